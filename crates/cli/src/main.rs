@@ -1,0 +1,2 @@
+//! Split files into signed shares and recover them, from the command line.
+fn main() {}

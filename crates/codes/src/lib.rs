@@ -1,0 +1,1 @@
+//! Reed-Solomon, Blaum-Roth, generalized EVENODD and GRDP codes: parities and erasures.

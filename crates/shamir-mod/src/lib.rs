@@ -1,0 +1,1 @@
+//! Hineman and Blaum's modified Shamir secret sharing: fast, and it names who lied.

@@ -1,0 +1,1 @@
+//! Signed, chunked share files for secrets of any size, streamed in parallel.
