@@ -1,0 +1,97 @@
+//! The long checksum of BIP 93: a BCH code over GF(32) of length 1023 and distance 9.
+//!
+//! It detects any eight wrong symbols and locates any four. The `bech32` crate's engine
+//! branches on the data, so [`Residue`] steps the same register with masks; a test holds
+//! the two together.
+
+use bech32::primitives::checksum::{HrpFe32Iter, PackedFe32};
+use bech32::primitives::{Field, LfsrIter};
+use bech32::{Checksum, Fe32, Fe1024, Hrp};
+
+use super::PREFIX;
+
+/// Symbols of checksum at the end of a line.
+pub(super) const LEN: usize = 15;
+
+pub(super) enum Long {}
+
+impl Checksum for Long {
+    type MidstateRepr = u128;
+    type CorrectionField = Fe1024;
+    const ROOT_GENERATOR: Fe1024 = Fe1024::new([Fe32::Y, Fe32::_9]);
+    const ROOT_EXPONENTS: std::ops::RangeInclusive<usize> = 1020..=1027;
+    const CODE_LENGTH: usize = 1023;
+    const CHECKSUM_LENGTH: usize = LEN;
+    const GENERATOR_SH: [u128; 5] = [
+        0x3d59d273535ea62d897,
+        0x7a9becb6361c6c51507,
+        0x543f9b7e6c38d8a2a0e,
+        0x0c577eaeccf1990d13c,
+        0x1887f74f8dc71b10651,
+    ];
+    const TARGET_RESIDUE: u128 = 0x43381e570bf4798ab26;
+}
+
+/// The prefix and the symbols so far, modulo the generator.
+#[derive(Clone, Copy)]
+pub(super) struct Residue(u128);
+
+impl Residue {
+    pub(super) fn of<'a>(symbols: impl IntoIterator<Item = &'a u8>) -> Self {
+        let name = Hrp::parse_unchecked(&PREFIX[..PREFIX.len() - 1]);
+        let prefix = HrpFe32Iter::new(&name).map(Fe32::to_u8);
+        let symbols = symbols.into_iter().copied();
+        prefix.chain(symbols).fold(Self(1), Self::then)
+    }
+
+    pub(super) fn then(mut self, symbol: u8) -> Self {
+        let carry = self.0.mul_by_x_then_add(LEN, symbol);
+        for (bit, multiple) in Long::GENERATOR_SH.iter().enumerate() {
+            let mask = u128::from(std::hint::black_box(carry >> bit & 1)).wrapping_neg();
+            self.0 ^= multiple & mask;
+        }
+        self
+    }
+
+    pub(super) fn holds(self) -> bool {
+        self.0 == Long::TARGET_RESIDUE
+    }
+
+    /// The places of up to four wrong symbols among `len`, in ascending order.
+    pub(super) fn locate_vartime(self, len: usize) -> Option<Vec<usize>> {
+        let difference = self.0 ^ Long::TARGET_RESIDUE;
+        let coefficients: Vec<Fe1024> = (0..LEN)
+            .rev()
+            .filter_map(|i| Fe32::try_from(difference.unpack(i)).ok())
+            .map(Fe1024::from)
+            .collect();
+        let horner =
+            |lead: Fe1024, rest: &[Fe1024], x: Fe1024| rest.iter().fold(lead, |sum, c| sum * x + c);
+        let root = Long::ROOT_GENERATOR;
+        let first = root.powi(*Long::ROOT_EXPONENTS.start() as i64);
+        let syndromes: Vec<Fe1024> = (root.powers().zip(Long::ROOT_EXPONENTS))
+            .map(|(step, _)| horner(Fe1024::ZERO, &coefficients, first * step))
+            .collect();
+
+        // The locator vanishes at root^j when the j-th symbol from the end is wrong.
+        let register = LfsrIter::berlekamp_massey(&syndromes);
+        let locator = register.coefficients();
+        if 2 * locator.len() > syndromes.len() {
+            return None;
+        }
+        let mut places: Vec<usize> = ((0..len).rev().zip(root.powers()))
+            .filter(|&(_, x)| horner(Fe1024::ONE, locator, x) == Fe1024::ZERO)
+            .map(|(place, _)| place)
+            .collect();
+        places.reverse();
+        (places.len() == locator.len()).then_some(places)
+    }
+}
+
+/// Fills in the last [`LEN`] symbols of `body`, which start as zeros.
+pub(super) fn seal(body: &mut [u8]) {
+    let sum = Residue::of(&*body).0 ^ Long::TARGET_RESIDUE;
+    for (power, symbol) in body.iter_mut().rev().take(LEN).enumerate() {
+        *symbol = sum.unpack(power);
+    }
+}
