@@ -1,1 +1,19 @@
-//! GF(2^m) for m = 2 to 16: constant-time elements and SIMD slice kernels.
+#![doc = include_str!("../README.md")]
+#![no_std]
+
+extern crate alloc;
+
+mod backend;
+mod element;
+mod error;
+mod field;
+#[allow(unsafe_code)]
+mod kernel;
+mod matrix;
+mod vartime;
+
+pub use backend::Backend;
+pub use element::Element;
+pub use error::Error;
+pub use field::Field;
+pub use matrix::Matrix;

@@ -1,0 +1,96 @@
+use alloc::vec::Vec;
+use core::fmt;
+
+use crate::{Backend, Element, Error, Field, kernel::Product};
+
+/// A matrix of public coefficients, expanded once for the slice kernels.
+///
+/// It multiplies slices of symbols: output i is Σ_j entry(i, j)·input j, symbol by symbol. Each pass
+/// over the inputs makes several outputs. The time depends on the entries and the length, never on
+/// the symbols. A first column of ones costs only XORs, and with one-byte symbols so does a first row.
+#[derive(Clone)]
+pub struct Matrix(Product);
+
+impl Matrix {
+    /// A matrix from its entries, row after row, on the fastest back end.
+    pub fn new(
+        field: Field,
+        rows: usize,
+        columns: usize,
+        entries: Vec<Element>,
+    ) -> Result<Self, Error> {
+        Self::with_backend(Backend::detect(), field, rows, columns, entries)
+    }
+
+    /// As [`new`](Self::new), on a chosen back end.
+    pub fn with_backend(
+        backend: Backend,
+        field: Field,
+        rows: usize,
+        columns: usize,
+        entries: Vec<Element>,
+    ) -> Result<Self, Error> {
+        check_count("entries", rows.saturating_mul(columns), entries.len())?;
+        field.element(entries.iter().fold(0, |all, entry| all | entry.0))?;
+        Ok(Self(Product::new(backend.0, field, rows, columns, entries)))
+    }
+
+    /// The number of outputs.
+    pub fn rows(&self) -> usize {
+        self.0.rows()
+    }
+
+    /// The number of inputs.
+    pub fn columns(&self) -> usize {
+        self.0.columns()
+    }
+
+    /// The entries of one row, or `None` past the last.
+    pub fn row(&self, row: usize) -> Option<&[Element]> {
+        (row < self.rows()).then(|| self.0.row(row))
+    }
+
+    /// Overwrites the outputs with the product. All slices must have one length.
+    pub fn apply(&self, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) -> Result<(), Error> {
+        self.run(inputs, outputs, false)
+    }
+
+    /// Adds the product to what the outputs hold.
+    pub fn accumulate(&self, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) -> Result<(), Error> {
+        for output in &*outputs {
+            self.0.field().check_symbols(output)?;
+        }
+        self.run(inputs, outputs, true)
+    }
+
+    fn run(&self, inputs: &[&[u8]], outputs: &mut [&mut [u8]], add: bool) -> Result<(), Error> {
+        check_count("inputs", self.columns(), inputs.len())?;
+        check_count("outputs", self.rows(), outputs.len())?;
+        for input in inputs {
+            self.0.field().check_symbols(input)?;
+        }
+        self.0.run(inputs, outputs, add)
+    }
+}
+
+fn check_count(what: &'static str, expected: usize, found: usize) -> Result<(), Error> {
+    if expected == found {
+        Ok(())
+    } else {
+        Err(Error::Count {
+            what,
+            expected,
+            found,
+        })
+    }
+}
+
+impl fmt::Debug for Matrix {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Matrix")
+            .field("field", &self.0.field())
+            .field("rows", &self.rows())
+            .field("columns", &self.columns())
+            .finish_non_exhaustive()
+    }
+}

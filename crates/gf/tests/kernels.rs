@@ -1,0 +1,214 @@
+//! Every back end against the reference.
+
+mod reference;
+
+use gf::{Backend, Element, Error, Field, Matrix};
+use proptest::{prelude::*, test_runner::RngSeed};
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Case {
+    m: u32,
+    rows: usize,
+    columns: usize,
+    symbols: usize,
+    /// Whether row 0, and column 0, are all ones.
+    ones: (bool, bool),
+    add: bool,
+    /// The bytes before each slice, which shift its alignment and must stay as they are.
+    margin: usize,
+    seed: u64,
+}
+
+fn check(case: Case) {
+    let field = Field::new(case.m).unwrap();
+    let mut state = case.seed;
+    let mut draw = |count: usize| -> Vec<u16> {
+        let next = |_| {
+            state = state
+                .wrapping_mul(6364136223846793005)
+                .wrapping_add(1442695040888963407);
+            (state >> (64 - case.m)) as u16
+        };
+        (0..count).map(next).collect()
+    };
+    let mut entries = draw(case.rows * case.columns);
+    for (i, entry) in entries.iter_mut().enumerate() {
+        if (case.ones.0 && i < case.columns) || (case.ones.1 && i % case.columns == 0) {
+            *entry = 1;
+        }
+    }
+    let inputs: Vec<_> = (0..case.columns).map(|_| draw(case.symbols)).collect();
+    let before: Vec<_> = (0..case.rows).map(|_| draw(case.symbols)).collect();
+    let mut after = before.clone();
+    for (row, output) in after.iter_mut().enumerate() {
+        for (at, symbol) in output.iter_mut().enumerate() {
+            let terms = inputs.iter().zip(&entries[row * case.columns..]);
+            let start = if case.add { *symbol } else { 0 };
+            *symbol = terms.fold(start, |sum, (x, &c)| {
+                sum ^ reference::mul(x[at], c, field.polynomial())
+            });
+        }
+    }
+
+    let framed = |columns: &[Vec<u16>]| -> Vec<Vec<u8>> {
+        let frame = |column: &Vec<u16>| {
+            let bytes = column
+                .iter()
+                .flat_map(|s| s.to_le_bytes().into_iter().take(field.symbol_len()));
+            vec![0xA5; case.margin]
+                .into_iter()
+                .chain(bytes)
+                .chain([0xA5; 128])
+                .collect()
+        };
+        columns.iter().map(frame).collect()
+    };
+    let inner = case.margin..case.margin + case.symbols * field.symbol_len();
+    let inputs = framed(&inputs);
+    let inputs: Vec<_> = inputs.iter().map(|input| &input[inner.clone()]).collect();
+    for backend in Backend::available() {
+        let entries = entries.iter().map(|&c| field.element(c).unwrap()).collect();
+        let matrix =
+            Matrix::with_backend(backend, field, case.rows, case.columns, entries).unwrap();
+        let mut buffers = framed(&before);
+        let mut outputs: Vec<_> = buffers
+            .iter_mut()
+            .map(|output| &mut output[inner.clone()])
+            .collect();
+        let run = if case.add {
+            Matrix::accumulate
+        } else {
+            Matrix::apply
+        };
+        run(&matrix, &inputs, &mut outputs).unwrap();
+        assert!(buffers == framed(&after), "{backend:?} differs on {case:?}");
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::with_cases(300) })]
+
+    #[test]
+    fn any_shape(
+        m in prop_oneof![Just(8u32), Just(16), 2..=16u32],
+        (rows, columns, symbols, margin) in (0..19usize, 0..45usize, 0..300usize, 0..64usize),
+        (ones, add, seed) in any::<((bool, bool), bool, u64)>(),
+    ) {
+        check(Case { m, rows, columns, symbols, ones, add, margin, seed });
+    }
+}
+
+#[test]
+fn every_length_around_the_vector_sizes() {
+    for (m, symbols) in [8, 16]
+        .into_iter()
+        .flat_map(|m| (0..=260).map(move |len| (m, len)))
+    {
+        check(Case {
+            m,
+            rows: 2,
+            columns: 3,
+            symbols,
+            ..Case::default()
+        });
+    }
+}
+
+#[test]
+fn every_alignment_of_slices_longer_than_a_block() {
+    for (m, margin) in [8, 16]
+        .into_iter()
+        .flat_map(|m| (0..64).map(move |margin| (m, margin)))
+    {
+        let (rows, add) = (if margin % 16 < 2 { 9 } else { 1 }, margin % 3 == 0);
+        check(Case {
+            m,
+            rows,
+            columns: 2,
+            symbols: 8200 + margin,
+            add,
+            margin,
+            ..Case::default()
+        });
+    }
+}
+
+#[test]
+fn matrices_too_large_to_expand_at_once() {
+    for (m, ones) in [(8, (true, true)), (12, (false, false)), (16, (true, false))] {
+        check(Case {
+            m,
+            rows: 190,
+            columns: 200,
+            symbols: 67,
+            ones,
+            ..Case::default()
+        });
+    }
+}
+
+#[test]
+fn bad_shapes_and_symbols_are_errors() {
+    let field = Field::new(4).unwrap();
+    let count = |what, expected, found| Error::Count {
+        what,
+        expected,
+        found,
+    };
+    assert_eq!(
+        Matrix::new(field, 2, 2, vec![]).unwrap_err(),
+        count("entries", 4, 0)
+    );
+    let foreign = vec![Field::GF256.element(16).unwrap()];
+    assert_eq!(
+        Matrix::new(field, 1, 1, foreign).unwrap_err(),
+        Error::SymbolRange { m: 4 }
+    );
+
+    let matrix = Matrix::new(field, 1, 1, vec![Element::ONE]).unwrap();
+    assert_eq!(
+        (matrix.row(0), matrix.row(1)),
+        (Some(&[Element::ONE][..]), None)
+    );
+    assert_eq!(
+        matrix.apply(&[], &mut [&mut [0]]),
+        Err(count("inputs", 1, 0))
+    );
+    assert_eq!(matrix.apply(&[&[0]], &mut []), Err(count("outputs", 1, 0)));
+    assert_eq!(
+        matrix.apply(&[&[0, 0]], &mut [&mut [0]]),
+        Err(Error::Length {
+            expected: 2,
+            found: 1
+        })
+    );
+    assert_eq!(
+        matrix.apply(&[&[16]], &mut [&mut [0]]),
+        Err(Error::SymbolRange { m: 4 })
+    );
+    assert_eq!(
+        matrix.accumulate(&[&[0]], &mut [&mut [16]]),
+        Err(Error::SymbolRange { m: 4 })
+    );
+}
+
+#[test]
+fn the_cpus_vector_unit_is_used() {
+    let names: Vec<_> = Backend::available().map(Backend::name).collect();
+    assert_eq!(
+        (names[0], names[names.len() - 1]),
+        (Backend::detect().name(), "portable")
+    );
+    assert_eq!(names.contains(&"neon"), cfg!(target_arch = "aarch64"));
+    #[cfg(target_arch = "x86_64")]
+    {
+        let (avx2, avx512) = (
+            is_x86_feature_detected!("avx2"),
+            is_x86_feature_detected!("avx512bw"),
+        );
+        let gfni = is_x86_feature_detected!("gfni");
+        let found =
+            ["avx2", "avx512", "avx2-gfni", "avx512-gfni"].map(|name| names.contains(&name));
+        assert_eq!(found, [avx2, avx512, avx2 && gfni, avx512 && gfni]);
+    }
+}
