@@ -1,0 +1,32 @@
+use core::fmt;
+
+use crate::kernel::{self, Kernel};
+
+/// One implementation of the column kernels. Holding a value proves that this CPU can run it.
+///
+/// Every back end gives the same bytes and takes constant time.
+#[derive(Clone, Copy)]
+pub struct Backend(pub(crate) &'static Kernel);
+
+impl Backend {
+    /// The fastest back end of this CPU.
+    pub fn detect() -> Self {
+        Self::available().next().unwrap_or(Self(&kernel::PORTABLE))
+    }
+
+    /// Every back end of this CPU, fastest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        kernel::available().map(Self)
+    }
+
+    /// One of `avx512`, `avx2`, `neon` and `portable`.
+    pub fn name(self) -> &'static str {
+        self.0.name
+    }
+}
+
+impl fmt::Debug for Backend {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Backend").field(&self.name()).finish()
+    }
+}

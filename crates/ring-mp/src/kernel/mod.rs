@@ -1,0 +1,86 @@
+//! The column kernels, and all of the crate's `unsafe`.
+//!
+//! Each operation is written once over [`lanes::Lanes`], a vector that can only be loaded, stored and
+//! XORed. A back end is a vector type and the CPU features to compile for.
+
+mod check_rows;
+#[cfg(test)]
+mod counting;
+mod divide;
+mod lanes;
+mod program;
+mod sum;
+
+pub(crate) use check_rows::CheckRows;
+pub(crate) use program::{Operation, Program, Step, Term};
+
+/// What differs between back ends. A reference to one comes only from [`available`].
+pub(crate) struct Kernel {
+    pub(crate) name: &'static str,
+    supported: fn() -> bool,
+    /// [`program::execute`], compiled for the back end.
+    execute: unsafe fn(&Program, &mut [*mut u8], usize),
+    /// [`check_rows::execute`], compiled for the back end.
+    check_rows: unsafe fn(&check_rows::Job<'_>),
+}
+
+/// A kernel over `$lanes`, with the stripes of the listed orders summed in registers.
+macro_rules! kernel {
+    ($name:literal, $lanes:ty, $supported:expr, [$($order:literal)*] $(, #[$features:meta])?) => {{
+        $(#[$features])?
+        #[inline(never)]
+        unsafe fn shaped<const ORDER: usize, const ROWS: usize>(program: &Program, columns: &mut [*mut u8], stripes: usize) {
+            // SAFETY: the caller's guarantees are those of `program::execute`.
+            unsafe { program::execute::<$lanes, ORDER, ROWS>(program, columns, stripes) }
+        }
+
+        unsafe fn execute(program: &Program, columns: &mut [*mut u8], stripes: usize) {
+            let shaped = match program.register_shape() {
+                $(Some(($order, false)) => shaped::<$order, { $order - 1 }>,)*
+                Some((31, true)) => shaped::<31, 31>,
+                _ => shaped::<0, 0>,
+            };
+            // SAFETY: the caller's guarantees, and the constants are the program's shape.
+            unsafe { shaped(program, columns, stripes) }
+        }
+
+        $(#[$features])?
+        unsafe fn check_rows(job: &check_rows::Job<'_>) {
+            // SAFETY: the caller's guarantees are those of `check_rows::execute`.
+            unsafe { check_rows::execute::<$lanes>(job) }
+        }
+
+        Kernel { name: $name, supported: $supported, execute, check_rows }
+    }};
+}
+
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+static VECTOR_KERNELS: [Kernel; 2] = {
+    use core::arch::x86_64::{__m256i, __m512i};
+    cpufeatures::new!(avx512, "avx512f");
+    cpufeatures::new!(avx2, "avx2");
+    [
+        kernel!("avx512", __m512i, avx512::get, [3 5 7 11 13 17 19 23 29 31], #[target_feature(enable = "avx512f")]),
+        kernel!("avx2", __m256i, avx2::get, [3 5 7 11 13 17 19 23 29 31], #[target_feature(enable = "avx2")]),
+    ]
+};
+
+#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+static VECTOR_KERNELS: [Kernel; 1] =
+    [kernel!("neon", core::arch::aarch64::uint8x16_t, || true, [3 5 7 11 13 17 19 23 29 31])];
+
+#[cfg(not(any(
+    all(target_arch = "x86_64", target_feature = "sse2"),
+    all(target_arch = "aarch64", target_feature = "neon")
+)))]
+static VECTOR_KERNELS: [Kernel; 0] = [];
+
+pub(crate) static PORTABLE: Kernel = kernel!("portable", u64, || true, [3 5 7]);
+
+/// The kernels that this CPU can run, fastest first.
+pub(crate) fn available() -> impl Iterator<Item = &'static Kernel> {
+    VECTOR_KERNELS
+        .iter()
+        .chain([&PORTABLE])
+        .filter(|kernel| (kernel.supported)())
+}

@@ -1,0 +1,224 @@
+//! A list of steps, checked once and then run stripe by stripe.
+
+use alloc::{vec, vec::Vec};
+
+use zeroize::Zeroize;
+
+use super::{
+    Kernel,
+    divide::{Chains, Lemma1, Restore, Unary},
+    lanes::{Lanes, Lanewise},
+    sum::{REGISTER_PACKET, Sum},
+};
+use crate::{Error, geometry::Geometry};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Operation {
+    /// A sum modulo M_p.
+    Sum,
+    /// The stored rows of a sum modulo 1 + x^N.
+    TruncatedSum,
+    Restore,
+    /// The one term's column, divided by 1 + α^shift.
+    Divide,
+}
+
+/// Writes the column `target` from the next `terms` of the program's terms.
+#[derive(Clone, Copy)]
+pub(crate) struct Step {
+    pub(crate) operation: Operation,
+    pub(crate) target: u32,
+    pub(crate) terms: u32,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Term {
+    pub(crate) column: u32,
+    pub(crate) shift: u32,
+}
+
+/// Steps over numbered columns: the inputs, then the outputs, then single stripes of scratch space.
+#[derive(Clone)]
+pub(crate) struct Program {
+    pub(super) kernel: &'static Kernel,
+    geometry: Geometry,
+    inputs: usize,
+    outputs: usize,
+    scratch: usize,
+    steps: Vec<Step>,
+    terms: Vec<Term>,
+}
+
+impl Program {
+    /// Asserts all that the kernels rely on, so that no fault in planning can touch other memory.
+    pub(crate) fn new(
+        kernel: &'static Kernel,
+        geometry: Geometry,
+        [inputs, outputs, scratch]: [usize; 3],
+        steps: Vec<Step>,
+        terms: Vec<Term>,
+    ) -> Self {
+        let program = Self {
+            kernel,
+            geometry,
+            inputs,
+            outputs,
+            scratch,
+            steps,
+            terms,
+        };
+        let columns = inputs + outputs + scratch;
+        for (step, terms) in program.steps() {
+            assert!((inputs..columns).contains(&(step.target as usize)));
+            for term in terms {
+                assert!((term.column as usize) < columns && term.column != step.target);
+                assert!((term.shift as usize) < geometry.order);
+            }
+            assert!(match step.operation {
+                Operation::Sum => !geometry.is_expanded(),
+                Operation::TruncatedSum => true,
+                Operation::Restore => terms.len() == 1,
+                Operation::Divide => terms.len() == 1 && terms[0].shift != 0,
+            });
+        }
+        program
+    }
+
+    #[inline(always)]
+    fn steps(&self) -> impl Iterator<Item = (Step, &[Term])> {
+        let mut rest = &self.terms[..];
+        self.steps.iter().map(move |&step| {
+            let terms;
+            (terms, rest) = rest.split_at(step.terms as usize);
+            (step, terms)
+        })
+    }
+
+    /// The order and whether the layout is expanded, if its sums can be done in registers.
+    pub(super) fn register_shape(&self) -> Option<(usize, bool)> {
+        let Geometry {
+            order, tau, packet, ..
+        } = self.geometry;
+        (packet == REGISTER_PACKET && tau == 1).then_some((order, self.geometry.is_expanded()))
+    }
+
+    pub(crate) fn xors(&self) -> usize {
+        let (geometry, rows) = (self.geometry, self.geometry.rows);
+        let cost = |(step, terms): (Step, &[Term])| match step.operation {
+            Operation::Sum => (terms.len() + 1) * rows,
+            Operation::TruncatedSum => terms.len() * rows,
+            Operation::Restore => 2 * rows,
+            Operation::Divide if geometry.is_expanded() => {
+                Chains::xors(geometry, terms[0].shift as usize)
+            }
+            Operation::Divide => rows + 2 * (rows - 1),
+        };
+        self.steps().map(cost).sum()
+    }
+
+    pub(crate) fn run(&self, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) -> Result<(), Error> {
+        for (what, expected, found) in [
+            ("inputs", self.inputs, inputs.len()),
+            ("outputs", self.outputs, outputs.len()),
+        ] {
+            if expected != found {
+                return Err(Error::Count {
+                    what,
+                    expected,
+                    found,
+                });
+            }
+        }
+        let mut lengths = (inputs.iter().map(|s| s.len())).chain(outputs.iter().map(|s| s.len()));
+        let expected = lengths.next().unwrap_or(0);
+        if let Some(found) = lengths.find(|&len| len != expected) {
+            return Err(Error::Length { expected, found });
+        }
+        let stripes = self.geometry.stripes(expected)?;
+        if stripes == 0 {
+            return Ok(());
+        }
+
+        let stripe = self.geometry.stripe_len();
+        let room = self
+            .scratch
+            .saturating_mul(stripe)
+            .saturating_add(64 * self.scratch.min(1));
+        let mut scratch = vec![0u8; room];
+        let base = scratch.as_mut_ptr();
+        let aligned = base.wrapping_add(base.addr().wrapping_neg() % 64);
+        let mut columns: Vec<*mut u8> = (inputs.iter().map(|input| input.as_ptr().cast_mut()))
+            .chain(outputs.iter_mut().map(|output| output.as_mut_ptr()))
+            .chain((0..self.scratch).map(|i| aligned.wrapping_add(i * stripe)))
+            .collect();
+        // SAFETY: `available` gave out the kernel, so the CPU has its features. The inputs and outputs
+        // have `stripes` stripes, each scratch column has one, and only the inputs may overlap.
+        unsafe { (self.kernel.execute)(self, &mut columns, stripes) };
+        scratch.as_mut_slice().zeroize();
+        Ok(())
+    }
+}
+
+/// Runs every step on each stripe in turn. `ORDER` and `ROWS` are both 0, or else they are the
+/// program's, and it has a [register shape](Program::register_shape).
+///
+/// # Safety
+/// The CPU has `V`'s features. `columns` are the program's: inputs that are valid for `stripes`
+/// stripes, as many exclusive outputs, and exclusive scratch space of one stripe each.
+#[inline(always)]
+pub(super) unsafe fn execute<V: Lanes, const ORDER: usize, const ROWS: usize>(
+    program: &Program,
+    columns: &mut [*mut u8],
+    stripes: usize,
+) {
+    let geometry = match ORDER {
+        0 => program.geometry,
+        _ => Geometry {
+            order: ORDER,
+            tau: 1,
+            rows: ROWS,
+            packet: REGISTER_PACKET,
+        },
+    };
+    for _ in 0..stripes {
+        for (step, terms) in program.steps() {
+            let target = columns[step.target as usize];
+            let unary = || Unary {
+                geometry,
+                source: columns[terms[0].column as usize],
+                target,
+            };
+            // SAFETY: every column points at a whole stripe, and `Program::new` checked that the step
+            // writes neither an input nor a column that it reads, and that its shifts are in range.
+            unsafe {
+                match step.operation {
+                    Operation::Sum | Operation::TruncatedSum => {
+                        let reduce = step.operation == Operation::Sum;
+                        let sum = Sum {
+                            geometry,
+                            columns,
+                            terms,
+                            target,
+                            reduce,
+                        };
+                        if const { ORDER == 0 } {
+                            sum.in_runs::<V>()
+                        } else {
+                            sum.in_registers::<V, ORDER, ROWS>()
+                        }
+                    }
+                    Operation::Restore => Restore(unary()).across::<V>(geometry.packet),
+                    Operation::Divide if geometry.is_expanded() => {
+                        Chains::new(unary(), terms[0].shift as usize).across::<V>(geometry.packet);
+                    }
+                    Operation::Divide => {
+                        Lemma1(unary(), terms[0].shift as usize).across::<V>(geometry.packet)
+                    }
+                }
+            }
+        }
+        for column in &mut columns[..program.inputs + program.outputs] {
+            *column = column.wrapping_add(geometry.stripe_len());
+        }
+    }
+}
