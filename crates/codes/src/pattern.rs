@@ -1,0 +1,147 @@
+//! Which columns and parities are at hand, and which of those parities form Vandermonde checks.
+
+use core::mem;
+
+use smallvec::{SmallVec, smallvec};
+
+use crate::{Code, Error};
+
+/// A list that is short for most codes. Planning for a small secret is mostly allocation otherwise.
+pub(crate) type List<T> = SmallVec<[T; 16]>;
+
+/// A checked choice of the columns and parities at hand.
+pub(crate) struct Pattern<'a> {
+    pub(crate) present: &'a [usize],
+    /// The stored parities at hand.
+    pub(crate) parities: &'a [usize],
+    /// In ascending order.
+    pub(crate) erased: List<usize>,
+    zero_checks: usize,
+    /// For each stored parity at hand, its place among a plan's inputs.
+    input_of: List<Option<u32>>,
+}
+
+/// The parities u = first + w·step for w = 0..len. As X_j^u = X_j^first·(X_j^step)^w, they are the
+/// Vandermonde checks of the locators X_j^step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Progression {
+    pub(crate) first: usize,
+    pub(crate) step: usize,
+    pub(crate) len: usize,
+}
+
+impl Progression {
+    pub(crate) fn parities(self) -> impl Iterator<Item = usize> + Clone {
+        (0..self.len).map(move |w| self.first + w * self.step)
+    }
+
+    pub(crate) fn contains(self, u: usize) -> bool {
+        u >= self.first
+            && (u - self.first).is_multiple_of(self.step)
+            && (u - self.first) / self.step < self.len
+    }
+}
+
+impl<'a> Pattern<'a> {
+    pub(crate) fn new(
+        code: &impl Code,
+        present: &'a [usize],
+        parities: &'a [usize],
+    ) -> Result<Self, Error> {
+        let (columns, zero_checks) = (code.columns(), code.zero_checks());
+        let absent = unlisted(present, columns, 0..columns)?;
+        let mut input_of: List<_> = smallvec![None; code.checks()];
+        for (input, &parity) in (present.len() as u32..).zip(parities) {
+            match input_of.get_mut(parity) {
+                Some(place @ None) if parity >= zero_checks => *place = Some(input),
+                _ => return Err(Error::Parity { parity }),
+            }
+        }
+        let erased = (0..columns).filter(|&column| absent[column]).collect();
+        Ok(Self {
+            present,
+            parities,
+            erased,
+            zero_checks,
+            input_of,
+        })
+    }
+
+    /// Checks that the wanted columns are erased, and distinct.
+    pub(crate) fn check_wanted(&self, wanted: &[usize]) -> Result<(), Error> {
+        let columns = self.present.len() + self.erased.len();
+        unlisted(wanted, columns, self.erased.iter().copied()).map(drop)
+    }
+
+    /// The number of a plan's inputs.
+    pub(crate) fn inputs(&self) -> usize {
+        self.present.len() + self.parities.len()
+    }
+
+    /// The input that holds parity u, or `None` if it is zero or lost.
+    pub(crate) fn input(&self, u: usize) -> Option<usize> {
+        self.input_of[u].map(|input| input as usize)
+    }
+
+    /// The zero parities, then those at hand.
+    pub(crate) fn known(&self) -> impl Iterator<Item = usize> {
+        (0..self.zero_checks).chain(self.parities.iter().copied())
+    }
+
+    pub(crate) fn known_count(&self) -> usize {
+        self.zero_checks + self.parities.len()
+    }
+
+    pub(crate) fn undetermined(&self) -> Error {
+        Error::Undetermined {
+            erased: self.erased.len(),
+            checks: self.known_count(),
+        }
+    }
+
+    /// The longest progression of known parities that `serves`.
+    pub(crate) fn progression(
+        &self,
+        mut serves: impl FnMut(Progression) -> bool,
+    ) -> Option<Progression> {
+        let checks = self.input_of.len();
+        let known = |u: usize| u < self.zero_checks || self.input_of[u].is_some();
+        let mut best: Option<Progression> = None;
+        for step in 1..=checks {
+            let to_beat = best.map(|best| best.len);
+            if to_beat >= Some(checks.div_ceil(step).min(self.known_count())) {
+                break;
+            }
+            let starts = (0..checks).filter(|&u| u < step || !known(u - step));
+            let runs = starts.map(|first| {
+                let len = (first..checks)
+                    .step_by(step)
+                    .take_while(|&u| known(u))
+                    .count();
+                Progression { first, step, len }
+            });
+            let longest = runs.min_by_key(|run| checks - run.len);
+            best = longest
+                .filter(|&run| Some(run.len) > to_beat && serves(run))
+                .or(best);
+        }
+        best
+    }
+}
+
+/// Marks the `allowed` columns that are not `listed`, once the listed ones are allowed and distinct.
+fn unlisted(
+    listed: &[usize],
+    columns: usize,
+    allowed: impl Iterator<Item = usize>,
+) -> Result<List<bool>, Error> {
+    let mut marks: List<bool> = smallvec![false; columns];
+    allowed.for_each(|column| marks[column] = true);
+    match listed
+        .iter()
+        .find(|&&column| !marks.get_mut(column).is_some_and(mem::take))
+    {
+        Some(&column) => Err(Error::Column { column, columns }),
+        None => Ok(marks),
+    }
+}
