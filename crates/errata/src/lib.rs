@@ -1,1 +1,18 @@
-//! Errors-and-erasures decoding for Reed-Solomon and array codes, and local repair.
+#![doc = include_str!("../README.md")]
+#![no_std]
+
+extern crate alloc;
+
+mod block;
+mod buffer;
+mod decoder;
+mod error;
+mod local;
+mod planes;
+mod stage;
+mod vartime;
+
+pub use codes;
+pub use decoder::{Decoder, Report};
+pub use error::Error;
+pub use local::LocalDecoder;

@@ -1,0 +1,125 @@
+//! The plans for one choice of which columns to trust.
+
+use alloc::vec::Vec;
+
+use codes::{Code, Plan};
+
+use crate::{Error, buffer::all_zero};
+
+/// What a decoder was asked for.
+#[derive(Debug)]
+pub(crate) struct Task<'a> {
+    pub(crate) code: &'a dyn Code,
+    pub(crate) columns: Vec<usize>,
+    pub(crate) parities: Vec<usize>,
+    pub(crate) wanted: Vec<usize>,
+}
+
+/// Checks and solves with some of the inputs, the *suspects*, treated as erased.
+#[derive(Debug)]
+pub(crate) struct Stage {
+    /// Places among the inputs, ascending.
+    pub(crate) suspects: Vec<usize>,
+    /// `None` if the erasures leave no check over.
+    checker: Option<Plan>,
+    solver: Plan,
+    /// For each output, the input that it is a copy of, unless it is solved for.
+    copies: Vec<Option<usize>>,
+}
+
+impl Stage {
+    pub(crate) fn new(task: &Task<'_>, suspects: Vec<usize>) -> Result<Self, Error> {
+        let Task {
+            code,
+            columns,
+            parities,
+            wanted,
+        } = task;
+        let trusted = || {
+            columns
+                .iter()
+                .enumerate()
+                .filter(|(input, _)| suspects.binary_search(input).is_err())
+        };
+        let present: Vec<_> = trusted().map(|(_, &column)| column).collect();
+        let input_of = |wanted: &usize| {
+            trusted()
+                .find(|(_, column)| *column == wanted)
+                .map(|(input, _)| input)
+        };
+        let copies: Vec<_> = wanted.iter().map(input_of).collect();
+        let solved: Vec<_> = wanted
+            .iter()
+            .zip(&copies)
+            .filter(|(_, copy)| copy.is_none())
+            .map(|(&e, _)| e)
+            .collect();
+
+        let solver = code.solver(&present, parities, &solved)?;
+        // With exactly r erasures and every parity, each check is used up.
+        let spent = present.len() + code.checks() == code.columns()
+            && code.zero_checks() + parities.len() == code.checks();
+        let checker = if spent {
+            None
+        } else {
+            Some(code.checker(&present, parities)?)
+        };
+        Ok(Self {
+            suspects,
+            checker,
+            solver,
+            copies,
+        })
+    }
+
+    /// The number of syndromes that [`passes`](Self::passes) computes.
+    pub(crate) fn checks(&self) -> usize {
+        self.checker.as_ref().map_or(0, Plan::outputs)
+    }
+
+    fn apply(&self, plan: &Plan, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) -> Result<(), Error> {
+        if self.suspects.is_empty() {
+            return Ok(plan.apply(inputs, outputs)?);
+        }
+        let trusted = (0..inputs.len()).filter(|input| self.suspects.binary_search(input).is_err());
+        Ok(plan.apply(
+            &trusted.map(|input| inputs[input]).collect::<Vec<_>>(),
+            outputs,
+        )?)
+    }
+
+    /// Whether the trusted inputs, `len` bytes each, agree. The syndromes are left at the start of
+    /// `room`, one after another.
+    pub(crate) fn passes(
+        &self,
+        inputs: &[&[u8]],
+        len: usize,
+        room: &mut [u8],
+    ) -> Result<bool, Error> {
+        let Some(checker) = &self.checker else {
+            return Ok(true);
+        };
+        let syndromes = &mut room[..checker.outputs() * len];
+        self.apply(
+            checker,
+            inputs,
+            &mut syndromes.chunks_mut(len).collect::<Vec<_>>(),
+        )?;
+        Ok(all_zero(syndromes))
+    }
+
+    /// Writes the wanted columns.
+    pub(crate) fn solve(&self, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) -> Result<(), Error> {
+        if self.solver.outputs() == outputs.len() {
+            return self.apply(&self.solver, inputs, outputs);
+        }
+        let mut solved = Vec::with_capacity(self.solver.outputs());
+        for (output, copy) in outputs.iter_mut().zip(&self.copies) {
+            match *copy {
+                Some(input) => output.copy_from_slice(inputs[input]),
+                None => solved.push(&mut **output),
+            }
+        }
+        self.apply(&self.solver, inputs, &mut solved)
+    }
+}

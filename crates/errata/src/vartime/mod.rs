@@ -1,0 +1,162 @@
+//! Decoding one codeword at a time. All of it branches on error values, and none of it runs before a
+//! check has failed. It reads syndromes only, never the columns, into which it XORs its corrections.
+
+mod algebra;
+mod locator;
+mod symbols;
+
+use alloc::{collections::BTreeSet, vec::Vec};
+
+use codes::Locators;
+use zeroize::Zeroizing;
+
+use self::{
+    locator::{error_values_vartime, locate_vartime},
+    symbols::{FieldSymbols, RingSymbols, Symbols},
+};
+use crate::block::Block;
+
+/// The failing codewords of a block that are looked at to choose suspects.
+const SAMPLES: usize = 8;
+
+/// Finds and removes errors, given the checker's outputs for a block, one after another.
+pub(crate) struct Corrector {
+    /// The number of outputs that are power sums.
+    sums: usize,
+    symbols: Kind,
+}
+
+enum Kind {
+    Field(FieldSymbols),
+    Ring(RingSymbols),
+}
+
+impl Corrector {
+    pub(crate) fn new(locators: Locators) -> Self {
+        match locators {
+            Locators::Field {
+                field,
+                sums,
+                points,
+                weights,
+                ..
+            } => Self {
+                sums,
+                symbols: Kind::Field(FieldSymbols {
+                    field,
+                    points,
+                    weights,
+                }),
+            },
+            Locators::Ring {
+                layout,
+                sums,
+                exponents,
+                weights,
+                ..
+            } => Self {
+                sums,
+                symbols: Kind::Ring(RingSymbols::new(layout, exponents, weights)),
+            },
+        }
+    }
+
+    /// The errors per codeword that can be corrected.
+    pub(crate) fn correctable(&self) -> usize {
+        self.sums / 2
+    }
+
+    /// The flagged inputs, and those that are wrong in a few codewords spread over the block. `None` if
+    /// one of these codewords is past the bound.
+    pub(crate) fn sample_vartime(
+        &self,
+        block: &Block<'_>,
+        syndromes: &[u8],
+    ) -> Option<BTreeSet<usize>> {
+        let syndromes = &syndromes[..self.sums * block.len()];
+        match &self.symbols {
+            Kind::Field(symbols) => sample(symbols, block, syndromes),
+            Kind::Ring(symbols) => sample(symbols, block, syndromes),
+        }
+    }
+
+    /// Corrects every codeword, and adds the inputs at fault to `wrong`. `None` if one is past the bound.
+    pub(crate) fn correct_vartime(
+        &self,
+        block: &mut Block<'_>,
+        syndromes: &[u8],
+        wrong: &mut BTreeSet<usize>,
+    ) -> Option<()> {
+        let syndromes = &syndromes[..self.sums * block.len()];
+        match &self.symbols {
+            Kind::Field(symbols) => correct(symbols, block, syndromes, wrong),
+            Kind::Ring(symbols) => correct(symbols, block, syndromes, wrong),
+        }
+    }
+}
+
+/// The codewords with a syndrome that is not zero, or with a flag.
+fn failing(symbols: &impl Symbols, block: &Block<'_>, syndromes: &[u8]) -> Vec<usize> {
+    let mut union = crate::buffer::zeros(block.len());
+    for syndrome in syndromes.chunks(block.len()) {
+        union
+            .iter_mut()
+            .zip(syndrome)
+            .for_each(|(union, byte)| *union |= byte);
+    }
+    let codewords = symbols.nonzero(&union).into_iter().enumerate();
+    let failing = codewords
+        .filter(|&(codeword, nonzero)| nonzero || block.flagged_in(codeword).next().is_some());
+    failing.map(|(codeword, _)| codeword).collect()
+}
+
+/// A codeword's power sums, and the inputs that are wrong or flagged in it.
+fn diagnose<S: Symbols>(
+    symbols: &S,
+    block: &Block<'_>,
+    syndromes: &[u8],
+    codeword: usize,
+) -> Option<(Zeroizing<Vec<S::Element>>, Vec<usize>)> {
+    let sums = syndromes
+        .chunks(block.len())
+        .map(|syndrome| symbols.read(syndrome, codeword));
+    let sums = Zeroizing::new(sums.collect::<Vec<_>>());
+    let positions = locate_vartime(
+        &symbols.algebra(),
+        &sums,
+        block.flagged_in(codeword).collect(),
+    )?;
+    Some((sums, positions))
+}
+
+fn sample(symbols: &impl Symbols, block: &Block<'_>, syndromes: &[u8]) -> Option<BTreeSet<usize>> {
+    let failing = failing(symbols, block, syndromes);
+    let mut suspects: BTreeSet<_> = block.flagged().collect();
+    for &codeword in failing
+        .iter()
+        .step_by(failing.len().div_ceil(SAMPLES).max(1))
+    {
+        suspects.extend(diagnose(symbols, block, syndromes, codeword)?.1);
+    }
+    Some(suspects)
+}
+
+fn correct(
+    symbols: &impl Symbols,
+    block: &mut Block<'_>,
+    syndromes: &[u8],
+    wrong: &mut BTreeSet<usize>,
+) -> Option<()> {
+    for codeword in failing(symbols, block, syndromes) {
+        let (sums, positions) = diagnose(symbols, block, syndromes, codeword)?;
+        let values = error_values_vartime(&symbols.algebra(), &sums, &positions, |input| {
+            symbols.weight(input)
+        })?;
+        for (&input, value) in positions.iter().zip(&*values) {
+            symbols.add(block.column_mut(input), codeword, value);
+        }
+        wrong.extend(positions);
+    }
+    block.clear_flags();
+    Some(())
+}
