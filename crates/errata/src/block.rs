@@ -2,8 +2,6 @@
 
 use alloc::{collections::BTreeMap, vec::Vec};
 
-use zeroize::Zeroizing;
-
 use crate::buffer::Buffer;
 
 pub(crate) struct Block<'a> {
@@ -40,7 +38,7 @@ impl<'a> Block<'a> {
     pub(crate) fn column_mut(&mut self, input: usize) -> &mut [u8] {
         self.changed
             .entry(input)
-            .or_insert_with(|| Zeroizing::new(self.given[input].into()))
+            .or_insert_with(|| Buffer::copy_of(self.given[input]))
     }
 
     pub(crate) fn flag(&mut self, input: usize, codewords: Vec<u8>) {

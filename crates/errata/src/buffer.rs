@@ -1,15 +1,41 @@
 //! Working space for secret bytes, and the one question that is asked of them.
 
-use alloc::{boxed::Box, vec};
-use core::hint::black_box;
+use alloc::{vec, vec::Vec};
+use core::{hint::black_box, ops};
 
-use zeroize::Zeroizing;
+use zeroize::Zeroize;
 
-/// Bytes that are wiped on drop.
-pub(crate) type Buffer = Zeroizing<Box<[u8]>>;
+/// Bytes that are wiped on drop, as a slice: `Zeroizing` would go byte by byte.
+pub(crate) struct Buffer(Vec<u8>);
 
-pub(crate) fn zeros(len: usize) -> Buffer {
-    Zeroizing::new(vec![0; len].into())
+impl Buffer {
+    pub(crate) fn zeros(len: usize) -> Self {
+        Self(vec![0; len])
+    }
+
+    pub(crate) fn copy_of(bytes: &[u8]) -> Self {
+        Self(bytes.to_vec())
+    }
+}
+
+impl ops::Deref for Buffer {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+impl ops::DerefMut for Buffer {
+    fn deref_mut(&mut self) -> &mut [u8] {
+        &mut self.0
+    }
+}
+
+impl Drop for Buffer {
+    fn drop(&mut self) {
+        self.0.as_mut_slice().zeroize();
+    }
 }
 
 /// Whether syndromes are all zero. Every byte is read, whatever the answer.

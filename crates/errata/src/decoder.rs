@@ -13,7 +13,7 @@ use zeroize::Zeroize;
 use crate::{
     Error, LocalDecoder,
     block::Block,
-    buffer::{Buffer, zeros},
+    buffer::Buffer,
     error::check_units,
     stage::{Stage, Task},
     vartime::Corrector,
@@ -162,7 +162,7 @@ impl<'a> Decoder<'a> {
         let block = target.next_multiple_of(self.task.code.unit_len());
         let mut run = Run {
             decoder: self,
-            syndromes: zeros(self.base.checks() * block.min(len)),
+            syndromes: Buffer::zeros(self.base.checks() * block.min(len)),
             shortcut: None,
             corrector: None,
             wrong: BTreeSet::new(),
@@ -249,7 +249,12 @@ impl Run<'_> {
             let shortcut = self
                 .shortcut
                 .insert(Stage::new(task, suspects.into_iter().collect())?);
-            if attempt(shortcut, &block, &mut zeros(self.syndromes.len()), outputs)? {
+            if attempt(
+                shortcut,
+                &block,
+                &mut Buffer::zeros(self.syndromes.len()),
+                outputs,
+            )? {
                 return Ok(());
             }
         }

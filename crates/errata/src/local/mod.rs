@@ -13,7 +13,7 @@ use ring_mp::Layout;
 use self::trapping::CyclicCode;
 use crate::{
     Error,
-    buffer::{Buffer, all_zero, zeros},
+    buffer::{Buffer, all_zero},
     error::check_units,
     planes::{bits_of, flip, unions},
 };
@@ -100,7 +100,7 @@ impl LocalDecoder {
 
     fn syndromes(&self, column: &[u8]) -> Result<Buffer, Error> {
         check_units(column.len(), self.layout.stripe_len())?;
-        let mut syndromes = zeros(column.len() / self.layout.rows() * self.check_rows());
+        let mut syndromes = Buffer::zeros(column.len() / self.layout.rows() * self.check_rows());
         self.layout.local_syndromes(column, &mut syndromes)?;
         Ok(syndromes)
     }

@@ -14,7 +14,7 @@ use self::{
     locator::{error_values_vartime, locate_vartime},
     symbols::{FieldSymbols, RingSymbols, Symbols},
 };
-use crate::block::Block;
+use crate::{block::Block, buffer::Buffer};
 
 /// The failing codewords of a block that are looked at to choose suspects.
 const SAMPLES: usize = 8;
@@ -97,7 +97,7 @@ impl Corrector {
 
 /// The codewords with a syndrome that is not zero, or with a flag.
 fn failing(symbols: &impl Symbols, block: &Block<'_>, syndromes: &[u8]) -> Vec<usize> {
-    let mut union = crate::buffer::zeros(block.len());
+    let mut union = Buffer::zeros(block.len());
     for syndrome in syndromes.chunks(block.len()) {
         union
             .iter_mut()
