@@ -1,1 +1,32 @@
-//! Hineman and Blaum's modified Shamir secret sharing: fast, and it names who lied.
+#![doc = include_str!("../README.md")]
+#![no_std]
+
+extern crate alloc;
+
+mod builder;
+mod bytes;
+mod dealer;
+mod error;
+mod family;
+mod generator;
+mod one_call;
+mod pieces;
+mod prepared;
+mod recoverer;
+mod refresh;
+mod scheme;
+
+pub use builder::Builder;
+pub use dealer::Dealer;
+pub use error::Error;
+pub use family::Family;
+pub use generator::Generator;
+#[cfg(feature = "getrandom")]
+pub use one_call::split;
+pub use one_call::{Recovered, recover};
+pub use pieces::{Public, Share};
+pub use prepared::{Prepared, TooLong};
+pub use recoverer::{Findings, Rebuilder, Recoverer};
+pub use refresh::Delta;
+pub use scheme::Scheme;
+pub use {gf, rand_core, ring_mp};

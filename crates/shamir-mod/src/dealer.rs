@@ -1,0 +1,178 @@
+//! Drawing shares and computing parities.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use codes::Plan;
+use rand_core::CryptoRng;
+use smallvec::SmallVec;
+
+use crate::{
+    Error, Scheme,
+    bytes::Bytes,
+    scheme::{check_public, check_shares},
+};
+
+/// The bytes of all shares that are drawn and then encoded while they are still in cache.
+const BLOCK_BUDGET: usize = 96 << 10;
+/// The least bytes of one share in a block, below which each call's set-up would dominate.
+const MIN_BLOCK: usize = 4 << 10;
+
+/// Slices of a few columns, without an allocation.
+pub(crate) type Columns<T> = SmallVec<[T; 24]>;
+
+/// Deals secrets into the caller's buffers. It can be reused, and shared between threads.
+///
+/// A secret is a whole number of [units](Scheme::secret_unit), and every share and public column has
+/// [`column_len`](Scheme::column_len) bytes. Wiping those buffers is up to the caller.
+#[derive(Debug)]
+pub struct Dealer<'a> {
+    scheme: &'a Scheme,
+    encoder: Plan,
+}
+
+impl Scheme {
+    /// Plans the encoding.
+    pub fn dealer(&self) -> Dealer<'_> {
+        let encoder = self
+            .code()
+            .encoder()
+            .expect("the first columns of an MDS code determine the rest");
+        Dealer {
+            scheme: self,
+            encoder,
+        }
+    }
+}
+
+impl Dealer<'_> {
+    /// Overwrites all n shares and all public columns with a fresh sharing of the secret.
+    pub fn deal<R: CryptoRng + ?Sized>(
+        &self,
+        secret: &[u8],
+        rng: &mut R,
+        shares: &mut [&mut [u8]],
+        public: &mut [&mut [u8]],
+    ) -> Result<(), Error> {
+        self.encode(secret, shares, public, |share| {
+            rng.fill_bytes(share);
+            self.scheme
+                .field()
+                .inspect(|field| field.mask_symbols(share));
+            self.scheme
+                .layout()
+                .map_or(Ok(()), |layout| Ok(layout.fill_check_rows(share)?))
+        })
+    }
+
+    /// As [`deal`](Self::deal), but keeps the first [`random_shares`](Scheme::random_shares) as the caller
+    /// filled them.
+    ///
+    /// This is for known-answer tests and for rebuilding. The secret is hidden only if those shares are
+    /// uniformly random columns of the code and **have never hidden another secret**.
+    pub fn complete(
+        &self,
+        secret: &[u8],
+        shares: &mut [&mut [u8]],
+        public: &mut [&mut [u8]],
+    ) -> Result<(), Error> {
+        self.encode(secret, shares, public, |_| Ok(()))
+    }
+
+    /// Computes the public columns again, from the secret and its n shares.
+    pub fn public(
+        &self,
+        secret: &[u8],
+        shares: &[&[u8]],
+        public: &mut [&mut [u8]],
+    ) -> Result<(), Error> {
+        let len = self.check(secret, shares, public)?;
+        if public.is_empty() {
+            return Ok(());
+        }
+        let (random, dependent) = shares.split_at(self.scheme.random_shares());
+        let mut unused: Vec<_> = dependent
+            .iter()
+            .map(|_| Bytes::zeros(self.block_len().min(len)))
+            .collect();
+        self.for_each_block(secret, |column, block| {
+            let inputs: Columns<_> = [column]
+                .into_iter()
+                .chain(random.iter().map(|share| &share[block.clone()]))
+                .collect();
+            let unused = unused
+                .iter_mut()
+                .map(|share| &mut share.get_mut()[..block.len()]);
+            let mut outputs: Columns<_> = unused
+                .chain(public.iter_mut().map(|column| &mut column[block.clone()]))
+                .collect();
+            Ok(self.encoder.apply(&inputs, &mut outputs)?)
+        })
+    }
+
+    fn encode(
+        &self,
+        secret: &[u8],
+        shares: &mut [&mut [u8]],
+        public: &mut [&mut [u8]],
+        mut draw: impl FnMut(&mut [u8]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        self.check(secret, shares, public)?;
+        let (random, dependent) = shares.split_at_mut(self.scheme.random_shares());
+        self.for_each_block(secret, |column, block| {
+            random
+                .iter_mut()
+                .try_for_each(|share| draw(&mut share[block.clone()]))?;
+            let inputs: Columns<_> = [column]
+                .into_iter()
+                .chain(random.iter().map(|share| &share[block.clone()]))
+                .collect();
+            let outputs = dependent.iter_mut().map(|share| &mut share[block.clone()]);
+            let mut outputs: Columns<_> = outputs
+                .chain(public.iter_mut().map(|column| &mut column[block.clone()]))
+                .collect();
+            Ok(self.encoder.apply(&inputs, &mut outputs)?)
+        })
+    }
+
+    /// The length of the columns.
+    fn check(
+        &self,
+        secret: &[u8],
+        shares: &[impl AsRef<[u8]>],
+        public: &[&mut [u8]],
+    ) -> Result<usize, Error> {
+        let len = self.scheme.exact_column_len(secret.len())?;
+        check_shares(1..self.scheme.holders() + 1, shares, len)?;
+        check_public(0..self.scheme.public_columns(), public, len)?;
+        Ok(len)
+    }
+
+    fn block_len(&self) -> usize {
+        let target = (BLOCK_BUDGET / self.encoder.inputs()).max(MIN_BLOCK) & !1023;
+        target.next_multiple_of(self.scheme.column_unit())
+    }
+
+    /// Visits each block of column 0, with its place in the columns.
+    fn for_each_block(
+        &self,
+        secret: &[u8],
+        mut visit: impl FnMut(&[u8], Range<usize>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let (scheme, block_len) = (self.scheme, self.block_len());
+        let room = || Bytes::zeros(block_len.min(scheme.column_len(secret.len())));
+        let mut expansion = scheme.expanded_layout().map(|layout| (layout, room()));
+        for (index, part) in secret.chunks(scheme.capacity(block_len)).enumerate() {
+            let column = match &mut expansion {
+                None => part,
+                Some((layout, room)) => {
+                    let column = &mut room.get_mut()[..scheme.column_len(part.len())];
+                    layout.expand(part, column)?;
+                    column
+                }
+            };
+            visit(column, index * block_len..index * block_len + column.len())?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,209 @@
+//! Recovery into the caller's buffers.
+
+use alloc::vec::Vec;
+
+use errata::Decoder;
+
+use crate::{
+    Error, Scheme,
+    bytes::Bytes,
+    dealer::Columns,
+    scheme::{check_public, check_shares},
+};
+
+/// Who gave a wrong share. Holders are listed in ascending order.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Findings(errata::Report);
+
+impl Findings {
+    /// The holders whose shares had to be corrected from the spare ones, in at least one codeword.
+    pub fn liars(&self) -> &[usize] {
+        self.0.wrong()
+    }
+
+    /// The other holders whose shares were damaged, and were put right by local repair alone.
+    pub fn mended(&self) -> &[usize] {
+        self.0.mended()
+    }
+
+    /// Whether nothing was found. With no spare share, nothing can be.
+    pub fn is_clean(&self) -> bool {
+        self.liars().is_empty() && self.mended().is_empty()
+    }
+}
+
+/// Recovers secrets from one choice of holders and public columns, solving for the secret alone. It can
+/// be reused, and shared between threads.
+///
+/// With m shares and all public columns, it corrects and names up to (m − t)/2 wrong shares in each
+/// codeword. See the [crate's limits](crate#what-goes-unnoticed) for what it cannot notice.
+#[derive(Debug)]
+pub struct Recoverer<'a>(Gathering<'a>);
+
+/// As a [`Recoverer`], but it solves for every holder's true share too.
+#[derive(Debug)]
+pub struct Rebuilder<'a>(Gathering<'a>);
+
+#[derive(Debug)]
+struct Gathering<'a> {
+    scheme: &'a Scheme,
+    holders: Columns<usize>,
+    public: Columns<usize>,
+    decoder: Decoder<'a>,
+}
+
+impl Scheme {
+    /// Plans recovery from the shares of these holders and these public columns, each in any order.
+    ///
+    /// Each share beyond t can stand in for one lost public column. Over a field that works whenever the
+    /// rest determine the secret, and over a ring when enough evenly spaced columns remain.
+    pub fn recoverer(&self, holders: &[usize], public: &[usize]) -> Result<Recoverer<'_>, Error> {
+        Gathering::new(self, holders, public, &[0]).map(Recoverer)
+    }
+
+    /// Plans the rebuilding of all shares from those of these holders and these public columns.
+    pub fn rebuilder(&self, holders: &[usize], public: &[usize]) -> Result<Rebuilder<'_>, Error> {
+        Gathering::new(
+            self,
+            holders,
+            public,
+            &(0..=self.holders()).collect::<Vec<_>>(),
+        )
+        .map(Rebuilder)
+    }
+}
+
+impl Recoverer<'_> {
+    /// Writes the secret, a whole number of [units](Scheme::secret_unit), and tells who was wrong. The
+    /// slices follow the order given to [`Scheme::recoverer`]. After an error, `secret` holds no part of it.
+    ///
+    /// The time does not depend on the bytes unless a share is wrong, and then only on how it differs
+    /// from the true one.
+    pub fn recover(
+        &self,
+        shares: &[&[u8]],
+        public: &[&[u8]],
+        secret: &mut [u8],
+    ) -> Result<Findings, Error> {
+        self.0
+            .run(shares, public, secret, |inputs, column| {
+                self.0.decoder.decode(inputs, &mut [column])
+            })
+            .map(Findings)
+    }
+
+    /// Equation 7 and nothing else: no spare share is checked and nothing is repaired, so a wrong share
+    /// gives a wrong secret. It is for shares that were authenticated by other means.
+    pub fn recover_unchecked(
+        &self,
+        shares: &[&[u8]],
+        public: &[&[u8]],
+        secret: &mut [u8],
+    ) -> Result<(), Error> {
+        self.0.run(shares, public, secret, |inputs, column| {
+            self.0.decoder.solve_unchecked(inputs, &mut [column])
+        })
+    }
+}
+
+impl Rebuilder<'_> {
+    /// As [`Recoverer::recover`], and writes the true shares of holders 1 to n to `all_shares`.
+    pub fn rebuild(
+        &self,
+        shares: &[&[u8]],
+        public: &[&[u8]],
+        secret: &mut [u8],
+        all_shares: &mut [&mut [u8]],
+    ) -> Result<Findings, Error> {
+        let Gathering {
+            scheme, decoder, ..
+        } = &self.0;
+        check_shares(
+            1..scheme.holders() + 1,
+            all_shares,
+            scheme.exact_column_len(secret.len())?,
+        )?;
+        let report = self.0.run(shares, public, secret, |inputs, column| {
+            let mut outputs: Vec<_> = [column]
+                .into_iter()
+                .chain(all_shares.iter_mut().map(|share| &mut **share))
+                .collect();
+            decoder.decode(inputs, &mut outputs)
+        });
+        report.map(Findings)
+    }
+}
+
+impl<'a> Gathering<'a> {
+    fn new(
+        scheme: &'a Scheme,
+        holders: &[usize],
+        public: &[usize],
+        wanted: &[usize],
+    ) -> Result<Self, Error> {
+        let (code, zeros) = (scheme.code(), scheme.code().zero_checks());
+        if let Some(&holder) = holders
+            .iter()
+            .find(|holder| !(1..code.columns()).contains(holder))
+        {
+            return Err(Error::UnknownHolder {
+                holder,
+                holders: scheme.holders(),
+            });
+        }
+        let parities: Columns<_> = public
+            .iter()
+            .map(|column| column.wrapping_add(zeros))
+            .collect();
+        let explain = |error| match error {
+            errata::Error::Code(codes::Error::Column { column, .. }) => {
+                Error::DuplicateShare { holder: column }
+            }
+            errata::Error::Code(codes::Error::Parity { parity }) => Error::PublicColumn {
+                column: parity.wrapping_sub(zeros),
+                columns: scheme.public_columns(),
+            },
+            errata::Error::Code(codes::Error::Undetermined { .. })
+                if holders.len() < scheme.threshold() =>
+            {
+                Error::TooFewShares {
+                    have: holders.len(),
+                    need: scheme.threshold(),
+                }
+            }
+            errata::Error::Code(codes::Error::Undetermined { .. }) => Error::TooFewParities {
+                shares: holders.len(),
+                public: public.len(),
+            },
+            other => other.into(),
+        };
+        let decoder = Decoder::new(code, holders, &parities, wanted).map_err(explain)?;
+        Ok(Self {
+            scheme,
+            holders: holders.into(),
+            public: public.into(),
+            decoder,
+        })
+    }
+
+    /// Checks the slices, lets `decode` write column 0, and takes the secret from it.
+    fn run<T>(
+        &self,
+        shares: &[&[u8]],
+        public: &[&[u8]],
+        secret: &mut [u8],
+        decode: impl FnOnce(&[&[u8]], &mut [u8]) -> Result<T, errata::Error>,
+    ) -> Result<T, Error> {
+        let len = self.scheme.exact_column_len(secret.len())?;
+        check_shares(self.holders.iter().copied(), shares, len)?;
+        check_public(self.public.iter().copied(), public, len)?;
+        let inputs: Columns<_> = shares.iter().chain(public).copied().collect();
+        let Some(layout) = self.scheme.expanded_layout() else {
+            return Ok(decode(&inputs, secret)?);
+        };
+        let mut column = Bytes::zeros(len);
+        let result = decode(&inputs, column.get_mut())?;
+        layout.extract(column.get(), secret)?;
+        Ok(result)
+    }
+}

@@ -1,0 +1,80 @@
+//! Changing every share without touching the secret.
+
+use alloc::{vec, vec::Vec};
+
+use rand_core::CryptoRng;
+use zeroize::ZeroizeOnDrop;
+
+use crate::{Error, Public, Share, bytes::xor, scheme::check_shares};
+
+/// What one holder adds to their share in a [refresh](Public::refresh). It is as secret as a share, and
+/// is likewise wiped on drop and hidden from `Debug`.
+#[derive(Debug)]
+pub struct Delta(Share);
+
+impl Delta {
+    /// A delta that was sent as bytes.
+    pub fn new(holder: usize, bytes: &[u8]) -> Self {
+        Self(Share::new(holder, bytes))
+    }
+
+    /// The holder whom it is for.
+    pub fn holder(&self) -> usize {
+        self.0.holder
+    }
+
+    /// The bytes.
+    pub fn as_bytes(&self) -> &[u8] {
+        self.0.as_bytes()
+    }
+}
+
+impl ZeroizeOnDrop for Delta {}
+
+impl Public {
+    /// Deals a sharing of zero: a delta for each holder, and the public part that goes with the
+    /// [refreshed](Share::refreshed) shares. Nobody needs the secret or any share for it.
+    ///
+    /// It protects against a thief who collects shares slowly: fewer than t from before and fewer than t
+    /// from after are still worth nothing, once the holders have destroyed their old shares and their
+    /// deltas. A stolen delta makes that holder's stolen share count on both sides.
+    ///
+    /// It trusts its dealer, who could shift the secret unnoticed by sharing something other than zero,
+    /// or keep the deltas. It does not help once t shares of one period are out.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/refresh.rs")]
+    /// ```
+    pub fn refresh<R: CryptoRng + ?Sized>(&self, rng: &mut R) -> Result<(Vec<Delta>, Self), Error> {
+        let (deltas, parities) = self
+            .scheme
+            .deal_padded(&vec![0; self.scheme.capacity(self.column_len)], rng)?;
+        let mut public = self.clone();
+        for (column, parity) in public.columns.iter_mut().zip(&parities) {
+            column
+                .iter_mut()
+                .for_each(|column| xor(column, parity.get()));
+        }
+        Ok((deltas.into_iter().map(Delta).collect(), public))
+    }
+}
+
+impl Share {
+    /// This share with its holder's delta added. It goes only with the public part of the same refresh.
+    pub fn refreshed(&self, delta: &Delta) -> Result<Self, Error> {
+        if delta.holder() != self.holder {
+            return Err(Error::WrongHolder {
+                delta: delta.holder(),
+                share: self.holder,
+            });
+        }
+        check_shares(
+            [self.holder].into_iter(),
+            &[self.as_bytes()],
+            delta.as_bytes().len(),
+        )?;
+        let mut share = self.clone();
+        xor(share.bytes.get_mut(), delta.as_bytes());
+        Ok(share)
+    }
+}
