@@ -1,7 +1,45 @@
-//! Signed, chunked share files for secrets of any size, streamed in parallel.
+#![doc = include_str!("../README.md")]
 
+mod buffer;
+mod commands;
+mod decode;
+mod error;
+mod found;
+mod group;
+mod guard;
+mod header;
+mod identify;
+mod info;
+mod inputs;
 mod line;
+mod names;
+mod options;
+mod params;
+mod pipe;
+mod record;
+mod recovery;
+mod report;
+mod row;
+mod salvage;
+mod scan;
+mod sheet;
+mod short;
+mod split;
+mod stream;
 mod text;
+mod turns;
 
+pub use error::Error;
+pub use found::Found;
+pub use header::has_magic;
+pub use info::SetInfo;
+pub use inputs::{Input, Inputs};
 pub use line::{FoundLine, LineError, Position, ShareLine};
+pub use names::{Fingerprint, Piece, SetId};
+pub use options::SplitOptions;
+pub use params::MAX_HOLDERS;
+pub use report::{Outcome, Problem, Report, Status};
+pub use shamir_mod::{self, Family};
+pub use split::{Dealt, split};
 pub use text::{MAX_TEXT_LEN, TextError, looks_like_text};
+pub use turns::Run;

@@ -1,0 +1,207 @@
+//! Why a call failed.
+
+use std::io;
+
+use shamir_mod::Family;
+
+use crate::{Found, MAX_HOLDERS, Piece, SetId};
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call failed.
+///
+/// Inputs are named by their position in what [`Inputs::open`](crate::Inputs::open) was given, and
+/// chunks are counted from 0.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The threshold is 0, or more than the number of holders.
+    #[error("the threshold must be from 1 to the number of holders ({holders}), not {threshold}")]
+    Threshold {
+        /// The threshold asked for.
+        threshold: usize,
+        /// The number of holders asked for.
+        holders: usize,
+    },
+    /// There are more than [`MAX_HOLDERS`] holders.
+    #[error("a set can have at most {MAX_HOLDERS} holders, not {holders}")]
+    TooManyHolders {
+        /// The number asked for.
+        holders: usize,
+    },
+    /// Local repair was asked of a code over a field.
+    #[error("local repair needs an array code (gevenodd, grdp or br), not {code}")]
+    LocalRepairCode {
+        /// The code asked for.
+        code: Family,
+    },
+    /// Short shares were asked of another code than Reed-Solomon.
+    #[error("short shares go with the rs code only, and without local repair")]
+    ShortCode,
+    /// The chunk size is out of range for these parameters.
+    #[error("the chunk size must be from {min} to {max} bytes for this set, not {size}")]
+    ChunkSize {
+        /// The size asked for.
+        size: usize,
+        /// The least that would do.
+        min: usize,
+        /// The most that would do.
+        max: usize,
+    },
+    /// Some text does not parse as a [`SetId`].
+    #[error("a set is named by the first 32 to 64 hex digits of its fingerprint")]
+    BadSetId,
+    /// The outputs are not one for each of [`SplitOptions::files`](crate::SplitOptions::files).
+    #[error("this set is written to {needed} outputs, not {given}")]
+    OutputCount {
+        /// How many outputs there were.
+        given: usize,
+        /// How many the set has.
+        needed: usize,
+    },
+    /// Repair was asked for a file that the set does not have.
+    #[error("{piece} is not one of this set's files")]
+    NoSuchPiece {
+        /// The file asked for.
+        piece: Piece,
+    },
+    /// No input is a usable share or public file. The reports say why.
+    #[error("found no usable share or public file")]
+    NoShares,
+    /// No input is usable, and one is in a later version of the format.
+    #[error("format version {version} is newer than this program reads: use a newer release")]
+    NewerVersion {
+        /// The first such input.
+        input: usize,
+        /// Its version.
+        version: u8,
+    },
+    /// The inputs are of several sets, and none was picked.
+    #[error("the inputs belong to {} different sets: pick one by its fingerprint", sets.len())]
+    SeveralSets {
+        /// Each of them.
+        sets: Vec<Found>,
+    },
+    /// No input is of the set that was picked.
+    #[error("no input belongs to set {wanted}")]
+    NoSuchSet {
+        /// The set picked.
+        wanted: SetId,
+        /// The sets that are there.
+        sets: Vec<Found>,
+    },
+    /// There are fewer different shares than the threshold.
+    #[error("have {} of the {needed} shares needed{}{}", have.len(), listed(have), twice(repeated))]
+    TooFewShares {
+        /// The shares at hand.
+        have: Vec<usize>,
+        /// The threshold.
+        needed: usize,
+        /// Those that were given more than once.
+        repeated: Vec<usize>,
+    },
+    /// The shares need the public file, and it is not among the inputs.
+    #[error("the set's public file is missing, and these shares recover nothing without it")]
+    NoPublicFile,
+    /// A chunk has too few intact shares, and could not be salvaged.
+    #[error(
+        "chunk {chunk} is intact in only {} of the {needed} shares needed{}; \
+         add another share, or another copy of a damaged one",
+        intact.len(),
+        listed(intact)
+    )]
+    TooDamaged {
+        /// The first such chunk.
+        chunk: u64,
+        /// The shares in which it is intact.
+        intact: Vec<usize>,
+        /// The threshold.
+        needed: usize,
+        /// The inputs that are damaged there.
+        inputs: Vec<usize>,
+    },
+    /// A chunk has enough shares, but not the part of the public file that they need.
+    #[error("the public file is too damaged at chunk {chunk}: add another copy of it")]
+    PublicDamaged {
+        /// The first such chunk.
+        chunk: u64,
+        /// The inputs that are damaged there.
+        inputs: Vec<usize>,
+    },
+    /// Validly signed data disagree, so the dealer or someone who once recovered the set forged it.
+    #[error(
+        "validly signed data contradict each other at chunk {chunk}: \
+         someone who held this set's signing key has forged part of it"
+    )]
+    Contradiction {
+        /// The first such chunk.
+        chunk: u64,
+        /// The inputs involved. Not all of them need be forged.
+        inputs: Vec<usize>,
+    },
+    /// Repair was asked of a set whose signing key was thrown away.
+    #[error("this set is sealed, so nobody can rebuild its files: reshare it into a new set")]
+    Sealed,
+    /// Reading the secret failed.
+    #[error("cannot read the secret: {0}")]
+    ReadSecret(io::Error),
+    /// Writing the secret failed.
+    #[error("cannot write the secret: {0}")]
+    WriteSecret(io::Error),
+    /// Writing one of the set's files failed.
+    #[error("cannot write {piece}: {source}")]
+    WritePiece {
+        /// Which one.
+        piece: Piece,
+        /// Why.
+        source: io::Error,
+    },
+    /// The scheme failed, as it does when the operating system gives no randomness.
+    #[error(transparent)]
+    Scheme(#[from] shamir_mod::Error),
+}
+
+impl Error {
+    /// The inputs that this error blames, if any.
+    pub fn inputs(&self) -> Vec<usize> {
+        match self {
+            Self::NewerVersion { input, .. } => vec![*input],
+            Self::TooDamaged { inputs, .. }
+            | Self::PublicDamaged { inputs, .. }
+            | Self::Contradiction { inputs, .. } => inputs.clone(),
+            _ => Vec::new(),
+        }
+    }
+}
+
+/// "1, 2 and 4", cut short when there are very many.
+fn in_words(numbers: &[usize]) -> String {
+    const MOST: usize = 20;
+    let mut words: Vec<_> = numbers.iter().take(MOST).map(usize::to_string).collect();
+    if numbers.len() > MOST {
+        words.push(format!("{} more", numbers.len() - MOST));
+    }
+    match words.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => words.concat(),
+    }
+}
+
+fn listed(shares: &[usize]) -> String {
+    if shares.is_empty() {
+        String::new()
+    } else {
+        format!(": {}", in_words(shares))
+    }
+}
+
+fn twice(shares: &[usize]) -> String {
+    match shares {
+        [] => String::new(),
+        [share] => format!(" (share {share} was given more than once, and counts once)"),
+        _ => format!(
+            " (shares {} were given more than once, and count once)",
+            in_words(shares)
+        ),
+    }
+}

@@ -1,0 +1,178 @@
+//! A set, as its headers describe it.
+
+use std::fmt;
+use std::sync::Arc;
+
+use ed25519_dalek::{Signature, VerifyingKey};
+use shamir_mod::{Family, Scheme};
+
+use crate::params::{PARAMS_LEN, Params, VERSION};
+use crate::record::{Shape, Track};
+use crate::{Fingerprint, Piece, header};
+
+/// The length of the signing seed, which starts the stream of a set that is not sealed.
+pub(crate) const SEED_LEN: usize = 32;
+
+/// The signed parameters of a set. Cloning is cheap.
+#[derive(Clone)]
+pub struct SetInfo(Arc<Inner>);
+
+struct Inner {
+    common: Vec<u8>,
+    params: Params,
+    scheme: Scheme,
+    key: VerifyingKey,
+    fingerprint: Fingerprint,
+}
+
+impl SetInfo {
+    /// The set whose headers start with `common`, if the format allows it.
+    pub(crate) fn decode(common: &[u8]) -> Option<Self> {
+        let (params, scheme) = Params::decode(&common[..PARAMS_LEN])?;
+        Some(Self::new(params, scheme, header::public_key(common)?))
+    }
+
+    pub(crate) fn new(params: Params, scheme: Scheme, key: VerifyingKey) -> Self {
+        let common = [&params.encode()[..], key.as_bytes()].concat();
+        let fingerprint = header::fingerprint(&common);
+        Self(Arc::new(Inner {
+            common,
+            params,
+            scheme,
+            key,
+            fingerprint,
+        }))
+    }
+
+    /// The hash of the public key and of every parameter.
+    pub fn fingerprint(&self) -> Fingerprint {
+        self.0.fingerprint
+    }
+
+    /// The version of the file format.
+    pub fn version(&self) -> u8 {
+        VERSION
+    }
+
+    /// How many shares recover the secret.
+    pub fn threshold(&self) -> usize {
+        self.0.params.threshold
+    }
+
+    /// How many shares there are.
+    pub fn holders(&self) -> usize {
+        self.0.params.holders
+    }
+
+    /// The code that the shares are dealt with.
+    pub fn code(&self) -> Family {
+        self.0.params.family
+    }
+
+    /// The scheme, with every parameter of the code.
+    pub fn scheme(&self) -> &Scheme {
+        &self.0.scheme
+    }
+
+    /// How many bytes are shared and signed at a time.
+    pub fn chunk_size(&self) -> usize {
+        self.0.params.chunk
+    }
+
+    /// Whether the shares are lines of text, and the secret is encrypted in the public file.
+    pub fn is_short(&self) -> bool {
+        self.0.params.short
+    }
+
+    /// Whether the signing key was thrown away, so that nobody can forge or repair the set.
+    pub fn is_sealed(&self) -> bool {
+        self.0.params.sealed
+    }
+
+    /// Whether each file can mend a little damage by itself.
+    pub fn has_local_repair(&self) -> bool {
+        self.0.params.local_repair
+    }
+
+    /// Whether the set has a public file.
+    pub fn has_public_file(&self) -> bool {
+        self.scheme().public_columns() > 0
+    }
+
+    /// Every share, and then the public file if there is one.
+    pub fn pieces(&self) -> Vec<Piece> {
+        pieces(self.scheme(), false)
+    }
+
+    /// The secret's length as judged from the length of one intact file, give or take padding.
+    ///
+    /// This is for progress bars: nothing vouches for it.
+    pub fn secret_len_bound(&self, piece: Piece, file_len: u64) -> u64 {
+        let track = Track::of(self, piece);
+        let keys = if self.is_short() {
+            Track::of_keys(self).full_row_len()
+        } else {
+            0
+        };
+        let rows = file_len.saturating_sub((header::len(self.common()) + keys) as u64);
+        let row = (track.full_row_len() as u64).max(1);
+        let last = track
+            .shape
+            .length_bound((rows % row) as usize / track.columns.max(1));
+        (rows / row * self.chunk_size() as u64 + last as u64).saturating_sub(self.seed_len() as u64)
+    }
+
+    /// The pieces that are binary files.
+    pub(crate) fn files(&self) -> Vec<Piece> {
+        pieces(self.scheme(), self.is_short())
+    }
+
+    pub(crate) fn has_file(&self, piece: Piece) -> bool {
+        match piece {
+            Piece::Share(holder) => !self.is_short() && (1..=self.holders()).contains(&holder),
+            Piece::Public => self.has_public_file(),
+        }
+    }
+
+    pub(crate) fn common(&self) -> &[u8] {
+        &self.0.common
+    }
+
+    pub(crate) fn params(&self) -> &Params {
+        &self.0.params
+    }
+
+    pub(crate) fn shape(&self) -> Shape {
+        self.0.params.shape(self.scheme())
+    }
+
+    pub(crate) fn key(&self) -> &VerifyingKey {
+        &self.0.key
+    }
+
+    pub(crate) fn has_signed(&self, message: &[u8], signature: &[u8]) -> bool {
+        Signature::from_slice(signature)
+            .is_ok_and(|signature| self.0.key.verify_strict(message, &signature).is_ok())
+    }
+
+    /// How many bytes of the stream come before the secret.
+    pub(crate) fn seed_len(&self) -> usize {
+        if self.is_sealed() { 0 } else { SEED_LEN }
+    }
+}
+
+/// The shares, unless `without_shares`, and then the public file if there is one.
+pub(crate) fn pieces(scheme: &Scheme, without_shares: bool) -> Vec<Piece> {
+    let shares = if without_shares { 0 } else { scheme.holders() };
+    let public = (scheme.public_columns() > 0).then_some(Piece::Public);
+    (1..=shares).map(Piece::Share).chain(public).collect()
+}
+
+impl fmt::Debug for SetInfo {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("SetInfo")
+            .field(&self.0.fingerprint)
+            .field(&self.0.params)
+            .finish()
+    }
+}

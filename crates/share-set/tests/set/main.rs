@@ -1,0 +1,12 @@
+//! Whole sets, through the public interface. Every test runs on each code that it applies to.
+
+mod damage;
+mod fixtures;
+mod hostile;
+mod refusals;
+mod round_trip;
+mod salvage;
+mod short;
+mod streams;
+mod support;
+mod upkeep;
