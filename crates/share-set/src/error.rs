@@ -156,6 +156,9 @@ pub enum Error {
         /// Why.
         source: io::Error,
     },
+    /// Shares of another tool could not be made or combined.
+    #[error(transparent)]
+    Foreign(#[from] crate::foreign::ForeignError),
     /// The scheme failed, as it does when the operating system gives no randomness.
     #[error(transparent)]
     Scheme(#[from] shamir_mod::Error),

@@ -4,6 +4,7 @@ mod buffer;
 mod commands;
 mod decode;
 mod error;
+pub mod foreign;
 mod found;
 mod group;
 mod guard;

@@ -1,0 +1,351 @@
+//! Recovering from shares that carry no check of their own, chunk by chunk.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::io::Write;
+use std::sync::Mutex;
+
+use shamir_mod::{Findings, Recoverer, Scheme};
+
+use super::{Fault, ForeignError, Format, Share, portions};
+use crate::buffer::{Buffer, same};
+use crate::error::{Error, Result};
+use crate::stream::Stream;
+use crate::turns::{Halt, Ticket, drive, lock};
+use crate::{Dealt, Run, SplitOptions, pipe};
+
+/// The shares of one foreign set, and what has been learnt about them.
+///
+/// With the threshold, spare shares are checked, wrong ones corrected and faulty ones passed
+/// over. Without it every share is used, any fault is an error, and the result is unverified.
+pub struct Shares<'a> {
+    format: Format,
+    threshold: Option<usize>,
+    /// The different points, ascending. Holder h of the scheme has `points[h - 1]`.
+    points: Vec<u8>,
+    sources: Vec<Source<'a>>,
+    faults: Vec<Option<Fault>>,
+    verified: bool,
+}
+
+struct Source<'a> {
+    input: usize,
+    holder: usize,
+    stream: Mutex<Stream<'a>>,
+}
+
+impl<'a> Shares<'a> {
+    /// Takes shares in any order. Copies of one share count once.
+    pub fn new(
+        format: Format,
+        shares: impl IntoIterator<Item = Share<'a>>,
+        threshold: Option<usize>,
+    ) -> Self {
+        let (mut usable, mut faults) = (Vec::new(), Vec::new());
+        for (input, share) in shares.into_iter().enumerate() {
+            faults.push(
+                share
+                    .0
+                    .map(|(x, stream)| usable.push((x, input, stream)))
+                    .err(),
+            );
+        }
+        usable.sort_by_key(|&(x, ..)| x);
+        let (mut points, mut sources) = (Vec::new(), Vec::new());
+        for (x, input, stream) in usable {
+            if points.last() != Some(&x) {
+                points.push(x);
+            }
+            sources.push(Source {
+                input,
+                holder: points.len(),
+                stream: Mutex::new(stream),
+            });
+        }
+        Self {
+            format,
+            threshold,
+            points,
+            sources,
+            faults,
+            verified: false,
+        }
+    }
+
+    /// What is known to be wrong with each share, in the order given.
+    pub fn faults(&self) -> &[Option<Fault>] {
+        &self.faults
+    }
+
+    /// Whether the secret was recovered, and a spare share confirmed every byte of it.
+    pub fn is_verified(&self) -> bool {
+        self.verified
+    }
+
+    /// Checks that there are enough shares, and returns how many different ones there are.
+    pub fn ready(&self) -> Result<usize> {
+        let (have, needed) = (self.points.len(), self.threshold.unwrap_or(2));
+        if needed == 0 {
+            return Err(Error::Threshold {
+                threshold: 0,
+                holders: have,
+            });
+        }
+        if self.threshold.is_none() && self.faults.iter().any(Option::is_some) {
+            return Err(ForeignError::NeedThreshold.into());
+        }
+        if have < needed {
+            return Err(ForeignError::TooFewShares { have, needed }.into());
+        }
+        Ok(have)
+    }
+
+    /// Writes the secret and returns its length. An error can come after some has been written.
+    pub fn combine<W: Write + Send>(&mut self, mut secret: W, run: Run<'_>) -> Result<u64> {
+        let holders = self.ready()?;
+        let scheme = self
+            .format
+            .scheme(self.threshold.unwrap_or(holders), &self.points)?;
+        // The shares are spent: a second call finds none, rather than an empty secret.
+        let sources = std::mem::take(&mut self.sources);
+        self.points.clear();
+
+        let (chunk, workers) = portions(2 * sources.len() + 1, &run);
+        let ledger = Ledger {
+            secret: &mut secret,
+            faults: &mut self.faults,
+            len: 0,
+            verified: true,
+        };
+        let strict = self.threshold.is_none();
+        let job = Job {
+            scheme: &scheme,
+            strict,
+            sources: &sources,
+            ledger: Mutex::new(ledger),
+            run,
+        };
+        let bench = || Bench {
+            columns: (0..sources.len())
+                .map(|i| Buffer::staggered(chunk, 0, i + 1))
+                .collect(),
+            secret: Buffer::staggered(chunk, 0, 0),
+            plan: None,
+        };
+        drive(sources.len() + 1, workers, bench, |bench, ticket| {
+            job.step(bench, ticket)
+        })?;
+        let mut ledger = lock(&job.ledger);
+        ledger.secret.flush().map_err(Error::WriteSecret)?;
+        self.verified = ledger.verified;
+        Ok(ledger.len)
+    }
+
+    /// Splits the secret into a new signed set, as [`split`](crate::split) does. It passes
+    /// through wiped memory only.
+    pub fn reshare<W: Write + Send>(
+        &mut self,
+        options: &SplitOptions,
+        outputs: &mut [W],
+        run: Run<'_>,
+    ) -> Result<Dealt> {
+        self.ready()?;
+        pipe::split_from(options, outputs, run, |feed, run| {
+            self.combine(feed, run).map(drop)
+        })
+    }
+}
+
+impl fmt::Debug for Shares<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Shares")
+            .field("faults", &self.faults)
+            .finish_non_exhaustive()
+    }
+}
+
+struct Job<'a, 's> {
+    scheme: &'a Scheme,
+    /// Whether the threshold is unknown, so that no share can be done without.
+    strict: bool,
+    sources: &'a [Source<'s>],
+    ledger: Mutex<Ledger<'a>>,
+    run: Run<'a>,
+}
+
+/// What is kept in the order of the chunks.
+struct Ledger<'a> {
+    secret: &'a mut (dyn Write + Send),
+    faults: &'a mut [Option<Fault>],
+    len: u64,
+    verified: bool,
+}
+
+/// A worker's buffers, and its plan for the holders that it last used.
+struct Bench<'a> {
+    columns: Vec<Buffer>,
+    secret: Buffer,
+    plan: Option<(Vec<usize>, Recoverer<'a>)>,
+}
+
+/// Faults by position in `sources`.
+type Faults = Vec<(usize, Fault)>;
+
+impl<'a> Job<'a, '_> {
+    fn step(&self, bench: &mut Bench<'a>, ticket: &Ticket<'_>) -> Result<(), Halt> {
+        let (mut lens, mut faults) = (Vec::new(), Faults::new());
+        for (gate, (source, column)) in self.sources.iter().zip(&mut bench.columns).enumerate() {
+            ticket.wait(gate)?;
+            let mut stream = lock(&source.stream);
+            let len = stream.fill(column);
+            match stream.take_error() {
+                Some(error) => faults.push((gate, Fault::Read(error.to_string()))),
+                None => lens.push((gate, len)),
+            }
+            drop(stream);
+            ticket.pass(gate);
+        }
+        let solved = self.solve(bench, &lens, &mut faults);
+
+        ticket.wait(self.sources.len())?;
+        let mut ledger = lock(&self.ledger);
+        for (source, fault) in faults {
+            ledger.faults[self.sources[source].input].get_or_insert(fault);
+        }
+        let (len, verified) = solved?;
+        ledger
+            .secret
+            .write_all(&bench.secret[..len])
+            .map_err(Error::WriteSecret)?;
+        ledger.len += len as u64;
+        ledger.verified &= verified;
+        self.run.report(ledger.len);
+        if len < bench.secret.len() {
+            return Err(Halt::Last);
+        }
+        drop(ledger);
+        ticket.pass(self.sources.len());
+        Ok(())
+    }
+
+    /// The length that most shares have. A shorter share is an erasure. A longer one may be the
+    /// only whole one, so it counts as an error, at the price of two spare shares.
+    fn common_len(&self, lens: &[(usize, usize)], faults: &mut Faults) -> Result<usize> {
+        let mut holders_by_len = BTreeMap::<usize, Vec<usize>>::new();
+        for &(source, len) in lens {
+            holders_by_len
+                .entry(len)
+                .or_default()
+                .push(self.sources[source].holder);
+        }
+        holders_by_len.values_mut().for_each(Vec::dedup);
+        let all: usize = holders_by_len.values().map(Vec::len).sum();
+        let counts = holders_by_len
+            .iter()
+            .map(|(&len, holders)| (holders.len(), len));
+        let (count, common) = counts.max().unwrap_or_default();
+        if count == all {
+            return Ok(common);
+        }
+        let majority = 2 * count > all;
+        let odd = lens.iter().filter(|&&(_, len)| len != common || !majority);
+        faults.extend(odd.map(|&(source, _)| (source, Fault::Length)));
+        let longer: usize = holders_by_len
+            .range(common + 1..)
+            .map(|(_, h)| h.len())
+            .sum();
+        if self.strict || !majority || count < self.scheme.threshold() + longer {
+            return Err(ForeignError::Lengths.into());
+        }
+        Ok(common)
+    }
+
+    /// Recovers one chunk. Returns its length, and whether a spare share confirmed it.
+    fn solve(
+        &self,
+        bench: &mut Bench<'a>,
+        lens: &[(usize, usize)],
+        faults: &mut Faults,
+    ) -> Result<(usize, bool)> {
+        let len = self.common_len(lens, faults)?;
+        let holder = |source: usize| self.sources[source].holder;
+        let column = |source: usize| &bench.columns[source][..len];
+        let present: Vec<usize> = lens.iter().filter(|l| l.1 == len).map(|l| l.0).collect();
+        let (agreed, disputed): (Vec<&[usize]>, Vec<&[usize]>) = present
+            .chunk_by(|&a, &b| holder(a) == holder(b))
+            .partition(|copies| {
+                copies[1..]
+                    .iter()
+                    .all(|&c| same(column(c), column(copies[0])))
+            });
+        let disputed = disputed.concat();
+        let holders: Vec<usize> = agreed.iter().map(|copies| holder(copies[0])).collect();
+        let shares: Vec<&[u8]> = agreed.iter().map(|copies| column(copies[0])).collect();
+        let (have, needed) = (holders.len(), self.scheme.threshold());
+        let conflicts = || disputed.iter().map(|&source| (source, Fault::Conflict));
+        if have < needed {
+            faults.extend(conflicts());
+            return Err(match self.strict {
+                true => ForeignError::NeedThreshold.into(),
+                false => ForeignError::TooFewShares { have, needed }.into(),
+            });
+        }
+
+        let secret = &mut bench.secret[..len];
+        let mut verified = have > needed;
+        let findings = if disputed.is_empty() {
+            let plan = match bench.plan.take().filter(|(planned, _)| *planned == holders) {
+                Some((_, plan)) => plan,
+                None => self.scheme.recoverer(&holders, &[])?,
+            };
+            bench
+                .plan
+                .insert((holders, plan))
+                .1
+                .recover(&shares, &[], secret)
+                .map_err(disagree)?
+        } else {
+            // The other shares say what belongs at a disputed point.
+            let rebuilt = self.rebuild(&holders, &shares, secret);
+            let (findings, truth) = rebuilt.inspect_err(|_| faults.extend(conflicts()))?;
+            let is_wrong = |source: &&usize| !same(column(**source), &truth[holder(**source) - 1]);
+            let wrong: Vec<&usize> = disputed.iter().filter(is_wrong).collect();
+            verified |= wrong.len() < disputed.len();
+            if !verified {
+                faults.extend(conflicts());
+                return Err(ForeignError::Inconsistent.into());
+            }
+            faults.extend(wrong.into_iter().map(|&source| (source, Fault::Wrong)));
+            findings
+        };
+        let lied = present
+            .iter()
+            .filter(|&&source| findings.liars().contains(&holder(source)));
+        faults.extend(lied.map(|&source| (source, Fault::Wrong)));
+        Ok((len, verified))
+    }
+
+    fn rebuild(
+        &self,
+        holders: &[usize],
+        shares: &[&[u8]],
+        secret: &mut [u8],
+    ) -> Result<(Findings, Vec<Buffer>)> {
+        let mut truth: Vec<_> = (0..self.scheme.holders())
+            .map(|_| Buffer::zeroed(secret.len()))
+            .collect();
+        let mut all: Vec<&mut [u8]> = truth.iter_mut().map(|share| &mut share[..]).collect();
+        let rebuilder = self.scheme.rebuilder(holders, &[])?;
+        let findings = rebuilder
+            .rebuild(shares, &[], secret, &mut all)
+            .map_err(disagree)?;
+        Ok((findings, truth))
+    }
+}
+
+fn disagree(error: shamir_mod::Error) -> Error {
+    match error {
+        shamir_mod::Error::Inconsistent => ForeignError::Inconsistent.into(),
+        other => other.into(),
+    }
+}

@@ -1,0 +1,157 @@
+//! Making shares that other tools can combine.
+
+use std::io::{Read, Write};
+use std::sync::Mutex;
+
+use base64ct::{Base64, Encoding};
+use shamir_mod::Generator;
+use zeroize::Zeroizing;
+
+use super::vault::UNMISTAKABLE_HEX;
+use super::{ForeignError, Format, MAX_HOLDERS, portions};
+use crate::buffer::Buffer;
+use crate::error::{Error, Result};
+use crate::stream::Stream;
+use crate::turns::{Halt, drive, lock};
+use crate::{MAX_TEXT_LEN, Piece, Run};
+
+/// Checks that a foreign set can have these numbers. Call it before creating any file.
+pub fn check_split(threshold: usize, holders: usize) -> Result<()> {
+    if holders > MAX_HOLDERS {
+        return Err(ForeignError::TooManyHolders(holders).into());
+    }
+    if !(1..=holders).contains(&threshold) {
+        return Err(Error::Threshold { threshold, holders });
+    }
+    Ok(())
+}
+
+/// Splits a secret of any size as `gfsplit` does, and returns its length.
+///
+/// The first output gets x = 1 and belongs in `NAME.001`, and so on. After an error the outputs
+/// are incomplete, and should be discarded.
+pub fn split_gfshare<R: Read + Send, W: Write + Send>(
+    secret: R,
+    threshold: usize,
+    outputs: &mut [W],
+    run: Run<'_>,
+) -> Result<u64> {
+    check_split(threshold, outputs.len())?;
+    let points: Vec<u8> = (1..=u8::MAX).take(outputs.len()).collect();
+    deal(Format::Gfshare, secret, threshold, &points, outputs, run)
+}
+
+/// Splits a secret as Vault does, and returns each share in base64.
+///
+/// The secret may be as long as lets all the shares fit in one text of 16 MiB.
+pub fn split_vault<R: Read + Send>(
+    secret: R,
+    threshold: usize,
+    holders: usize,
+) -> Result<Vec<Zeroizing<String>>> {
+    check_split(threshold, holders)?;
+    let limit = (MAX_TEXT_LEN / holders - "\r\n".len()) / 4 * 3 - 1;
+    let mut whole = Buffer::zeroed(limit + 1);
+    let mut stream = Stream::new(secret);
+    let len = stream.fill(&mut whole);
+    match stream.take_error() {
+        Some(error) => return Err(Error::ReadSecret(error)),
+        None if len == 0 => return Err(ForeignError::EmptySecret.into()),
+        None if len > limit => return Err(ForeignError::SecretTooLong { limit }.into()),
+        None => {}
+    }
+    let points = vault_points(len, holders);
+    let mut shares: Vec<Buffer> = points.iter().map(|_| Buffer::zeroed(len + 1)).collect();
+    let mut values: Vec<&mut [u8]> = shares.iter_mut().map(|share| &mut share[..len]).collect();
+    deal(
+        Format::Vault,
+        &whole[..len],
+        threshold,
+        &points,
+        &mut values,
+        Run::new().threads(1),
+    )?;
+    drop(whole);
+    let encode = |(mut share, x): (Buffer, u8)| {
+        share[len] = x;
+        Zeroizing::new(Base64::encode_string(&share))
+    };
+    Ok(shares.into_iter().zip(points).map(encode).collect())
+}
+
+/// 1, 2, 3, …, unless a share is so short that its base64 might pass for hex. Then the points
+/// that end it with a letter beyond `f` come first.
+fn vault_points(secret_len: usize, holders: usize) -> Vec<u8> {
+    let mut points: Vec<u8> = (1..=u8::MAX).collect();
+    if secret_len % 3 == 2 && (secret_len + 1) / 3 * 4 < UNMISTAKABLE_HEX {
+        points.sort_by_key(|x| matches!(x % 64, 0..=5 | 26..=31 | 52..=61));
+    }
+    points.truncate(holders);
+    points
+}
+
+fn deal<R: Read + Send, W: Write + Send>(
+    format: Format,
+    secret: R,
+    threshold: usize,
+    points: &[u8],
+    outputs: &mut [W],
+    run: Run<'_>,
+) -> Result<u64> {
+    let scheme = format.scheme(threshold, points)?;
+    let dealer = scheme.dealer();
+    let (chunk, workers) = portions(1 + points.len(), &run);
+    let input = Mutex::new((Stream::new(secret), 0));
+    let outputs: Vec<Mutex<&mut W>> = outputs.iter_mut().map(Mutex::new).collect();
+    let failed = |holder, source| Error::WritePiece {
+        piece: Piece::Share(holder),
+        source,
+    };
+
+    // Column 0 is the secret and column i share i. Each has the gate of its number.
+    let columns = || {
+        (0..=points.len())
+            .map(|i| Buffer::staggered(chunk, 0, i))
+            .collect::<Vec<_>>()
+    };
+    drive(1 + points.len(), workers, columns, |columns, ticket| {
+        let (plain, shares) = columns.split_at_mut(1);
+        ticket.wait(0)?;
+        let len = {
+            let (stream, done) = &mut *lock(&input);
+            let len = stream.fill(&mut plain[0]);
+            stream
+                .take_error()
+                .map_or(Ok(()), |error| Err(Error::ReadSecret(error)))?;
+            *done += len as u64;
+            run.report(*done);
+            len
+        };
+        if len == chunk {
+            ticket.pass(0);
+        }
+        let mut shares: Vec<&mut [u8]> = shares.iter_mut().map(|share| &mut share[..len]).collect();
+        // Each chunk has its own generator, so no two draw the same keystream.
+        Generator::from_os()
+            .and_then(|mut rng| dealer.deal(&plain[0][..len], &mut rng, &mut shares, &mut []))
+            .map_err(Error::from)?;
+        for ((holder, share), output) in (1..).zip(shares).zip(&outputs) {
+            ticket.wait(holder)?;
+            lock(output)
+                .write_all(share)
+                .map_err(|source| failed(holder, source))?;
+            ticket.pass(holder);
+        }
+        if len == chunk {
+            Ok(())
+        } else {
+            Err(Halt::Last)
+        }
+    })?;
+    for (holder, output) in (1..).zip(&outputs) {
+        lock(output)
+            .flush()
+            .map_err(|source| failed(holder, source))?;
+    }
+    Ok(lock(&input).1)
+}
