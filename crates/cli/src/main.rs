@@ -1,2 +1,74 @@
-//! Split files into signed shares and recover them, from the command line.
-fn main() {}
+//! The `shamir-mod` command: arguments, files, progress and messages.
+
+mod args;
+mod cleanup;
+mod commands;
+mod console;
+mod descriptors;
+mod failure;
+mod foreign;
+mod given;
+mod names;
+mod new_set;
+mod output;
+mod prompt;
+mod session;
+mod source;
+mod sys;
+mod wiped;
+
+use std::env;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::args::{Cli, Command, Global};
+use crate::failure::{Failure, Result};
+use crate::session::Session;
+
+fn main() -> ExitCode {
+    sys::forbid_core_dumps();
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(error) => return refuse(&error),
+    };
+    let mut session = Session::new(cli.global);
+    let result = run(&cli.command, &mut session);
+    session.finish(result)
+}
+
+fn run(command: &Command, session: &mut Session) -> Result<()> {
+    descriptors::raise_limit();
+    let _sweeper = cleanup::start(session.options.json)?;
+    match command {
+        Command::Split(args) => commands::split(args, session),
+        Command::Combine(args) => commands::combine(args, session),
+        Command::Verify(args) => commands::verify(args, session),
+        Command::Inspect(args) => commands::inspect(args, session),
+        Command::Repair(args) => commands::repair(args, session),
+        Command::Reshare(args) => commands::reshare(args, session),
+    }
+}
+
+/// Prints the help or the version, or says what is wrong with the arguments.
+fn refuse(error: &clap::Error) -> ExitCode {
+    // With nobody listening there is nobody to tell.
+    let _ = error.print();
+    if !error.use_stderr() {
+        return ExitCode::SUCCESS;
+    }
+    let text = error.to_string();
+    let cause = text
+        .split("\n\n")
+        .next()
+        .unwrap_or_default()
+        .trim_start_matches("error: ");
+    let failure = Failure::usage(cause.split_whitespace().collect::<Vec<_>>().join(" "));
+    if env::args_os()
+        .take_while(|arg| arg != "--")
+        .any(|arg| arg == "--json")
+    {
+        let _ = Session::new(Global::default()).print_json(Some(&failure));
+    }
+    failure.exit_code()
+}

@@ -1,0 +1,211 @@
+//! The command line's definition. It needs only `clap`, so that manual pages and shell
+//! completions can be generated from this file alone.
+
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+const AFTER_HELP: &str = "\
+Examples:
+  shamir-mod split keys.tar -t 3 -n 5 -o shares
+  shamir-mod combine shares -o keys.tar
+
+Exit status:
+  0  done, with any damage named on standard error
+  1  could not be done, or verify found damage
+  2  wrong usage";
+
+/// Split a file into shares, of which any T recover it and fewer reveal nothing
+#[derive(Debug, Parser)]
+#[command(name = "shamir-mod", version, after_help = AFTER_HELP)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+    #[command(flatten)]
+    pub(crate) global: Global,
+}
+
+#[derive(Clone, Copy, Debug, Default, Args)]
+#[command(next_help_heading = "Options of every command")]
+pub(crate) struct Global {
+    /// Print one JSON object on standard output, on failure too
+    #[arg(long, global = true)]
+    pub(crate) json: bool,
+    /// Replace existing files, but never an input
+    #[arg(long, global = true)]
+    pub(crate) force: bool,
+    /// Print only warnings and errors
+    #[arg(short, long, global = true)]
+    pub(crate) quiet: bool,
+    /// Work on at most N threads [default: one for each core]
+    #[arg(long, global = true, value_name = "N")]
+    pub(crate) threads: Option<NonZeroUsize>,
+}
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Command {
+    /// Split a file into N shares and a public file
+    ///
+    /// Writes NAME.1.share to NAME.N.share and, for most codes, NAME.public. Recovery needs any T
+    /// shares and the public file, so keep several copies of the public file.
+    Split(Split),
+    /// Recover the secret from enough shares
+    ///
+    /// Files are recognised by content, in any order and under any name. If a set of short shares
+    /// lacks some and standard input is a terminal, they are asked for without echo.
+    Combine(Combine),
+    /// Check every byte of each file, needing no other file
+    Verify(Paths),
+    /// Say what each file is, and what else recovery needs
+    ///
+    /// Reads headers only. Use verify to check the rest.
+    Inspect(Paths),
+    /// Rebuild the lost and damaged files of a set, byte for byte
+    ///
+    /// The other holders keep their shares. A file that is not given counts as lost.
+    Repair(Repair),
+    /// Turn a quorum into a new set, with the secret never on disk
+    ///
+    /// Old and new files do not mix, but a quorum of the old ones still recovers the secret.
+    Reshare(Reshare),
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Split {
+    /// The secret, or - for standard input
+    #[arg(value_name = "FILE")]
+    pub(crate) file: PathBuf,
+    #[command(flatten)]
+    pub(crate) new: NewSet,
+    /// Write another tool's shares, which have no integrity check
+    #[arg(long, conflicts_with_all = ["code", "local_repair", "short", "sealed", "public_to"])]
+    pub(crate) format: Option<Format>,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct NewSet {
+    /// How many shares recover the secret
+    #[arg(short, long, value_name = "T")]
+    pub(crate) threshold: usize,
+    /// How many shares to make, at most 1000
+    #[arg(short = 'n', long, value_name = "N")]
+    pub(crate) holders: usize,
+    /// The directory to write to, created if need be [default for split: the current one]
+    #[arg(short, long, value_name = "DIR")]
+    pub(crate) output: Option<PathBuf>,
+    /// What the files' names start with [default: the input's name, or "secret"]
+    #[arg(long)]
+    pub(crate) name: Option<OsString>,
+    /// Send a share to this file or pipe instead; give it once for each holder, in order
+    #[arg(long, value_name = "PATH")]
+    pub(crate) share_to: Vec<PathBuf>,
+    /// Send the public file to this file or pipe instead
+    #[arg(long, value_name = "PATH")]
+    pub(crate) public_to: Option<PathBuf>,
+    /// The code [default: rs, or gevenodd with --local-repair]
+    #[arg(long)]
+    pub(crate) code: Option<Code>,
+    /// Let each file mend a little damage by itself, for at most 25% more in a large one
+    #[arg(long)]
+    pub(crate) local_repair: bool,
+    /// Make each share one line of text, and encrypt the secret into the public file
+    #[arg(long)]
+    pub(crate) short: bool,
+    /// Throw the signing key away: nobody can forge the set, and nobody can repair it
+    #[arg(long)]
+    pub(crate) sealed: bool,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Paths {
+    /// Files, pipes, directories of them, or - for standard input
+    #[arg(value_name = "PATH", required = true)]
+    pub(crate) paths: Vec<PathBuf>,
+    /// Use this set only, named by at least 32 hex digits of its fingerprint
+    #[arg(long, value_name = "FINGERPRINT")]
+    pub(crate) set: Option<String>,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Combine {
+    #[command(flatten)]
+    pub(crate) from: Paths,
+    /// Where to write the secret [default: -, standard output]
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) output: Option<PathBuf>,
+    /// Read another tool's shares
+    #[arg(long, conflicts_with = "set")]
+    pub(crate) format: Option<Format>,
+    /// The threshold of those shares, so that spare ones can check and correct the rest
+    #[arg(short, long, value_name = "T", requires = "format")]
+    pub(crate) threshold: Option<NonZeroUsize>,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Repair {
+    #[command(flatten)]
+    pub(crate) from: Paths,
+    /// The directory to write to, created if need be
+    #[arg(short, long, value_name = "DIR")]
+    pub(crate) output: PathBuf,
+    /// Rebuild only share I, or with "public" the public file; may be repeated
+    #[arg(long, value_name = "I", value_parser = piece, value_delimiter = ',')]
+    pub(crate) share: Vec<Wanted>,
+    /// What the files' names start with [default: as in the files given]
+    #[arg(long)]
+    pub(crate) name: Option<OsString>,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Reshare {
+    #[command(flatten)]
+    pub(crate) from: Paths,
+    #[command(flatten)]
+    pub(crate) new: NewSet,
+    /// Read another tool's shares
+    #[arg(long, conflicts_with = "set")]
+    pub(crate) format: Option<Format>,
+    /// The threshold of those shares, so that spare ones can check and correct the rest
+    #[arg(long, value_name = "T", requires = "format")]
+    pub(crate) from_threshold: Option<NonZeroUsize>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Wanted {
+    Share(NonZeroUsize),
+    Public,
+}
+
+fn piece(text: &str) -> Result<Wanted, &'static str> {
+    match text {
+        "public" => Ok(Wanted::Public),
+        _ => text
+            .parse()
+            .map(Wanted::Share)
+            .or(Err("give a number from 1, or \"public\"")),
+    }
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub(crate) enum Code {
+    /// Random shares and public Reed-Solomon parities
+    Rs,
+    /// The same over generalized EVENODD, with XORs only
+    Gevenodd,
+    /// The same over generalized row-diagonal parity, with one public column fewer
+    Grdp,
+    /// The classic scheme over a Blaum-Roth code; no public file
+    Br,
+    /// Shamir's own scheme; no public file
+    Classic,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Format {
+    /// gfsplit and gfcombine: raw bytes in NAME.001 to NAME.255
+    Gfshare,
+    /// HashiCorp Vault, OpenBao and npm's shamir-secret-sharing: base64 or hex, one share a line
+    Vault,
+}

@@ -1,0 +1,86 @@
+//! What must not outlive a command that fails or is interrupted.
+
+use std::collections::HashSet;
+use std::fs;
+use std::path::PathBuf;
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+use std::thread;
+
+use crate::args::Global;
+use crate::failure::{Failure, Result, cause};
+use crate::session::Session;
+use crate::sys;
+
+#[derive(Default)]
+pub(crate) struct Leftovers {
+    pub(crate) files: HashSet<PathBuf>,
+    /// Directories that this command made, outermost first. They go only if they are empty.
+    pub(crate) directories: Vec<PathBuf>,
+    /// Whether the outcome is settled, so that only the closing words remain.
+    pub(crate) settled: bool,
+}
+
+static LEFTOVERS: LazyLock<Mutex<Leftovers>> = LazyLock::new(Mutex::default);
+
+fn lock() -> MutexGuard<'static, Leftovers> {
+    LEFTOVERS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The list of leftovers. No signal ends the process while it is held.
+///
+/// After a signal this does not return. Ctrl-C also stops the program that feeds a pipe, and
+/// the early end of its output must not be taken for the end of the secret.
+pub(crate) fn leftovers() -> MutexGuard<'static, Leftovers> {
+    let leftovers = lock();
+    if leftovers.settled || !sys::is_interrupted() {
+        return leftovers;
+    }
+    drop(leftovers);
+    loop {
+        thread::park();
+    }
+}
+
+impl Leftovers {
+    fn sweep(&mut self) {
+        // Nothing more can be done about one that will not go.
+        self.files
+            .drain()
+            .for_each(|file| drop(fs::remove_file(file)));
+        self.directories
+            .drain(..)
+            .rev()
+            .for_each(|directory| drop(fs::remove_dir(directory)));
+    }
+}
+
+/// Removes the leftovers when dropped.
+pub(crate) struct Sweeper(());
+
+impl Drop for Sweeper {
+    fn drop(&mut self) {
+        let mut leftovers = leftovers();
+        leftovers.sweep();
+        leftovers.settled = true;
+    }
+}
+
+/// Has the leftovers removed on a signal, or when the result is dropped.
+pub(crate) fn start(json: bool) -> Result<Sweeper> {
+    let mut patient = true;
+    let prepare = move || {
+        let mut leftovers = lock();
+        // Work that is done is reported as done, unless the user insists.
+        if leftovers.settled && std::mem::take(&mut patient) {
+            return None;
+        }
+        leftovers.sweep();
+        if json && !leftovers.settled {
+            let _ = Session::new(Global::default()).print_json(Some(&Failure::new("interrupted")));
+        }
+        Some(leftovers)
+    };
+    sys::on_interrupt(prepare)
+        .map_err(|error| Failure::new(format!("cannot watch for signals: {}", cause(&error))))?;
+    Ok(Sweeper(()))
+}

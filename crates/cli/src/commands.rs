@@ -1,0 +1,15 @@
+//! One module for each command.
+
+mod combine;
+mod inspect;
+mod repair;
+mod reshare;
+mod split;
+mod verify;
+
+pub(crate) use combine::combine;
+pub(crate) use inspect::inspect;
+pub(crate) use repair::repair;
+pub(crate) use reshare::reshare;
+pub(crate) use split::split;
+pub(crate) use verify::verify;

@@ -1,0 +1,126 @@
+//! `inspect`: what each file is, and what else recovery needs.
+
+use serde_json::{Map, Value};
+use share_set::{Found, Piece, SetInfo, Status};
+
+use crate::args::Paths;
+use crate::failure::{Failure, Result};
+use crate::given::Given;
+use crate::names::{counted, listed};
+use crate::session::{Entry, Session, set_json};
+
+pub(crate) fn inspect(args: &Paths, session: &mut Session) -> Result<()> {
+    let mut given = Given::gather(args, session)?;
+    let mut inputs = given.open_to_check(session)?;
+    if inputs.sets().len() == 1 {
+        // This checks share lines against their public file.
+        given.select(&mut inputs, session)?;
+    }
+    let sets = inputs.sets();
+    let mut lines = Vec::new();
+    let mut shown = vec![false; session.files.len()];
+    for set in &sets {
+        lines.push(format!("set {}", set.id()));
+        lines.extend(parameters(set).into_iter().map(|line| format!("  {line}")));
+        for entry in set.inputs().iter().map(|&input| given.entry(input)) {
+            shown[entry] = true;
+            lines.push(format!("  {}", identity(&session.files[entry])));
+        }
+        lines.push(format!("  {}", needs(set)));
+    }
+    let strays = session.files.iter().zip(shown).filter(|&(_, shown)| !shown);
+    lines.extend(strays.map(|(entry, _)| entry.complaint()));
+    session.list(&lines)?;
+    session.fact("sets", sets_json(&sets));
+    if let [set] = &sets[..] {
+        session.fact("fingerprint", set.id().to_string());
+        session.fact("threshold", set.threshold());
+        set.info().inspect(|info| session.set_facts(info));
+    }
+
+    if sets.is_empty() {
+        return Err(given.explain(share_set::Error::NoShares, session));
+    }
+    match session
+        .files
+        .iter()
+        .find(|entry| entry.status == Status::Unreadable)
+    {
+        Some(entry) => Err(Failure::new(format!("cannot read {}", entry.name()))),
+        None => Ok(()),
+    }
+}
+
+fn identity(entry: &Entry) -> String {
+    match entry.piece {
+        Some(piece) if entry.status == Status::Ok => format!("{}: {piece}", entry.name()),
+        _ => entry.complaint(),
+    }
+}
+
+fn parameters(found: &Found) -> Vec<String> {
+    let Some(set) = found.info() else {
+        return vec![format!("short shares, threshold {}", found.threshold())];
+    };
+    let modes = [
+        (set.is_short(), "short shares"),
+        (set.is_sealed(), "sealed"),
+        (set.has_local_repair(), "local repair"),
+    ];
+    let modes: String = modes
+        .iter()
+        .filter(|(on, _)| *on)
+        .map(|(_, mode)| format!(", {mode}"))
+        .collect();
+    vec![
+        format!(
+            "threshold {} of {}{modes}",
+            set.threshold(),
+            counted(set.holders(), "share")
+        ),
+        format!(
+            "code {}, chunks of {} bytes, format version {}",
+            code(set),
+            set.chunk_size(),
+            set.version()
+        ),
+    ]
+}
+
+fn code(set: &SetInfo) -> String {
+    match (set.scheme().field(), set.scheme().layout()) {
+        (Some(field), _) => format!("{} over GF(2^{})", set.code(), field.degree()),
+        (_, Some(layout)) => format!("{} with p = {}", set.code(), layout.prime()),
+        _ => set.code().to_string(),
+    }
+}
+
+fn shares_needed(set: &Found) -> usize {
+    set.threshold().saturating_sub(set.shares().len())
+}
+
+fn needs(set: &Found) -> String {
+    let shares = Some(shares_needed(set))
+        .filter(|&count| count > 0)
+        .map(|count| counted(count, "more share"));
+    let public = set.needs_public().then(|| Piece::Public.to_string());
+    match listed(shares.into_iter().chain(public)) {
+        lacking if lacking.is_empty() => {
+            "These suffice for recovery, if they are intact: verify checks that.".into()
+        }
+        lacking => format!("Recovery needs {lacking}."),
+    }
+}
+
+pub(super) fn sets_json(sets: &[Found]) -> Value {
+    let describe = |set: &Found| {
+        let mut object: Map<String, Value> = set.info().map(set_json).unwrap_or_default();
+        object.insert("fingerprint".into(), set.id().to_string().into());
+        object.insert("threshold".into(), set.threshold().into());
+        object.insert("shares".into(), set.shares().into());
+        object.insert("shares_needed".into(), shares_needed(set).into());
+        object.insert("public_needed".into(), set.needs_public().into());
+        object
+    };
+    sets.iter().map(describe).collect()
+}

@@ -1,0 +1,139 @@
+//! `repair`: the lost and damaged files of a set, byte for byte.
+
+use std::collections::BTreeSet;
+
+use share_set::{Error, Piece, SetInfo, Status};
+
+use crate::args::{Repair, Wanted};
+use crate::console::working;
+use crate::failure::Result;
+use crate::given::Given;
+use crate::names::{Name, counted, shown};
+use crate::new_set::{commit_pieces, explain_write};
+use crate::output::{self, Claims, Content, Output};
+use crate::session::{Entry, Session};
+
+pub(crate) fn repair(args: &Repair, session: &mut Session) -> Result<()> {
+    let name = Name::chosen(args.name.as_deref())?;
+    let mut given = Given::gather(&args.from, session)?;
+    let (mut inputs, set) = given.open_quorum(session)?;
+    session.set_facts(&set);
+    if set.is_sealed() {
+        return Err(Error::Sealed.into());
+    }
+    let name = name.unwrap_or_else(|| session.set_name());
+    let path = |piece| args.output.join(name.file(piece));
+    let claim = |pieces: &BTreeSet<Piece>, session: &Session| {
+        let mut claims = Claims::new(session);
+        pieces
+            .iter()
+            .try_for_each(|&piece| claims.claim(&path(piece), Content::Binary))
+    };
+    let total = given.secret_len(&inputs);
+
+    // Damage shows only in reading. Files are read twice, so that only what is needed is written.
+    // From pipes, every piece is written and the unneeded ones are dropped.
+    let mut wanted = named(&args.share, &set)?;
+    let undecided = wanted.is_empty() && !given.can_reopen();
+    if undecided {
+        wanted = set.pieces().into_iter().collect();
+    } else if wanted.is_empty() {
+        let reports = working(session.options, "Checking", total, |run| inputs.verify(run));
+        given.absorb(&reports, session);
+        wanted = lacking(&set, session);
+        if wanted.is_empty() {
+            tell(&[], session);
+            return Ok(());
+        }
+        let checked = session.files.clone();
+        inputs = given.open(session);
+        given.select(&mut inputs, session)?;
+        session.files = checked;
+    }
+    output::create_directory(&args.output)?;
+    if !undecided {
+        claim(&wanted, session)?;
+    }
+
+    let is_file = |piece: &&Piece| !set.is_short() || **piece == Piece::Public;
+    let start = |&piece: &Piece| Ok((piece, Output::create_file(&path(piece))?));
+    let mut outputs = wanted
+        .iter()
+        .filter(is_file)
+        .map(start)
+        .collect::<Result<Vec<_>>>()?;
+    let outcome = working(session.options, "Repairing", total, |run| {
+        inputs.repair(&mut outputs, run)
+    });
+    let lines = given.conclude(outcome, session).map_err(|error| {
+        let outputs = outputs.iter().map(|(piece, output)| (*piece, output));
+        explain_write(outputs, error, |error| given.explain(error, session))
+    })?;
+    if undecided {
+        wanted = lacking(&set, session);
+        outputs.retain(|(piece, _)| wanted.contains(piece));
+        claim(&wanted, session)?;
+    }
+    for line in lines
+        .iter()
+        .filter(|line| wanted.contains(&Piece::Share(line.index())))
+    {
+        let (piece, mut output) = start(&Piece::Share(line.index()))?;
+        output.write_line(&line.to_text())?;
+        outputs.push((piece, output));
+    }
+    outputs.sort_by_key(|&(piece, _)| piece);
+    tell(&commit_pieces(outputs, Some(&set), session)?, session);
+    Ok(())
+}
+
+/// The pieces asked for with `--share`.
+fn named(wanted: &[Wanted], set: &SetInfo) -> Result<BTreeSet<Piece>> {
+    let pieces = set.pieces();
+    let piece = |wanted: &Wanted| {
+        let piece = match wanted {
+            Wanted::Share(holder) => Piece::Share(holder.get()),
+            Wanted::Public => Piece::Public,
+        };
+        if pieces.contains(&piece) {
+            Ok(piece)
+        } else {
+            Err(Error::NoSuchPiece { piece }.into())
+        }
+    };
+    wanted.iter().map(piece).collect()
+}
+
+/// The pieces of which no intact copy was given.
+fn lacking(set: &SetInfo, session: &Session) -> BTreeSet<Piece> {
+    let intact = session
+        .files
+        .iter()
+        .filter(|entry| entry.status == Status::Ok);
+    let intact: BTreeSet<Piece> = intact.filter_map(|entry| entry.piece).collect();
+    set.pieces()
+        .into_iter()
+        .filter(|piece| !intact.contains(piece))
+        .collect()
+}
+
+fn tell(written: &[Entry], session: &mut Session) {
+    session.fact(
+        "written",
+        written.iter().map(Entry::to_json).collect::<Vec<_>>(),
+    );
+    if written.is_empty() {
+        return session
+            .say("Nothing to repair: an intact copy of every file of the set was given.");
+    }
+    session.say(format!(
+        "Rebuilt {}, byte for byte:",
+        counted(written.len(), "file")
+    ));
+    for entry in written {
+        session.say(format!("  {}", shown(&entry.path)));
+    }
+    session.say(
+        "The other holders keep their shares. If a lost share may be in other hands, reshare.",
+    );
+}

@@ -1,0 +1,102 @@
+//! `verify`: every byte of each file.
+
+use share_set::{Found, Problem, Status};
+
+use crate::args::Paths;
+use crate::console::working;
+use crate::failure::{Failure, Result};
+use crate::given::Given;
+use crate::names::{counted, listed};
+use crate::session::{Entry, Session};
+
+pub(crate) fn verify(args: &Paths, session: &mut Session) -> Result<()> {
+    let mut given = Given::gather(args, session)?;
+    let inputs = given.open_to_check(session)?;
+    let (sets, total) = (inputs.sets(), given.secret_len(&inputs));
+    let reports = working(session.options, "Verifying", total, |run| {
+        inputs.verify(run)
+    });
+    given.absorb(&reports, session);
+    for (input, report) in reports.iter().enumerate() {
+        let entry = &mut session.files[given.entry(input)];
+        if entry.status == Status::Damaged && entry.line.is_none() {
+            entry.mends_itself = Some(report.can_mend_itself());
+        }
+    }
+
+    // Beside a file, a line was meant to be checked against it. Its checksum alone must not pass.
+    let has_files = sets.iter().any(|set| set.info().is_some());
+    let unvouched = |set: &&Found| set.info().is_none() && has_files;
+    for &input in sets.iter().filter(unvouched).flat_map(Found::inputs) {
+        let problem = format!("{} than any file given", Problem::OtherSet);
+        session.files[given.entry(input)].blame(Status::Foreign, problem);
+    }
+
+    let mut lines: Vec<String> = session
+        .files
+        .iter()
+        .map(|entry| verdict(entry, has_files))
+        .collect();
+    for set in &sets {
+        let names = set
+            .inputs()
+            .iter()
+            .map(|&input| session.files[given.entry(input)].name());
+        let members = if sets.len() > 1 {
+            format!(": {}", listed(names))
+        } else {
+            String::new()
+        };
+        lines.push(format!("set {}{members}", set.id()));
+    }
+    session.list(&lines)?;
+    session.fact("sets", super::inspect::sets_json(&sets));
+    if sets.len() > 1 {
+        session.warn(format!(
+            "these files belong to {} different sets, which do not mix",
+            sets.len()
+        ));
+    }
+
+    let flawed: Vec<&Entry> = session
+        .files
+        .iter()
+        .filter(|entry| entry.status != Status::Ok)
+        .collect();
+    if flawed.is_empty() && !session.files.is_empty() {
+        return Ok(());
+    }
+    let names = listed(
+        flawed
+            .iter()
+            .map(|entry| format!("{} ({})", entry.name(), entry.status)),
+    );
+    let failure = match flawed.len() {
+        0 => Failure::new("there was nothing to check"),
+        count => Failure::new(format!(
+            "{count} of {} failed: {names}",
+            counted(session.files.len(), "check")
+        )),
+    };
+    Err(
+        match flawed.iter().any(|entry| entry.status == Status::Damaged) {
+            true => failure.hint("From enough shares, shamir-mod repair rebuilds what is damaged."),
+            false => failure,
+        },
+    )
+}
+
+fn verdict(entry: &Entry, has_files: bool) -> String {
+    match (entry.status, entry.mends_itself) {
+        (Status::Ok, _) if entry.line.is_some() && !has_files => {
+            format!(
+                "{}: ok by its checksum; add the public file for a full check",
+                entry.label()
+            )
+        }
+        (Status::Ok, _) => format!("{}: ok", entry.label()),
+        (_, Some(true)) => format!("{}. It can mend itself.", entry.complaint()),
+        (_, Some(false)) => format!("{}. It cannot mend itself.", entry.complaint()),
+        (_, None) => entry.complaint(),
+    }
+}

@@ -1,0 +1,233 @@
+//! Outputs that appear under their names complete, synced and together, or not at all.
+//!
+//! A file is written without a name where the system can do that, and under a temporary one
+//! elsewhere. Pipes and devices are written in place.
+
+mod claims;
+mod commit;
+
+use std::fs::{File, OpenOptions};
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::thread::{self, JoinHandle};
+
+use crate::cleanup::leftovers;
+use crate::descriptors::Lease;
+use crate::failure::{Failure, Result};
+use crate::names::is_standard;
+use crate::sys::{self, Kind};
+use crate::wiped::Wiped;
+
+pub(crate) use claims::Claims;
+pub(crate) use commit::commit;
+
+/// The longest text that is shown on a terminal.
+const MAX_SHOWN: usize = 1 << 20;
+
+/// What an output will hold, which decides whether a terminal may have it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Content {
+    Binary,
+    /// One share as text.
+    Line,
+    /// The recovered secret, which may be either.
+    Secret,
+}
+
+pub(crate) struct Output {
+    pub(crate) path: PathBuf,
+    sink: Sink,
+}
+
+enum Sink {
+    Unnamed(File, Lease),
+    /// Without a file, it is opened for each write.
+    Temporary(PathBuf, Option<(File, Lease)>),
+    /// A pipe that may have no reader yet. The readers may come in any order.
+    Opening(JoinHandle<io::Result<File>>),
+    Stream(File),
+    /// Held back until all of it is known to be text.
+    Terminal(File, Wiped),
+    Closed,
+}
+
+impl Output {
+    /// Starts an output that is written in place if it is a pipe or a device.
+    pub(crate) fn create(path: &Path, content: Content) -> Result<Self> {
+        let sink = match in_place(path) {
+            None => staged(path),
+            Some(kind) => opened(path, kind, content),
+        };
+        let sink = sink.map_err(|error| Failure::writing(path, &error))?;
+        Ok(Self {
+            path: path.to_owned(),
+            sink,
+        })
+    }
+
+    /// Starts a file, whatever now has its name.
+    pub(crate) fn create_file(path: &Path) -> Result<Self> {
+        let sink = staged(path).map_err(|error| Failure::writing(path, &error))?;
+        Ok(Self {
+            path: path.to_owned(),
+            sink,
+        })
+    }
+
+    /// Writes a share as the output's only line. A pipe's reader then sees its end at once.
+    pub(crate) fn write_line(&mut self, text: &str) -> Result<()> {
+        let mut line = Wiped::default();
+        line.push(text.as_bytes());
+        line.push(b"\n");
+        let written = self.write_all(&line).and_then(|()| self.close_stream());
+        written.map_err(|error| Failure::writing(&self.path, &error))
+    }
+
+    /// Ends an output that is written in place, and leaves any other as it is.
+    pub(crate) fn close_stream(&mut self) -> io::Result<()> {
+        self.await_reader()?;
+        match &mut self.sink {
+            Sink::Stream(file) => sys::sync(file)?,
+            Sink::Terminal(_, held) if !is_text(held) => return Err(not_for_a_terminal()),
+            Sink::Terminal(file, held) => file.write_all(held)?,
+            _ => return Ok(()),
+        }
+        self.sink = Sink::Closed;
+        Ok(())
+    }
+
+    fn await_reader(&mut self) -> io::Result<()> {
+        self.sink = match std::mem::replace(&mut self.sink, Sink::Closed) {
+            Sink::Opening(opening) => {
+                Sink::Stream(opening.join().expect("opening does not panic")?)
+            }
+            other => other,
+        };
+        Ok(())
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.await_reader()?;
+        match &mut self.sink {
+            Sink::Unnamed(file, _) | Sink::Temporary(_, Some((file, _))) | Sink::Stream(file) => {
+                file.write(bytes)
+            }
+            Sink::Temporary(path, None) => appending(path)?.write(bytes),
+            Sink::Terminal(_, held) if held.len() + bytes.len() > MAX_SHOWN => {
+                Err(not_for_a_terminal())
+            }
+            Sink::Terminal(_, held) => {
+                held.push(bytes);
+                Ok(bytes.len())
+            }
+            Sink::Opening(_) | Sink::Closed => Err(io::ErrorKind::BrokenPipe.into()),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Creates a directory and those above it. They go again if they stay empty.
+pub(crate) fn create_directory(path: &Path) -> Result<()> {
+    let mut leftovers = leftovers();
+    let missing: Vec<&Path> = path
+        .ancestors()
+        .take_while(|up| up.parent().is_some() && !up.is_dir())
+        .collect();
+    for directory in missing.into_iter().rev() {
+        match sys::create_private_directory(directory) {
+            Ok(()) => leftovers.directories.push(directory.into()),
+            Err(_) if directory.is_dir() => {}
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+                return Err(Failure::writing(
+                    directory,
+                    &io::ErrorKind::NotADirectory.into(),
+                ));
+            }
+            Err(error) => return Err(Failure::writing(directory, &error)),
+        }
+    }
+    Ok(())
+}
+
+fn is_stdout(path: &Path) -> bool {
+    is_standard(path) || path == Path::new("/dev/stdout")
+}
+
+/// What is at `path`, if that is something to write into rather than to replace.
+fn in_place(path: &Path) -> Option<Kind> {
+    if is_stdout(path) {
+        return Some(Kind::Device);
+    }
+    let kind = Kind::of(&path.metadata().ok()?);
+    (kind != Kind::File || sys::is_descriptor(path)).then_some(kind)
+}
+
+fn directory_of(path: &Path) -> &Path {
+    path.parent()
+        .filter(|parent| !parent.as_os_str().is_empty())
+        .unwrap_or(".".as_ref())
+}
+
+fn temporary() -> tempfile::Builder<'static, 'static> {
+    let mut builder = tempfile::Builder::new();
+    builder
+        .prefix(".shamir-mod-")
+        .suffix(".tmp")
+        .disable_cleanup(true);
+    builder
+}
+
+fn appending(path: &Path) -> io::Result<File> {
+    OpenOptions::new().append(true).open(path)
+}
+
+fn staged(path: &Path) -> io::Result<Sink> {
+    let (directory, mut lease) = (directory_of(path), Lease::take());
+    if let Some(file) = lease.as_ref().and_then(|_| sys::create_unnamed(directory))
+        && let Some(lease) = lease.take()
+    {
+        return Ok(Sink::Unnamed(file, lease));
+    }
+    let mut leftovers = leftovers();
+    let (file, temporary) = temporary()
+        .make_in(directory, sys::create_private)?
+        .keep()?;
+    leftovers.files.insert(temporary.clone());
+    Ok(Sink::Temporary(temporary, lease.map(|lease| (file, lease))))
+}
+
+fn opened(path: &Path, kind: Kind, content: Content) -> io::Result<Sink> {
+    let owned = path.to_owned();
+    let open = move || {
+        OpenOptions::new()
+            .write(true)
+            .append(kind == Kind::File)
+            .open(owned)
+    };
+    let file = match kind {
+        _ if is_stdout(path) => sys::stdout()?,
+        Kind::Pipe => return thread::Builder::new().spawn(open).map(Sink::Opening),
+        _ => open()?,
+    };
+    match content {
+        _ if !file.is_terminal() => Ok(Sink::Stream(file)),
+        Content::Binary => Err(not_for_a_terminal()),
+        Content::Line | Content::Secret => Ok(Sink::Terminal(file, Wiped::default())),
+    }
+}
+
+fn is_text(bytes: &[u8]) -> bool {
+    let is_shown = |c: char| !c.is_control() || matches!(c, '\n' | '\r' | '\t');
+    str::from_utf8(bytes).is_ok_and(|text| text.chars().all(is_shown))
+}
+
+fn not_for_a_terminal() -> io::Error {
+    io::Error::other(
+        "it is a terminal, and the data is binary or very long; write to a file (-o) or a pipe",
+    )
+}

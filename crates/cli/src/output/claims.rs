@@ -1,0 +1,117 @@
+//! Whether a command may write where it is told to, decided before anything is written.
+
+use std::collections::HashMap;
+use std::ffi::OsString;
+use std::fs::{self, Metadata};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::{Content, directory_of, in_place, is_stdout};
+use crate::failure::{Failure, Result};
+use crate::names::destination;
+use crate::session::Session;
+use crate::sys::{self, FileId, Kind};
+
+#[derive(PartialEq, Eq, Hash)]
+enum Place {
+    Existing(FileId),
+    /// A name in a directory.
+    New(FileId, OsString),
+}
+
+/// The places that a command's outputs have taken so far.
+pub(crate) struct Claims<'a> {
+    session: &'a Session,
+    stdout: Option<FileId>,
+    taken: HashMap<Place, (PathBuf, Content)>,
+}
+
+impl<'a> Claims<'a> {
+    pub(crate) fn new(session: &'a Session) -> Self {
+        let stdout = stdout_metadata().ok().map(|metadata| FileId::of(&metadata));
+        Self {
+            session,
+            stdout,
+            taken: HashMap::new(),
+        }
+    }
+
+    /// Takes `path` for an output. Its directory must exist.
+    pub(crate) fn claim(&mut self, path: &Path, content: Content) -> Result<()> {
+        let (name, failed) = (destination(path), |error| Failure::writing(path, &error));
+        let metadata = match is_stdout(path) {
+            true => stdout_metadata(),
+            // A link that leads nowhere is in the way like any file.
+            false => fs::metadata(path).or_else(|_| fs::symlink_metadata(path)),
+        };
+        let metadata = match metadata {
+            Ok(metadata) => metadata,
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                let directory = fs::metadata(directory_of(path)).map_err(failed)?;
+                let is_name = |name: &&std::ffi::OsStr| {
+                    path.as_os_str()
+                        .as_encoded_bytes()
+                        .ends_with(name.as_encoded_bytes())
+                };
+                let file_name = path
+                    .file_name()
+                    .filter(is_name)
+                    .ok_or_else(|| failed(error))?;
+                return self.take(
+                    Place::New(FileId::of(&directory), file_name.into()),
+                    path,
+                    content,
+                );
+            }
+            Err(error) => return Err(failed(error)),
+        };
+        let (id, kind) = (FileId::of(&metadata), Kind::of(&metadata));
+        let is_replaced =
+            in_place(path).is_none_or(|kind| kind == Kind::Disk) || metadata.is_symlink();
+        if self.session.options.json
+            && (is_stdout(path) || (self.stdout == Some(id) && kind != Kind::Null))
+        {
+            let failure =
+                Failure::usage("--json prints on standard output, so the data must go elsewhere");
+            return Err(failure.hint("Name a file for it, as in -o FILE."));
+        }
+        match kind {
+            Kind::Null => return Ok(()),
+            Kind::Directory => {
+                return Err(Failure::new(format!("{name} is a directory; name a file")));
+            }
+            Kind::File | Kind::Pipe | Kind::Disk if self.session.inputs.contains(&id) => {
+                let failure = Failure::new(format!(
+                    "{name} is one of the inputs, which are never replaced"
+                ));
+                return Err(failure.hint("Write somewhere else, or move that file away first."));
+            }
+            _ => self.take(Place::Existing(id), path, content)?,
+        }
+        if is_replaced && !self.session.options.force {
+            let failure = Failure::new(format!("{name} already exists"));
+            return Err(failure.hint("Write somewhere else, or add --force to replace it."));
+        }
+        Ok(())
+    }
+
+    fn take(&mut self, place: Place, path: &Path, content: Content) -> Result<()> {
+        let Some((other, other_content)) = self.taken.insert(place, (path.into(), content)) else {
+            return Ok(());
+        };
+        // Lines can follow each other on standard output.
+        if is_stdout(path) && is_stdout(&other) && [content, other_content] == [Content::Line; 2] {
+            return Ok(());
+        }
+        let message = format!(
+            "{} and {} are the same file",
+            destination(&other),
+            destination(path)
+        );
+        Err(Failure::usage(message).hint("Give each share and the public file a place of its own."))
+    }
+}
+
+fn stdout_metadata() -> io::Result<Metadata> {
+    sys::stdout()?.metadata()
+}

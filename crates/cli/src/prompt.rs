@@ -1,0 +1,144 @@
+//! Reading shares and secrets from someone at a terminal, without showing them.
+
+use std::collections::BTreeSet;
+use std::fs::File;
+use std::io::{self, IsTerminal, Write};
+
+use share_set::{Found, FoundLine, Inputs, LineError, SetId, ShareLine};
+
+use crate::failure::{Failure, Result};
+use crate::names::counted;
+use crate::sys::{self, NoEcho};
+use crate::wiped::Wiped;
+
+struct Terminal {
+    file: File,
+    _no_echo: NoEcho,
+}
+
+fn failed(error: io::Error) -> Failure {
+    Failure::reading("-".as_ref(), &error)
+}
+
+impl Terminal {
+    fn open() -> Result<Self> {
+        Ok(Self {
+            file: sys::stdin().map_err(failed)?,
+            _no_echo: NoEcho::start().map_err(failed)?,
+        })
+    }
+
+    /// Shows `text` on standard error, and on the terminal if that is somewhere else.
+    fn show(&mut self, text: &str) {
+        let _ = io::stderr().write_all(text.as_bytes());
+        if !io::stderr().is_terminal() {
+            let _ = self.file.write_all(text.as_bytes());
+        }
+    }
+
+    /// Adds a line to `text`, and says whether there was one.
+    fn read_line(&mut self, text: &mut Wiped) -> Result<bool> {
+        match text.read_once(&mut self.file, usize::MAX).map_err(failed)? {
+            sys::TERMINAL_LINE.. => Err(Failure::new("the terminal has cut off a long line")
+                .hint("Give it in a file, or through a pipe.")),
+            len => Ok(len > 0),
+        }
+    }
+}
+
+/// Reads a secret, up to Ctrl-D.
+pub(crate) fn hidden_secret() -> Result<Wiped> {
+    let (mut terminal, mut secret) = (Terminal::open()?, Wiped::default());
+    terminal.show("Type the secret, which is not shown. Ctrl-D on a new line ends it.\n");
+    while terminal.read_line(&mut secret)? {}
+    Ok(secret)
+}
+
+/// Reads shares of any kind, up to Ctrl-D.
+pub(crate) fn hidden_text() -> Result<Wiped> {
+    let (mut terminal, mut text) = (Terminal::open()?, Wiped::default());
+    terminal
+        .show("Type or paste the shares, which are not shown. Ctrl-D on a new line ends them.\n");
+    while terminal.read_line(&mut text)? {}
+    Ok(text)
+}
+
+/// Asks for the short shares that `set` lacks, and takes each only if its public file vouches
+/// for it. Ctrl-D stops early.
+pub(crate) fn shares(inputs: &Inputs<'_>, set: &Found) -> Result<Vec<FoundLine>> {
+    let mut terminal = Terminal::open()?;
+    let mut have: BTreeSet<usize> = set.shares().iter().copied().collect();
+    let needed = set.threshold();
+    let lacking = counted(needed - have.len(), "more share");
+    terminal.show(&format!(
+        "Recovery needs {lacking}. What you type is not shown. Ctrl-D gives up.\n"
+    ));
+
+    let (mut accepted, mut typed) = (Vec::new(), Wiped::default());
+    while have.len() < needed {
+        let first_part = typed.is_empty();
+        terminal.show(&match first_part {
+            true => format!("Share ({} of {needed} so far): ", have.len()),
+            false => "The rest of it, or Enter to start again: ".into(),
+        });
+        let start = typed.len();
+        if !terminal.read_line(&mut typed)? {
+            terminal.show("\n");
+            break;
+        }
+        let blank = typed[start..].trim_ascii().is_empty();
+        let found = ShareLine::scan(&typed).unwrap_or_default();
+        // A share may have been wrapped over several lines.
+        if !blank
+            && matches!(
+                found[..],
+                [FoundLine {
+                    share: Err(LineError::Short { .. }),
+                    ..
+                }]
+            )
+        {
+            continue;
+        }
+        typed = Wiped::default();
+        if found.is_empty() && !blank {
+            terminal.show("That is not a share: a share starts with \"shmod1\".\n");
+        }
+        for mut found in found {
+            let verdict = found.share.as_ref().map_err(LineError::to_string);
+            match verdict.and_then(|line| judge(line, inputs, set, &have)) {
+                Ok(index) => {
+                    have.insert(index);
+                    terminal.show(&format!("Share {index} accepted.\n"));
+                    found.line = accepted.len() + 1;
+                    accepted.push(found);
+                }
+                Err(reason) => terminal.show(&format!("Not accepted: {reason}. Try again.\n")),
+            }
+        }
+    }
+    Ok(accepted)
+}
+
+fn judge(
+    line: &ShareLine,
+    inputs: &Inputs<'_>,
+    set: &Found,
+    have: &BTreeSet<usize>,
+) -> std::result::Result<usize, String> {
+    let (id, index) = (SetId::from(*line.set()), line.index());
+    if set
+        .info()
+        .is_some_and(|info| !id.matches(&info.fingerprint()))
+    {
+        Err(format!("this share belongs to another set, {id}"))
+    } else if inputs.vouches_for(line) == Some(false) {
+        Err(format!(
+            "this is not the share {index} that the public file vouches for"
+        ))
+    } else if have.contains(&index) {
+        Err(format!("share {index} has already been given"))
+    } else {
+        Ok(index)
+    }
+}

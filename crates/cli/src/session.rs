@@ -1,0 +1,224 @@
+//! What a command has learnt and done, and how that is told at its end.
+
+use std::collections::HashSet;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use serde_json::{Map, Value, json};
+use share_set::{Piece, Report, SetId, SetInfo, Status};
+
+use crate::args::Global;
+use crate::console::{self, tell, warn};
+use crate::failure::{Failure, Result};
+use crate::names::{Name, shown};
+use crate::sys::FileId;
+
+/// One file, or one share in a text.
+#[derive(Clone)]
+pub(crate) struct Entry {
+    pub(crate) path: PathBuf,
+    pub(crate) line: Option<usize>,
+    pub(crate) piece: Option<Piece>,
+    pub(crate) set: Option<SetId>,
+    pub(crate) status: Status,
+    pub(crate) problems: Vec<String>,
+    /// Known only after `verify`, and only for a damaged file.
+    pub(crate) mends_itself: Option<bool>,
+}
+
+impl Entry {
+    pub(crate) fn new(path: &Path, line: Option<usize>) -> Self {
+        let (path, status) = (path.to_owned(), Status::Ok);
+        Self {
+            path,
+            line,
+            piece: None,
+            set: None,
+            status,
+            problems: Vec::new(),
+            mends_itself: None,
+        }
+    }
+
+    pub(crate) fn blame(&mut self, status: Status, problem: impl ToString) {
+        self.status = status;
+        self.problems = vec![problem.to_string()];
+    }
+
+    pub(crate) fn update(&mut self, report: &Report) {
+        (self.piece, self.set, self.status) = (report.piece(), report.set(), report.status());
+        self.problems = report.problems().iter().map(ToString::to_string).collect();
+    }
+
+    /// The file's name, and the line if it is a share in a text.
+    pub(crate) fn name(&self) -> String {
+        match self.line {
+            Some(line) => format!("{}, line {line}", shown(&self.path)),
+            None => shown(&self.path),
+        }
+    }
+
+    /// The name, and which piece it is if that is known.
+    pub(crate) fn label(&self) -> String {
+        self.name()
+            + &self
+                .piece
+                .map(|piece| format!(" ({piece})"))
+                .unwrap_or_default()
+    }
+
+    pub(crate) fn complaint(&self) -> String {
+        format!(
+            "{}: {}: {}",
+            self.label(),
+            self.status,
+            self.problems.join("; ")
+        )
+    }
+
+    pub(crate) fn to_json(&self) -> Value {
+        let mut object = json!({
+            "path": self.path.to_string_lossy(),
+            "share": self.piece.and_then(Piece::share),
+            "public": self.piece == Some(Piece::Public),
+            "status": self.status.to_string(),
+            "line": self.line,
+            "set": self.set.map(|set| set.to_string()),
+            "problems": self.problems,
+        });
+        if self.path.to_str().is_none() {
+            object["path_bytes"] = self.path.as_os_str().as_encoded_bytes().into();
+        }
+        if let Some(mends_itself) = self.mends_itself {
+            object["mends_itself"] = mends_itself.into();
+        }
+        object
+    }
+}
+
+pub(crate) struct Session {
+    pub(crate) options: Global,
+    /// The files read or, for `split`, those written.
+    pub(crate) files: Vec<Entry>,
+    /// The files that no output may replace.
+    pub(crate) inputs: HashSet<FileId>,
+    /// Whether the command has printed what is wrong with `files` itself.
+    listed: bool,
+    facts: Map<String, Value>,
+    warnings: Vec<String>,
+    summary: Vec<String>,
+}
+
+impl Session {
+    pub(crate) fn new(options: Global) -> Self {
+        let (files, inputs, facts, warnings, summary) = Default::default();
+        Self {
+            options,
+            files,
+            inputs,
+            listed: false,
+            facts,
+            warnings,
+            summary,
+        }
+    }
+
+    /// Adds an entry and returns its index.
+    pub(crate) fn add(&mut self, entry: Entry) -> usize {
+        self.files.push(entry);
+        self.files.len() - 1
+    }
+
+    /// The name that the files of the set in use go by.
+    pub(crate) fn set_name(&self) -> Name {
+        let is_member = |entry: &&Entry| entry.piece.is_some() && entry.status != Status::Foreign;
+        Name::of_set(
+            self.files
+                .iter()
+                .filter(is_member)
+                .map(|entry| entry.path.as_path()),
+        )
+    }
+
+    /// Records a field of the JSON object.
+    pub(crate) fn fact(&mut self, name: &str, value: impl Into<Value>) {
+        self.facts.insert(name.into(), value.into());
+    }
+
+    /// Records the parameters of the set that was made or used.
+    pub(crate) fn set_facts(&mut self, set: &SetInfo) {
+        self.facts.extend(set_json(set));
+    }
+
+    pub(crate) fn warn(&mut self, warning: impl Into<String>) {
+        self.warnings.push(warning.into());
+    }
+
+    /// Adds a line to what is said after a success.
+    pub(crate) fn say(&mut self, line: impl Into<String>) {
+        self.summary.push(line.into());
+    }
+
+    /// Prints a listing that includes the files' problems, unless JSON or silence is asked for.
+    pub(crate) fn list(&mut self, lines: &[String]) -> Result<()> {
+        if self.options.json || self.options.quiet || lines.is_empty() {
+            return Ok(());
+        }
+        console::print(lines.join("\n")).map_err(|error| Failure::writing("-".as_ref(), &error))?;
+        self.listed = true;
+        Ok(())
+    }
+
+    pub(crate) fn finish(self, result: Result<()>) -> ExitCode {
+        let flawed = self
+            .files
+            .iter()
+            .filter(|entry| entry.status != Status::Ok && !self.listed);
+        flawed.for_each(|entry| warn(entry.complaint()));
+        self.warnings.iter().for_each(warn);
+        let mut failure = result.err();
+        if self.options.json
+            && let Err(error) = self.print_json(failure.as_ref())
+        {
+            failure.get_or_insert(Failure::writing("-".as_ref(), &error));
+        }
+        if let Some(failure) = failure {
+            tell(format_args!("error: {failure}"));
+            return failure.exit_code();
+        }
+        self.summary
+            .iter()
+            .filter(|_| !self.options.quiet)
+            .for_each(tell);
+        ExitCode::SUCCESS
+    }
+
+    pub(crate) fn print_json(&self, failure: Option<&Failure>) -> io::Result<()> {
+        let mut object = self.facts.clone();
+        object.insert("ok".into(), failure.is_none().into());
+        object.insert(
+            "files".into(),
+            self.files.iter().map(Entry::to_json).collect(),
+        );
+        object.insert("warnings".into(), self.warnings.clone().into());
+        object.insert("error".into(), failure.map(Failure::to_string).into());
+        console::print(Value::from(object))
+    }
+}
+
+pub(crate) fn set_json(set: &SetInfo) -> Map<String, Value> {
+    let fields: [(&str, Value); 7] = [
+        ("fingerprint", set.fingerprint().to_string().into()),
+        ("threshold", set.threshold().into()),
+        ("holders", set.holders().into()),
+        ("code", set.code().name().into()),
+        ("short", set.is_short().into()),
+        ("sealed", set.is_sealed().into()),
+        ("local_repair", set.has_local_repair().into()),
+    ];
+    fields
+        .into_iter()
+        .map(|(name, value)| (name.into(), value))
+        .collect()
+}

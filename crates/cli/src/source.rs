@@ -1,0 +1,230 @@
+//! Opening the paths that a command is given: files, pipes, directories and standard input.
+
+use std::fs::{self, File};
+use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, Receiver};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use share_set::{MAX_TEXT_LEN, ShareLine, Status};
+
+use crate::descriptors::Lease;
+use crate::failure::{Failure, Result, cause};
+use crate::names::{is_standard, shown};
+use crate::session::{Entry, Session};
+use crate::sys::{self, FileId, Kind};
+use crate::wiped::Wiped;
+
+/// How much of a file tells whether it is text.
+pub(crate) const HEAD_LEN: usize = 4096;
+/// The most files in one command: every file of the largest set, several times over.
+const MAX_FILES: usize = 8192;
+/// How long a pipe that merely lies in a directory may keep everything waiting.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+pub(crate) struct Source {
+    pub(crate) path: PathBuf,
+    /// Whether it was found in a directory, rather than named.
+    pub(crate) listed: bool,
+    pub(crate) body: io::Result<Body>,
+}
+
+pub(crate) enum Body {
+    Stored(Stored),
+    Stream(Box<dyn Read + Send>),
+    /// Standard input, with someone typing at it.
+    Terminal,
+}
+
+/// A regular file, which can be read more than once.
+#[derive(Clone)]
+pub(crate) struct Stored {
+    path: PathBuf,
+    id: FileId,
+    pub(crate) len: u64,
+}
+
+impl Stored {
+    pub(crate) fn reader(&self) -> impl Read + Send + 'static {
+        StoredReader {
+            stored: self.clone(),
+            offset: 0,
+            open: None,
+        }
+    }
+}
+
+struct StoredReader {
+    stored: Stored,
+    offset: u64,
+    open: Option<(File, Lease)>,
+}
+
+impl Read for StoredReader {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = match &mut self.open {
+            Some((file, _)) => file.read(buffer)?,
+            None => {
+                let mut file = File::open(&self.stored.path)?;
+                if FileId::of(&file.metadata()?) != self.stored.id {
+                    return Err(io::Error::other("it was replaced while being read"));
+                }
+                file.seek(SeekFrom::Start(self.offset))?;
+                let len = file.read(buffer)?;
+                self.open = Lease::take().map(|lease| (file, lease));
+                len
+            }
+        };
+        self.offset += len as u64;
+        Ok(len)
+    }
+}
+
+/// Reads a text to its end, or to one byte past the limit.
+pub(crate) fn read_text(mut head: Wiped, reader: &mut impl Read) -> io::Result<Wiped> {
+    head.fill(reader, MAX_TEXT_LEN + 1)?;
+    Ok(head)
+}
+
+/// Records a file that could not be read.
+pub(crate) fn unreadable(path: &Path, error: &io::Error, session: &mut Session) {
+    let mut entry = Entry::new(path, None);
+    entry.blame(Status::Unreadable, cause(error));
+    session.add(entry);
+}
+
+enum Opening {
+    Done(Body),
+    /// Opening a pipe waits for its writer, who may be waiting at another pipe, so all are
+    /// opened at once.
+    Pipe(Receiver<io::Result<File>>),
+}
+
+/// Opens every path, and every file in those that are directories.
+pub(crate) fn open_all(paths: &[PathBuf], session: &mut Session) -> Result<Vec<Source>> {
+    if paths.iter().filter(|path| is_standard(path)).count() > 1 {
+        return Err(Failure::usage("standard input (-) can be given only once"));
+    }
+    let mut openings = Vec::new();
+    for path in paths {
+        refuse_share_as_argument(path)?;
+        let (members, listed) = match !is_standard(path) && path.is_dir() {
+            true => (list(path), true),
+            false => (Ok(vec![path.clone()]), false),
+        };
+        match members {
+            Ok(members) if openings.len() + members.len() > MAX_FILES => {
+                let failure = Failure::new(format!(
+                    "more than {MAX_FILES} files, counting {}",
+                    shown(path)
+                ));
+                return Err(failure.hint("Give only the files of the set."));
+            }
+            Ok(members) => openings.extend(members.into_iter().map(|path| {
+                let opening = open(&path, listed, session);
+                (path, listed, opening)
+            })),
+            Err(error) => openings.push((path.clone(), false, Err(error))),
+        }
+    }
+    let deadline = Instant::now() + PATIENCE;
+    let finish = |(path, listed, opening): (PathBuf, bool, io::Result<Opening>)| {
+        let body = opening.and_then(|opening| match opening {
+            Opening::Done(body) => Ok(body),
+            Opening::Pipe(opened) => {
+                let patience = if listed {
+                    deadline.saturating_duration_since(Instant::now())
+                } else {
+                    Duration::MAX
+                };
+                let idle =
+                    |_| io::Error::other("nobody writes to this pipe; name it to wait for it");
+                Ok(Body::Stream(Box::new(
+                    opened.recv_timeout(patience).map_err(idle)??,
+                )))
+            }
+        });
+        Source { path, listed, body }
+    };
+    Ok(openings.into_iter().map(finish).collect())
+}
+
+/// The entries of a directory, but for its directories, with share 2 before share 10.
+fn list(directory: &Path) -> io::Result<Vec<PathBuf>> {
+    let entries = fs::read_dir(directory)?.map(|entry| entry.map(|entry| entry.path()));
+    let files = entries.filter(|path| !path.as_ref().is_ok_and(|path| path.is_dir()));
+    let mut paths = files.take(MAX_FILES + 1).collect::<io::Result<Vec<_>>>()?;
+    if paths.is_empty() {
+        return Err(io::Error::other(
+            "this directory holds no files; those in it are not searched",
+        ));
+    }
+    paths.sort_by_cached_key(|path| {
+        let bytes = path.as_os_str().as_encoded_bytes();
+        let runs = bytes.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+        let key = |run: &[u8]| {
+            (
+                if run[0].is_ascii_digit() {
+                    run.len()
+                } else {
+                    usize::MAX
+                },
+                run.to_vec(),
+            )
+        };
+        runs.map(key).collect::<Vec<_>>()
+    });
+    Ok(paths)
+}
+
+fn open(path: &Path, listed: bool, session: &mut Session) -> io::Result<Opening> {
+    if is_standard(path) {
+        let stdin = sys::stdin()?;
+        if stdin.is_terminal() {
+            return Ok(Opening::Done(Body::Terminal));
+        }
+        session.inputs.insert(FileId::of(&stdin.metadata()?));
+        return Ok(Opening::Done(Body::Stream(Box::new(stdin))));
+    }
+    let metadata = fs::metadata(path)?;
+    let id = FileId::of(&metadata);
+    let is_new = session.inputs.insert(id);
+    Ok(match Kind::of(&metadata) {
+        Kind::File => Opening::Done(Body::Stored(Stored {
+            path: path.into(),
+            id,
+            len: metadata.len(),
+        })),
+        Kind::Pipe if !is_new => return Err(io::Error::other("this pipe is given twice")),
+        Kind::Pipe => {
+            let (path, (sender, receiver)) = (path.to_owned(), mpsc::channel());
+            thread::Builder::new().spawn(move || sender.send(File::open(path)))?;
+            Opening::Pipe(receiver)
+        }
+        _ if listed => return Err(io::Error::other("a device is read only if it is named")),
+        _ => Opening::Done(Body::Stream(Box::new(File::open(path)?))),
+    })
+}
+
+/// A share pasted in place of a path must not be repeated in a message.
+fn refuse_share_as_argument(path: &Path) -> Result<()> {
+    let bytes = path.as_os_str().as_encoded_bytes();
+    let is_key = || {
+        let is_base64 = |c: &u8| c.is_ascii_alphanumeric() || b"+/=".contains(c);
+        let in_a_directory = path
+            .ancestors()
+            .skip(1)
+            .any(|up| up.file_name().is_some() && up.is_dir());
+        [44, 66].contains(&bytes.len()) && bytes.iter().all(is_base64) && !in_a_directory
+    };
+    let is_line =
+        || bytes.len() > 90 && ShareLine::scan(bytes).is_ok_and(|found| !found.is_empty());
+    if fs::symlink_metadata(path).is_err() && (is_key() || is_line()) {
+        let failure =
+            Failure::usage("an argument looks like a share, which other users could see there");
+        return Err(failure
+            .hint("Put it in a file, or give - and type it. Clear it from your shell's history."));
+    }
+    Ok(())
+}

@@ -1,0 +1,159 @@
+//! `--format gfshare` and `--format vault`.
+
+use base64ct::{Base64, Encoding};
+
+use crate::short::mistyped;
+use crate::support::{Dir, LARGE, pattern};
+
+/// What `operator init` prints for the keys in `s`, the second of them altered if asked.
+fn init_output(dir: &Dir, altered: bool) -> String {
+    let key = |i: usize| dir.text(&format!("s/key.{}.share", 6 - i));
+    let line = |i| {
+        format!(
+            "Unseal Key {i}: {}",
+            if altered && i == 2 {
+                mistyped(&key(i), 9)
+            } else {
+                key(i)
+            }
+        )
+    };
+    (1..=5).map(line).collect::<String>() + "\nInitial Root Token: hvs.Zm9yIHRlc3RzIG9ubHkgMTIz\n"
+}
+
+#[test]
+fn gfshare_files_are_raw_and_numbered() {
+    let dir = Dir::with_set(LARGE, "-t 3 -n 5 --format gfshare");
+    assert_eq!(
+        dir.list("s"),
+        ["key.001", "key.002", "key.003", "key.004", "key.005"]
+    );
+    assert_eq!(dir.read("s/key.004").len(), LARGE);
+    dir.recovers("--format gfshare s/key.00[135]")
+        .says("unverified");
+    dir.recovers("--format gfshare -t 3 s/key.00[135]")
+        .says("unverified");
+    dir.sh("mv s/key.001 s/key.000; echo notes > s/README").ok();
+    assert!(
+        !dir.recovers("--format gfshare -t 3 s")
+            .says("s/README")
+            .stderr
+            .contains("unverified")
+    );
+    dir.refuses(1, "combine s -o out").says("--format gfshare");
+    dir.refuses(1, "combine --format gfshare -t 3 s/key.00[23] -o out")
+        .says("have 2 of the 3");
+    dir.refuses(1, "combine --format gfshare s/key.00[23] gone.004 -o out")
+        .says("gone.004");
+}
+
+#[test]
+fn a_wrong_or_cut_gfshare_file_is_named() {
+    let dir = Dir::with_set(LARGE, "-t 3 -n 5 --format gfshare");
+    dir.flip("s/key.002", 800_000);
+    assert_eq!(
+        dir.run("combine --format gfshare -t 3 s -o out --json")
+            .ok()
+            .flawed(),
+        ["s/key.002 2 damaged"]
+    );
+    assert!(dir.read("out") == pattern(LARGE));
+    dir.refuses(1, "combine --format gfshare -t 3 s/key.00[1-4] -o bad")
+        .says("disagree");
+    dir.edit("s/key.002", |bytes| bytes.truncate(700_000));
+    dir.recovers("--format gfshare -t 3 s")
+        .says("s/key.002 (share 2): damaged: its length");
+    dir.refuses(1, "combine --format gfshare s -o bad")
+        .says("s/key.002")
+        .says("threshold with -t");
+}
+
+#[test]
+fn vault_shares_are_base64_with_x_last() {
+    let dir = Dir::with_set(32, "-t 3 -n 5 --format vault");
+    let share = Base64::decode_vec(dir.text("s/key.4.share").trim_end()).unwrap();
+    assert_eq!((share.len(), share[32]), (33, 4));
+    dir.write(
+        "hex",
+        share
+            .iter()
+            .map(|byte| format!("{byte:02x}"))
+            .collect::<String>(),
+    );
+    dir.recovers("--format vault hex s/key.[12].share")
+        .says("unverified");
+    dir.write("empty", "");
+    dir.refuses(1, "split empty -t 2 -n 3 --format vault -o e")
+        .says("empty secret");
+    dir.refuses(1, "combine --format vault empty s/key.[12].share -o out")
+        .says("empty: foreign");
+    dir.write(
+        "zero",
+        Base64::encode_string(&[&share[..32], &[0]].concat()),
+    );
+    dir.refuses(1, "combine --format vault zero s/key.[12].share -o out")
+        .says("zero, line 1: damaged: its x is 0");
+}
+
+#[test]
+fn an_altered_vault_key_among_five_is_corrected_and_its_line_named() {
+    let dir = Dir::with_set(32, "-t 3 -n 5 --format vault");
+    dir.write("init", init_output(&dir, true));
+    dir.recovers("--format vault -t 3 init")
+        .says("init, line 2 (share 4): damaged");
+    dir.write(
+        "init",
+        init_output(&dir, true) + "Vault initialized with 5 key shares and a key threshold of 3.",
+    );
+    dir.recovers("--format vault - < init")
+        .says("standard input, line 2");
+    dir.refuses(1, "combine --format vault -t 2 init -o out")
+        .says("says 3");
+}
+
+#[test]
+fn vault_json_brings_its_threshold() {
+    let dir = Dir::with_set(32, "-t 3 -n 5 --format vault");
+    let keys: Vec<String> = (1..=5)
+        .map(|i| dir.text(&format!("s/key.{i}.share")).trim_end().into())
+        .collect();
+    let json = |keys: &[String]| {
+        format!(
+            "{:#}",
+            serde_json::json!({"unseal_keys_b64": keys, "unseal_threshold": 3})
+        )
+    };
+    dir.write("init.json", json(&keys));
+    assert_eq!(
+        dir.run("combine --format vault init.json -o out --json")
+            .ok()
+            .json()["verified"],
+        true
+    );
+    assert_eq!(dir.read("out"), pattern(32));
+    dir.write("init.json", json(&keys[..2]));
+    dir.refuses(1, "combine --format vault init.json -o few")
+        .says("have 2 of the 3");
+}
+
+#[test]
+fn foreign_shares_reshare_into_a_signed_set() {
+    let dir = Dir::with_set(32, "-t 3 -n 5 --format vault");
+    dir.write("init", init_output(&dir, false));
+    dir.run("reshare --format vault init -t 2 -n 3 --short -o r")
+        .ok()
+        .says("unverified");
+    dir.recovers("r/secret.[13].share r/secret.public");
+
+    let dir = Dir::with_set(LARGE, "-t 3 -n 5 --format gfshare");
+    dir.flip("s/key.005", 800_000);
+    dir.run("reshare --format gfshare --from-threshold 3 s -t 2 -n 2 -o r")
+        .ok()
+        .says("s/key.005");
+    dir.recovers("r/key.[12].share r/key.public");
+    dir.refuses(
+        1,
+        "reshare --format gfshare --from-threshold 3 s/key.00[2-5] -t 2 -n 2 -o bad",
+    )
+    .says("disagree");
+}

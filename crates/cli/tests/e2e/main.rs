@@ -1,0 +1,10 @@
+//! The built binary, run as its users run it.
+
+mod bad_input;
+mod commands;
+mod foreign;
+mod manual;
+mod outputs;
+mod short;
+mod support;
+mod terminal;

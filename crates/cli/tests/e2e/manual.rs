@@ -1,0 +1,55 @@
+//! The `sh` blocks of the manual and of this crate's README, run in order.
+
+use std::fs;
+use std::path::Path;
+
+use crate::support::Dir;
+
+/// Runs the remote command in a local directory named after the host.
+const SSH: &str =
+    "#!/bin/sh\nmkdir -p \"hosts/$1\" && cd \"hosts/$1\" && shift && exec sh -c \"$*\"\n";
+
+fn run_blocks(page: &str) -> Dir {
+    let text = fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(page)).unwrap();
+    let blocks: Vec<&str> = text
+        .split("```sh\n")
+        .skip(1)
+        .map(|rest| rest.split("```").next().unwrap())
+        .collect();
+    assert!(!blocks.is_empty());
+
+    // What the examples take for granted.
+    let dir = Dir::with_secret(32);
+    dir.sh("mkdir bin documents; cp key documents/will; cp key root.key; cp key keys.tar")
+        .ok();
+    dir.write("bin/ssh", SSH);
+    dir.sh("chmod +x bin/ssh; shamir-mod split key -t 3 -n 5 --format vault -o vault; cat vault/* > init.txt").ok();
+    dir.run("split key -t 3 -n 5 --format gfshare --name wallet")
+        .ok();
+    for block in blocks {
+        dir.sh(block).ok();
+    }
+    dir
+}
+
+#[test]
+fn the_manual_works() {
+    let dir = run_blocks("../../docs/cli.md");
+    for recovered in [
+        "keys-again.tar",
+        "root-again.key",
+        "restored/documents/will",
+        "from-hosts.tar",
+    ] {
+        assert_eq!(dir.read(recovered), dir.read("key"));
+    }
+    for set in ["new-shares", "from-vault", "from-gfshare"] {
+        dir.recovers(set);
+    }
+}
+
+#[test]
+fn the_readme_works() {
+    let dir = run_blocks("README.md");
+    assert_eq!(dir.read("keys-again.tar"), dir.read("key"));
+}

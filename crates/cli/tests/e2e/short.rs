@@ -1,0 +1,167 @@
+//! One-line shares.
+
+use crate::support::{Dir, LARGE, pattern};
+
+fn short_set() -> (Dir, Vec<String>) {
+    let dir = Dir::with_set(2000, "-t 3 -n 5 --short");
+    let lines = (1..=5)
+        .map(|i| dir.text(&format!("s/key.{i}.share")).trim_end().to_owned())
+        .collect();
+    (dir, lines)
+}
+
+pub(crate) fn mistyped(line: &str, at: usize) -> String {
+    format!(
+        "{}{}{}",
+        &line[..at],
+        if &line[at..=at] == "x" { "z" } else { "x" },
+        &line[at + 1..]
+    )
+}
+
+#[test]
+fn a_short_set_is_little_larger_than_its_secret() {
+    let len = 10 * LARGE;
+    let dir = Dir::with_set(len, "-t 3 -n 5 --short");
+    let sizes: Vec<usize> = dir
+        .list("s")
+        .iter()
+        .map(|name| dir.read(&format!("s/{name}")).len())
+        .collect();
+    assert_eq!(sizes[..5], [104; 5]);
+    assert!(sizes.iter().sum::<usize>() < len + len / 1000);
+    dir.recovers("s/key.[245].share s/key.public");
+}
+
+#[test]
+fn lines_come_from_files_one_file_or_standard_input() {
+    let (dir, lines) = short_set();
+    let page = format!(
+        "\u{feff}For the safe\r\n\r\n{}\r\n> {}\r\n> {}\r\n\x1b[1m{}\x1b[0m",
+        lines[0].to_uppercase(),
+        &lines[2][..70],
+        &lines[2][70..],
+        lines[4]
+    );
+    dir.write("plain", &page);
+    dir.write(
+        "wide",
+        page.encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<_>>(),
+    );
+    for arguments in ["plain", "wide", "- < wide", "< plain"] {
+        dir.recovers(&format!("s/key.public {arguments}"));
+    }
+    let files = dir.run("verify plain --json").ok().json()["files"].clone();
+    assert_eq!(
+        (&files[1]["line"], &files[1]["share"]),
+        (&4.into(), &3.into())
+    );
+    dir.refuses(1, "combine plain -o out")
+        .says("public file is missing");
+    dir.refuses(1, "combine s/key.public -o out")
+        .says("have 0 of the 3");
+}
+
+#[test]
+fn a_typing_error_is_placed_and_never_shown() {
+    let (dir, lines) = short_set();
+    dir.write(
+        "typed",
+        format!(
+            "{}\n\n{}\n{}\n",
+            lines[0],
+            mistyped(&lines[1], 49),
+            lines[2]
+        ),
+    );
+    let ran = dir.refuses(1, "combine typed s/key.public -o out");
+    let ran = ran
+        .says("typed, line 3: damaged: wrong character at line 3, position 50")
+        .says("have 2 of the 3");
+    assert!(!ran.stderr.contains(&lines[1][60..70]));
+    dir.recovers("typed s/key.public s/key.5.share")
+        .says("position 50");
+    dir.run("verify typed").exits(1).prints("position 50");
+}
+
+#[test]
+fn verify_checks_a_line_alone_and_against_its_public_file() {
+    let (dir, _) = short_set();
+    dir.run("verify s/key.2.share")
+        .ok()
+        .prints("ok by its checksum");
+    dir.run("verify s/key.2.share s/key.public")
+        .ok()
+        .prints("(share 2): ok\n");
+    dir.run("inspect s/key.2.share")
+        .ok()
+        .prints("needs 2 more shares and the public file");
+    dir.run("split key -t 3 -n 5 --short -o other").ok();
+    assert_eq!(
+        dir.run("verify other/key.2.share s/key.public --json")
+            .exits(1)
+            .flawed(),
+        ["other/key.2.share 2 foreign"]
+    );
+}
+
+#[test]
+fn honest_lines_beside_a_complete_other_set_are_two_sets() {
+    let (dir, _) = short_set();
+    for mode in ["--short", "--code classic", ""] {
+        dir.sh(&format!(
+            "rm -rf forged; echo forged | shamir-mod split - -t 1 -n 1 -o forged {mode}"
+        ))
+        .ok();
+        dir.refuses(1, "combine s/key.[123].share forged -o out")
+            .says("2 different sets");
+    }
+}
+
+#[test]
+fn repair_rebuilds_lines_and_the_public_file() {
+    let (dir, lines) = short_set();
+    dir.sh("cp s/key.public whole; cp whole copy; rm s/key.1.share")
+        .ok();
+    dir.write("s/key.4.share", mistyped(&lines[3], 20));
+    dir.flip("s/key.public", 1500);
+    dir.refuses(1, "combine s -o out")
+        .says("s/key.public")
+        .says("another copy");
+    dir.run("repair s copy -o r").ok();
+    assert_eq!(dir.list("r"), ["key.1.share", "key.4.share"]);
+    assert_eq!(dir.text("r/key.4.share"), format!("{}\n", lines[3]));
+    dir.run("repair s copy -o r --share public").ok();
+    assert_eq!(dir.read("r/key.public"), dir.read("whole"));
+}
+
+#[test]
+fn lines_can_share_standard_output() {
+    let dir = Dir::with_secret(10);
+    let ran = dir.sh("shamir-mod split key -t 2 -n 2 --short --share-to - --share-to - > both; shamir-mod combine both key.public");
+    assert_eq!(ran.ok().stdout, pattern(10));
+}
+
+#[test]
+fn a_share_as_an_argument_is_refused_and_not_repeated() {
+    let (dir, lines) = short_set();
+    let ran = dir
+        .refuses(
+            2,
+            &format!("combine s/key.public {} -o out --json", lines[0]),
+        )
+        .says("looks like a share");
+    assert!(!format!("{}{}", ran.stderr, ran.json()).contains(&lines[0][50..60]));
+}
+
+#[test]
+fn text_beyond_the_limit_is_refused() {
+    let (dir, lines) = short_set();
+    dir.write("long", lines.join("\n") + &" ".repeat(16 << 20));
+    for arguments in ["long", "- < long"] {
+        dir.refuses(1, &format!("combine s/key.public -o out {arguments}"))
+            .says("longer than 16 MiB");
+    }
+}

@@ -1,0 +1,196 @@
+//! The prompt, the progress bar and output, on a pseudo-terminal.
+
+use std::fs::File;
+use std::io::{Read, Write};
+use std::process::Child;
+use std::sync::mpsc::{self, Receiver};
+use std::thread;
+
+use rustix::fs::{Mode, OFlags};
+use rustix::process::{Pid, Signal, kill_process};
+use rustix::pty::{self, OpenptFlags};
+use rustix::termios::{self, LocalModes, Winsize};
+
+use crate::short::mistyped;
+use crate::support::{Dir, HUNG, LARGE, Ran, pattern};
+
+/// A command whose three standard streams are one terminal.
+struct Terminal {
+    child: Child,
+    keyboard: File,
+    device: File,
+    output: Receiver<Vec<u8>>,
+    screen: String,
+    /// How much of the screen `expect` has passed.
+    seen: usize,
+}
+
+impl Terminal {
+    fn start(dir: &Dir, arguments: &str) -> Self {
+        let master = pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
+        rustix::io::fcntl_setfd(&master, rustix::io::FdFlags::CLOEXEC).unwrap();
+        pty::grantpt(&master)
+            .and_then(|()| pty::unlockpt(&master))
+            .unwrap();
+        let name = pty::ptsname(&master, Vec::new()).unwrap();
+        let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC;
+        let device = File::from(rustix::fs::open(name, flags, Mode::empty()).unwrap());
+        termios::tcsetwinsize(
+            &device,
+            Winsize {
+                ws_row: 24,
+                ws_col: 80,
+                ws_xpixel: 0,
+                ws_ypixel: 0,
+            },
+        )
+        .unwrap();
+
+        let end = || device.try_clone().unwrap();
+        let mut script = dir.script(&format!("exec shamir-mod {arguments}"));
+        let child = script
+            .env("TERM", "xterm")
+            .stdin(end())
+            .stdout(end())
+            .stderr(end())
+            .spawn()
+            .unwrap();
+        let (keyboard, (sender, output)) = (File::from(master), mpsc::channel());
+        let (mut display, mut buffer) = (keyboard.try_clone().unwrap(), [0; 4096]);
+        thread::spawn(move || {
+            while let Ok(len @ 1..) = display.read(&mut buffer) {
+                let _ = sender.send(buffer[..len].to_vec());
+            }
+        });
+        Self {
+            child,
+            keyboard,
+            device,
+            output,
+            screen: String::new(),
+            seen: 0,
+        }
+    }
+
+    #[track_caller]
+    fn expect(&mut self, words: &str) -> &mut Self {
+        while !self.screen[self.seen..].contains(words) {
+            let bytes = self
+                .output
+                .recv_timeout(HUNG)
+                .unwrap_or_else(|_| panic!("no {words:?} in\n{}", self.screen));
+            self.screen += &String::from_utf8_lossy(&bytes);
+        }
+        self.seen += self.screen[self.seen..].find(words).unwrap() + words.len();
+        self
+    }
+
+    fn types(&mut self, keys: &str) -> &mut Self {
+        self.keyboard.write_all(keys.as_bytes()).unwrap();
+        self
+    }
+
+    /// Waits for the end, checks that the echo is on, and gives the exit code.
+    fn finish(self) -> Option<i32> {
+        let status = Ran::wait(self.child, &self.screen).status;
+        assert!(
+            termios::tcgetattr(&self.device)
+                .unwrap()
+                .local_modes
+                .contains(LocalModes::ECHO)
+        );
+        status.code()
+    }
+}
+
+#[test]
+fn the_prompt_hides_and_checks_each_share() {
+    let dir = Dir::with_set(100, "-t 3 -n 5 --short");
+    dir.run("split key -t 3 -n 5 --short -o other").ok();
+    let line = |i| dir.text(&format!("s/key.{i}.share"));
+    let mut terminal = Terminal::start(&dir, "combine s/key.public s/key.5.share -o out");
+    terminal
+        .expect("1 of 3 so far")
+        .types("hello\n")
+        .expect("not a share");
+    terminal
+        .types(&mistyped(&line(1), 30))
+        .expect("position 31");
+    terminal
+        .types(&dir.text("other/key.1.share"))
+        .expect("another set");
+    terminal.types(&line(1)).expect("Share 1 accepted");
+    terminal
+        .types(&line(5))
+        .expect("share 5 has already been given");
+    terminal
+        .types(&format!("{}\n", &line(3)[..60]))
+        .expect("The rest of it");
+    terminal.types(&line(3)[60..]).expect("Recovered 100 bytes");
+    assert!(
+        [1, 3, 5]
+            .iter()
+            .all(|&i| !terminal.screen.contains(&line(i)[70..80]))
+    );
+    assert_eq!(terminal.finish(), Some(0));
+    assert_eq!(dir.read("out"), pattern(100));
+}
+
+#[test]
+fn leaving_the_prompt_restores_the_echo_and_writes_nothing() {
+    let dir = Dir::with_set(100, "-t 2 -n 2 --short");
+    let mut terminal = Terminal::start(&dir, "combine s/key.public - -o out");
+    terminal
+        .expect("so far")
+        .types("\x04")
+        .expect("have 0 of the 2");
+    assert_eq!(terminal.finish(), Some(1));
+
+    let mut terminal = Terminal::start(&dir, "combine s/key.public -o out");
+    terminal.expect("so far");
+    kill_process(Pid::from_child(&terminal.child), Signal::INT).unwrap();
+    assert_eq!(terminal.finish(), None);
+    assert_eq!(dir.list("."), ["key", "s"]);
+}
+
+#[test]
+fn a_secret_and_vault_keys_can_be_typed_unseen() {
+    let dir = Dir::with_secret(0);
+    let mut terminal = Terminal::start(&dir, "split - -t 2 -n 2 --format vault");
+    terminal
+        .expect("Ctrl-D")
+        .types("correct horse\n\x04")
+        .expect("holder 2");
+    assert!(!terminal.screen.contains("horse"));
+    assert_eq!(terminal.finish(), Some(0));
+
+    let keys = dir.text("secret.1.share") + &dir.text("secret.2.share");
+    let mut terminal = Terminal::start(&dir, "combine --format vault -");
+    terminal
+        .expect("Ctrl-D")
+        .types(&keys)
+        .types("\x04")
+        .expect("correct horse");
+    assert!(!terminal.screen.contains(&keys[..10]));
+    assert_eq!(terminal.finish(), Some(0));
+}
+
+#[test]
+fn binary_data_stays_off_the_terminal() {
+    let dir = Dir::with_set(100, "-t 2 -n 2");
+    for arguments in ["combine s", "split key -t 1 -n 1 --share-to -"] {
+        let mut terminal = Terminal::start(&dir, arguments);
+        terminal.expect("it is a terminal");
+        assert!(!terminal.screen.contains("ABCDEF"));
+        assert_eq!(terminal.finish(), Some(1));
+    }
+    assert_eq!(dir.list("."), ["key", "s"]);
+}
+
+#[test]
+fn a_terminal_gets_a_progress_bar() {
+    let dir = Dir::with_secret(LARGE);
+    let mut terminal = Terminal::start(&dir, "split key -t 2 -n 2");
+    terminal.expect("Splitting [").expect("fingerprint");
+    assert_eq!(terminal.finish(), Some(0));
+}
