@@ -1,5 +1,6 @@
 //! The shares of other tools, as a command was given them.
 
+use std::collections::BTreeSet;
 use std::io::Read;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -62,10 +63,13 @@ impl Foreign {
             secret_len,
         };
         this.absorb(session);
-        let ready = match lost && threshold.is_none() {
-            true => Err(ForeignError::NeedThreshold.into()),
-            false => this.shares.ready(),
-        };
+        let ready = this
+            .shares
+            .ready()
+            .and_then(|_| match lost && threshold.is_none() {
+                true => Err(ForeignError::NeedThreshold.into()),
+                false => Ok(()),
+            });
         ready.map_err(|error| this.explain(error, session))?;
         Ok(this)
     }
@@ -99,7 +103,8 @@ impl Foreign {
                 )
             }
             Error::Foreign(ForeignError::TooFewShares { have, needed }) => {
-                format!("Add {} of this set.", counted(needed - have, "more share"))
+                let lacking = counted(needed - have, "more share");
+                format!("{}Add {lacking} of this set.", same_points(session))
             }
             _ => return error.into(),
         };
@@ -125,6 +130,14 @@ impl Foreign {
     }
 }
 
+/// A sentence for each x that several of the shares have.
+fn same_points(session: &Session) -> String {
+    let groups = session.repeated_shares().into_iter();
+    groups
+        .map(|(x, names)| format!("{names} have the same x, {x}. "))
+        .collect()
+}
+
 /// Records a file that holds no share.
 fn pass_over(path: &Path, problem: &str, session: &mut Session) {
     let entry = session.add(Entry::new(path, None));
@@ -138,7 +151,7 @@ fn gfshare(
     lost: &mut bool,
     session: &mut Session,
 ) -> Found {
-    let mut found = Found::new();
+    let (mut found, mut stems) = (Found::new(), BTreeSet::new());
     for Source { path, listed, body } in sources {
         let x = gfshare_point(path.as_os_str().as_encoded_bytes());
         let share = match (x, body) {
@@ -161,6 +174,13 @@ fn gfshare(
             }
         };
         found.push((session.add(Entry::new(&path, None)), share));
+        stems.insert(shown(path.file_stem().unwrap_or_default().as_ref()));
+    }
+    if stems.len() > 1 {
+        let stems = listed(stems);
+        session.warn(format!(
+            "the files are named after {stems}, and may be of different sets"
+        ));
     }
     found
 }

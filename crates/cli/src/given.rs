@@ -259,21 +259,11 @@ impl Given {
                 );
                 hints.push("Give the files of one set only, or --set with the fingerprint noted at the split.".into());
             }
-            Error::TooFewShares {
-                have,
-                needed,
-                repeated,
-            } => {
-                for &share in repeated {
-                    let copies = session.files.iter().filter(|entry| {
-                        entry.status != Status::Foreign
-                            && entry.piece.and_then(|piece| piece.share()) == Some(share)
-                    });
-                    hints.push(format!(
-                        "The same share {share} is in {}.",
-                        listed(copies.map(Entry::name))
-                    ));
-                }
+            Error::TooFewShares { have, needed, .. } => {
+                let repeated = session.repeated_shares().into_iter();
+                hints.extend(
+                    repeated.map(|(share, names)| format!("The same share {share} is in {names}.")),
+                );
                 hints.push(format!(
                     "Add {} of this set.",
                     counted(needed - have.len(), "more share")

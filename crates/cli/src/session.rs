@@ -1,6 +1,6 @@
 //! What a command has learnt and done, and how that is told at its end.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -11,7 +11,7 @@ use share_set::{Piece, Report, SetId, SetInfo, Status};
 use crate::args::Global;
 use crate::console::{self, tell, warn};
 use crate::failure::{Failure, Result};
-use crate::names::{Name, shown};
+use crate::names::{Name, listed, shown};
 use crate::sys::FileId;
 
 /// One file, or one share in a text.
@@ -54,7 +54,7 @@ impl Entry {
     /// The file's name, and the line if it is a share in a text.
     pub(crate) fn name(&self) -> String {
         match self.line {
-            Some(line) => format!("{}, line {line}", shown(&self.path)),
+            Some(line) => format!("{} line {line}", shown(&self.path)),
             None => shown(&self.path),
         }
     }
@@ -139,6 +139,25 @@ impl Session {
                 .filter(is_member)
                 .map(|entry| entry.path.as_path()),
         )
+    }
+
+    /// Each share that was given more than once, with the names of its copies.
+    pub(crate) fn repeated_shares(&self) -> Vec<(usize, String)> {
+        let mut copies = BTreeMap::<usize, Vec<String>>::new();
+        for entry in self
+            .files
+            .iter()
+            .filter(|entry| entry.status != Status::Foreign)
+        {
+            if let Some(Piece::Share(share)) = entry.piece {
+                copies.entry(share).or_default().push(entry.name());
+            }
+        }
+        copies.retain(|_, names| names.len() > 1);
+        copies
+            .into_iter()
+            .map(|(share, names)| (share, listed(names)))
+            .collect()
     }
 
     /// Records a field of the JSON object.

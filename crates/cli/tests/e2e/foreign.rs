@@ -33,6 +33,13 @@ fn gfshare_files_are_raw_and_numbered() {
         .says("unverified");
     dir.recovers("--format gfshare -t 3 s/key.00[135]")
         .says("unverified");
+    dir.sh("cp s/key.003 other.002").ok();
+    dir.refuses(
+        1,
+        "combine --format gfshare -t 3 s/key.00[12] other.002 -o out",
+    )
+    .says("s/key.002 and other.002 have the same x")
+    .says("named after key and other");
     dir.sh("mv s/key.001 s/key.000; echo notes > s/README").ok();
     assert!(
         !dir.recovers("--format gfshare -t 3 s")
@@ -92,7 +99,7 @@ fn vault_shares_are_base64_with_x_last() {
         Base64::encode_string(&[&share[..32], &[0]].concat()),
     );
     dir.refuses(1, "combine --format vault zero s/key.[12].share -o out")
-        .says("zero, line 1: damaged: its x is 0");
+        .says("zero line 1: damaged: its x is 0");
 }
 
 #[test]
@@ -100,13 +107,13 @@ fn an_altered_vault_key_among_five_is_corrected_and_its_line_named() {
     let dir = Dir::with_set(32, "-t 3 -n 5 --format vault");
     dir.write("init", init_output(&dir, true));
     dir.recovers("--format vault -t 3 init")
-        .says("init, line 2 (share 4): damaged");
+        .says("init line 2 (share 4): damaged");
     dir.write(
         "init",
         init_output(&dir, true) + "Vault initialized with 5 key shares and a key threshold of 3.",
     );
     dir.recovers("--format vault - < init")
-        .says("standard input, line 2");
+        .says("standard input line 2");
     dir.refuses(1, "combine --format vault -t 2 init -o out")
         .says("says 3");
 }

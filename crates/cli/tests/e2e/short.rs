@@ -78,7 +78,7 @@ fn a_typing_error_is_placed_and_never_shown() {
     );
     let ran = dir.refuses(1, "combine typed s/key.public -o out");
     let ran = ran
-        .says("typed, line 3: damaged: wrong character at line 3, position 50")
+        .says("typed line 3: damaged: wrong character at line 3, position 50")
         .says("have 2 of the 3");
     assert!(!ran.stderr.contains(&lines[1][60..70]));
     dir.recovers("typed s/key.public s/key.5.share")
@@ -164,4 +164,36 @@ fn text_beyond_the_limit_is_refused() {
         dir.refuses(1, &format!("combine s/key.public -o out {arguments}"))
             .says("longer than 16 MiB");
     }
+}
+
+/// A line that claims to be share 7, with a good checksum: the sum of shares 1, 2 and 4.
+pub(crate) fn forged(dir: &Dir) -> String {
+    const ALPHABET: &str = "qpzry9x8gf2tvdw0s3jn54khce6mua7l";
+    let lines = [1, 2, 4].map(|i| dir.text(&format!("s/key.{i}.share")));
+    let sum = |at: usize| {
+        lines
+            .iter()
+            .fold(0, |sum, line| sum ^ ALPHABET.find(&line[at..=at]).unwrap())
+    };
+    let body: String = (6..103)
+        .map(sum)
+        .map(|symbol| &ALPHABET[symbol..=symbol])
+        .collect();
+    format!("shmod1{body}\n")
+}
+
+#[test]
+fn a_forged_line_passes_its_checksum_but_not_its_commitment() {
+    let dir = Dir::with_set(100, "-t 3 -n 7 --short");
+    dir.write("forged", forged(&dir));
+    dir.run("verify forged").ok().prints("share 7");
+    let flawed = dir
+        .run("verify forged s/key.public --json")
+        .exits(1)
+        .flawed();
+    assert_eq!(flawed, ["forged 7 damaged"]);
+    dir.refuses(1, "combine forged s/key.[12].share s/key.public -o out")
+        .says("have 2 of the 3");
+    dir.recovers("forged s/key.[123].share s/key.public")
+        .says("forged line 1 (share 7): damaged");
 }

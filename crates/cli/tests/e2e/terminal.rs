@@ -11,7 +11,7 @@ use rustix::process::{Pid, Signal, kill_process};
 use rustix::pty::{self, OpenptFlags};
 use rustix::termios::{self, LocalModes, Winsize};
 
-use crate::short::mistyped;
+use crate::short::{forged, mistyped};
 use crate::support::{Dir, HUNG, LARGE, Ran, pattern};
 
 /// A command whose three standard streams are one terminal.
@@ -105,7 +105,7 @@ impl Terminal {
 
 #[test]
 fn the_prompt_hides_and_checks_each_share() {
-    let dir = Dir::with_set(100, "-t 3 -n 5 --short");
+    let dir = Dir::with_set(100, "-t 3 -n 7 --short");
     dir.run("split key -t 3 -n 5 --short -o other").ok();
     let line = |i| dir.text(&format!("s/key.{i}.share"));
     let mut terminal = Terminal::start(&dir, "combine s/key.public s/key.5.share -o out");
@@ -119,6 +119,7 @@ fn the_prompt_hides_and_checks_each_share() {
     terminal
         .types(&dir.text("other/key.1.share"))
         .expect("another set");
+    terminal.types(&forged(&dir)).expect("not the share 7");
     terminal.types(&line(1)).expect("Share 1 accepted");
     terminal
         .types(&line(5))

@@ -29,7 +29,7 @@ const MAX_BYTES: usize = 6 * MAX_TEXT_LEN;
 /// How surely a piece of text is meant as a key.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Rank {
-    /// It reads as a word or a number.
+    /// It reads as a word, a number or a path.
     Word,
     /// It stands alone, but is short.
     Alone,
@@ -170,6 +170,8 @@ impl VaultReader {
         }
         self.all.thresholds.extend(page.thresholds);
         self.all.thresholds.dedup();
+        // Two are enough to refuse.
+        self.all.thresholds.truncate(2);
         self.all.has_unseal_keys |= page.has_unseal_keys;
         self.all.has_recovery_keys |= page.has_recovery_keys;
         Ok(())

@@ -108,7 +108,7 @@ fn each_item(
         let mut rest = text[start..].trim_ascii_start();
         let bracketed = rest.starts_with(b"[");
         rest = &rest[usize::from(bracketed)..];
-        while let Some(item) = next_item(rest, bracketed) {
+        while let Some(item) = next_item(&mut rest, bracketed) {
             let at = text.len() - item.len();
             line += text[counted..at].iter().filter(|&&c| c == b'\n').count();
             counted = at;
@@ -122,21 +122,23 @@ fn each_item(
 }
 
 /// Steps over commas, comments, quoting marks and YAML's dashes, to the next item if there is one.
-fn next_item(mut rest: &[u8], bracketed: bool) -> Option<&[u8]> {
+fn next_item<'a>(rest: &mut &'a [u8], bracketed: bool) -> Option<&'a [u8]> {
+    let past = |text: &'a [u8], end: &[u8]| {
+        let at = text.windows(end.len()).position(|seen| seen == end);
+        &text[at.map_or(text.len(), |at| at + end.len())..]
+    };
     let mut expected = bracketed;
     loop {
-        rest = match rest {
-            [b' ' | b'\n' | b',' | b'>', rest @ ..] => rest,
-            [b'#', ..] | [b'/', b'/', b' ', ..] => {
-                &rest[rest.iter().position(|&c| c == b'\n')?..]
-            }
-            [b'/', b'*', ..] => &rest[rest.windows(2).position(|pair| pair == b"*/")? + 2..],
-            [b'-', b' ', rest @ ..] if !expected => {
+        *rest = match *rest {
+            [b' ' | b'\n' | b',' | b'>', after @ ..] => after,
+            [b'#', ..] | [b'/', b'/', b' ', ..] => past(rest, b"\n"),
+            [b'/', b'*', ..] => past(rest, b"*/"),
+            [b'-', b' ', after @ ..] if !expected => {
                 expected = true;
-                rest
+                after
             }
             [] | [b']' | b'}', ..] => return None,
-            _ => return expected.then_some(rest),
+            item => return expected.then_some(item),
         };
     }
 }

@@ -84,7 +84,7 @@ fn scan_line<'a>(
     }
     let labelled = names_a_key(label);
     let mut push = |text: &'a [u8], alone: bool| {
-        let rank = match is_word(text) {
+        let rank = match is_word(text) || is_path(text) {
             _ if labelled && alone => Rank::Sure,
             false if text.len() >= LONG => Rank::Sure,
             false if alone => Rank::Alone,
@@ -187,13 +187,15 @@ fn trim(token: &[u8]) -> &[u8] {
 }
 
 /// Whether a token is a key, or a long one with a wrong character or two. Vault's access tokens
-/// and the paths of files are not.
+/// are not.
 fn is_key_like(token: &[u8]) -> bool {
     let strangers = token.iter().filter(|&&c| !is_base64(c)).count();
     let is_access_token = token.iter().take(4).any(|&c| c == b'.') && token[0].is_ascii_lowercase();
-    let is_path =
-        token.len() >= LONG && token.contains(&b'/') && !token.iter().any(u8::is_ascii_uppercase);
-    token.len() >= 3 && strangers <= (token.len() / LONG).min(2) && !is_access_token && !is_path
+    token.len() >= 3 && strangers <= (token.len() / LONG).min(2) && !is_access_token
+}
+
+fn is_path(token: &[u8]) -> bool {
+    token.contains(&b'/') && !token.iter().any(u8::is_ascii_uppercase)
 }
 
 /// Whether a token is a number, or letters in the cases that words have.
@@ -232,10 +234,16 @@ fn unwrapped<'a, 't>(fragments: &'a [Fragment<'t>]) -> Option<Vec<&'a [Fragment<
     while let Some(start) = rest.iter().position(|part| part.rank == Rank::Sure) {
         rest = &rest[start..];
         let head = &rest[0];
+        // Mail may put a blank line after each that it wraps.
+        let spacing = if WRAP_WIDTHS.contains(&head.end) {
+            2
+        } else {
+            1
+        };
         let continues = |pair: &&[Fragment<'_>]| {
             let (above, below) = (&pair[0], &pair[1]);
             let full = above.end == head.end && !above.text.ends_with(b"=");
-            full && below.bare && below.line == above.line + 1 && below.end <= head.end
+            full && below.bare && below.line <= above.line + spacing && below.end <= head.end
         };
         let lines = 1 + rest.windows(2).take_while(continues).count();
         let (key, after) = rest.split_at(lines);
