@@ -101,7 +101,7 @@ fn verify_set(
     let gate = scan.gates();
     let result = drive(
         gate + 1,
-        run.workers(set, 2, 0),
+        run.workers(set, scan.records(), 0),
         Chunk::default,
         |chunk, ticket| {
             scan.read(ticket, chunk)?;

@@ -12,7 +12,7 @@ const PROBED_RECORDS: usize = 4;
 /// Short records are tried up to this many bytes, since damage comes in sectors.
 const PROBED_BYTES: usize = 16 << 10;
 /// The memory that all the files together may hold from probing.
-const LOOKAHEAD: usize = 16 << 20;
+const LOOKAHEAD: usize = 12 << 20;
 /// How many signatures all the guessing in one call may check: a few seconds' worth.
 const GUESSES: usize = 40_000;
 

@@ -146,6 +146,11 @@ impl SetInfo {
         self.0.params.shape(self.scheme())
     }
 
+    /// How many records one chunk makes, over all files.
+    pub(crate) fn columns(&self) -> usize {
+        self.0.params.columns(self.scheme())
+    }
+
     pub(crate) fn key(&self) -> &VerifyingKey {
         &self.0.key
     }

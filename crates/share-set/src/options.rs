@@ -6,9 +6,9 @@ use crate::error::{Error, Result};
 use crate::params::{MAX_CHUNK, MAX_SHEET, MIN_CHUNK, Params};
 use crate::{MAX_HOLDERS, Piece, info};
 
-/// Checking a signature costs as much as hashing about 150 KiB, which asks for long chunks, and
+/// Checking a signature costs as much as hashing about 200 KiB, which asks for long chunks, and
 /// a column should still be in the cache when it is written, which asks for short ones.
-const DEFAULT_BODY: usize = 256 << 10;
+const DEFAULT_BODY: usize = 512 << 10;
 /// The most that all the columns of a chunk take by default.
 const DEFAULT_SHEET: usize = 16 << 20;
 /// A secret of fewer stripes than this gets a packet that fits it.

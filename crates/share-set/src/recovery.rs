@@ -56,7 +56,11 @@ pub(crate) fn recover(
     };
     let result = drive(
         recovery.scan.gates() + 1 + outputs.map_or(0, Outputs::gates),
-        run.workers(set, 2 + usize::from(outputs.is_some()), plan),
+        run.workers(
+            set,
+            recovery.scan.records() + outputs.map_or(0, |_| set.columns()),
+            plan,
+        ),
         || Worker {
             chunk: Chunk::default(),
             plain: Buffer::staggered(set.chunk_size(), 0, 0),

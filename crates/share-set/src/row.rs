@@ -176,14 +176,24 @@ impl Row {
         &self.bytes[..self.track.row_len(length)]
     }
 
-    /// Replaces the body of a lost record, if the stored signature vouches for the new one.
-    pub(crate) fn offer_body(&mut self, column: usize, length: usize, body: &[u8]) -> bool {
+    /// Replaces the body of a lost record, if the stored signature vouches for the new one or, with
+    /// `partly`, for some mixture of the two.
+    pub(crate) fn offer_body(
+        &mut self,
+        column: usize,
+        length: usize,
+        body: &[u8],
+        partly: bool,
+    ) -> bool {
         if same(body, self.body(column, length)) {
             return false;
         }
         let mut record = Buffer::copy_of(&self.bytes[self.range(column, length)]);
         record[self.track.shape.frame..].copy_from_slice(body);
-        self.offer(column, length, &mut record)
+        if !self.offer(column, length, &mut record) && partly {
+            self.splice(column, length, &record);
+        }
+        self.is_good(column)
     }
 
     fn offer(&mut self, column: usize, length: usize, record: &mut [u8]) -> bool {

@@ -131,11 +131,13 @@ impl<'a> Salvage<'a> {
             plan.rebuild(&given.shares, &given.public, &mut self.plain, &mut all)
                 .is_ok()
         });
-        decoded && self.offer_guess()
+        // A record left out alone is guessed right wherever the others are right.
+        decoded && self.offer_guess(left_out.first().copied().filter(|_| left_out.len() == 1))
     }
 
     /// Offers each suspect its part of the guess, and says whether the chunk is determined now.
-    fn offer_guess(&mut self) -> bool {
+    /// One suspect may take only `partly` what it is offered.
+    fn offer_guess(&mut self, partly: Option<Cell>) -> bool {
         if self
             .suspects
             .last()
@@ -156,7 +158,8 @@ impl<'a> Salvage<'a> {
         for &(slot, column) in &self.suspects {
             let (piece, row) = &mut self.rows[slot];
             let body = self.sheet.row(*piece).body(column, self.length);
-            progress |= !row.is_good(column) && row.offer_body(column, self.length, body);
+            progress |= !row.is_good(column)
+                && row.offer_body(column, self.length, body, partly == Some((slot, column)));
         }
         progress && self.is_determined()
     }
@@ -212,7 +215,7 @@ impl<'a> Salvage<'a> {
             body.copy_from_slice(&transposed(body, packet, column_unit));
         }
         self.plain = transposed(&self.plain, packet, secret_unit);
-        self.offer_guess()
+        self.offer_guess(None)
     }
 }
 

@@ -106,6 +106,14 @@ impl<'a> Scan<'a> {
         self.files.len()
     }
 
+    /// A bound on the records that a [`Chunk`] holds, however many copies there are.
+    pub(crate) fn records(&self) -> usize {
+        let pieces = self.files.chunk_by(|a, b| a.piece == b.piece);
+        pieces
+            .map(|copies| copies.len().min(2) * copies[0].track.columns)
+            .sum()
+    }
+
     /// Reads and checks the ticket's chunk in every file.
     pub(crate) fn read(&self, ticket: &Ticket<'_>, chunk: &mut Chunk) -> Result<(), Halt> {
         chunk.number = ticket.chunk;

@@ -126,7 +126,7 @@ impl Splitter<'_> {
             .start(set, &self.key, keys.map(|keys| &keys.record.0[..]))?;
         drive(
             1 + self.outputs.gates(),
-            self.run.workers(set, 2, 0),
+            self.run.workers(set, set.columns(), 0),
             || (Buffer::staggered(set.chunk_size(), 0, 0), Sheet::new(set)),
             |(plain, sheet), ticket| self.step(ticket, plain, sheet),
         )?;

@@ -67,17 +67,18 @@ impl<'a> Run<'a> {
         )
     }
 
-    /// How many workers fit, if each holds `sheets` copies of every column and `plan` more bytes.
-    pub(crate) fn workers(&self, set: &SetInfo, sheets: usize, plan: usize) -> usize {
-        let column = set.shape().record_len(set.chunk_size());
-        let columns = sheets * set.params().columns(set.scheme()) + 1;
-        self.workers_holding(columns * column + plan, set.holders())
+    /// How many workers fit, if each holds a chunk, that many full `records`, and a `plan`.
+    pub(crate) fn workers(&self, set: &SetInfo, records: usize, plan: usize) -> usize {
+        // The scheme works on at least a stripe of each column at once.
+        let scratch = 2 * set.holders() * set.scheme().column_unit();
+        let rows = (records + 1) * set.shape().record_len(set.chunk_size());
+        self.workers_holding(rows + scratch + plan, set.holders())
     }
 
     /// How many workers fit, if each holds this many `bytes`.
     pub(crate) fn workers_holding(&self, bytes: usize, holders: usize) -> usize {
         // What the limits of 64 and 256 MiB leave after one salvage, shared plans and look-ahead.
-        let budget = if holders <= 8 { 36 << 20 } else { 112 << 20 } >> u8::from(self.halved);
+        let budget = if holders <= 8 { 32 << 20 } else { 112 << 20 } >> u8::from(self.halved);
         let wanted = match self.threads {
             0 => thread::available_parallelism().map_or(1, usize::from),
             threads => threads,

@@ -37,7 +37,7 @@ fn with_a_spare_share_no_single_byte_loses_the_secret() {
 }
 
 #[test]
-fn nor_does_one_under_local_repair() {
+fn with_a_spare_share_no_single_byte_loses_it_under_local_repair() {
     with_a_spare_share_no_byte_matters(Mode::local());
 }
 

@@ -46,8 +46,8 @@ fn lengths_around_chunk_boundaries() {
 #[test]
 fn lengths_around_the_default_chunk_size() {
     for options in every_kind(2, 3) {
-        let size = Set::new(&options, data(300_000)).info.chunk_size();
-        assert!(size < 300_000);
+        let size = Set::new(&options, data(600_000)).info.chunk_size();
+        assert!(size < 600_000);
         for len in [size - 33, size - 32, size - 31, size - 1, size, size + 1] {
             assert_eq!(Set::new(&options, data(len)).with([2, 3]).recovers(), []);
         }

@@ -48,7 +48,7 @@ fn all_five_shares_may_be_wrong_in_different_codewords() {
 }
 
 #[test]
-fn that_holds_for_a_secret_of_one_stripe_too() {
+fn a_secret_of_one_stripe_is_salvaged_too() {
     for mode in Mode::all() {
         let mut set = Set::new(&mode.options(3, 5), data(10));
         (0..5).for_each(|input| spoil(&mut set, input, 0, 0, input));
@@ -57,7 +57,16 @@ fn that_holds_for_a_secret_of_one_stripe_too() {
 }
 
 #[test]
-fn and_with_every_parity_wrong_as_well() {
+fn one_spare_share_is_enough_when_the_damage_is_far_apart() {
+    for mode in Mode::all() {
+        let mut set = Set::new(&mode.options(3, 5).chunk_size(20_000), data(19_000)).with(2..=5);
+        (0..4).for_each(|input| ruin(&mut set.body(input, 0, 0)[6000 * input..][..200]));
+        assert_eq!(set.recovers(), [0, 1, 2, 3]);
+    }
+}
+
+#[test]
+fn every_parity_may_be_wrong_as_well() {
     for (mut set, chunk) in sets() {
         (0..5).for_each(|input| spoil(&mut set, input, chunk, 0, input));
         (0..set.info.scheme().public_columns())
