@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use share_set::{Input, Inputs, Piece, Run, SplitOptions};
 
 use crate::short::parse;
-use crate::support::{Mode, RS, Set, data, named};
+use crate::support::{Mode, NONE, RS, Set, data, named};
 
 const LEN: usize = 150;
 /// The shares that are kept of each set.
@@ -72,8 +72,8 @@ fn stored_sets_keep_opening_and_are_repaired_byte_for_byte() {
             files,
             lines,
         };
-        assert_eq!(named(&set.verify()), [], "{name}");
-        assert_eq!(set.recovers(), [], "{name}");
+        assert_eq!(named(&set.verify()), NONE, "{name}");
+        assert_eq!(set.recovers(), NONE, "{name}");
         if !set.info.is_sealed() {
             let mut again: Vec<_> = set
                 .files
@@ -92,7 +92,7 @@ fn write_missing_fixtures() {
     for (name, options) in kinds() {
         if !path(&name, Piece::Share(1)).exists() {
             let set = Set::new(&options.chunk_size(100), data(LEN)).with(KEPT);
-            assert_eq!(set.recovers(), []);
+            assert_eq!(set.recovers(), NONE);
             let text = |line: &share_set::ShareLine| {
                 (
                     Piece::Share(line.index()),

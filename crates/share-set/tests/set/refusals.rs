@@ -5,7 +5,7 @@ use share_set::{
     split,
 };
 
-use crate::support::{Mode, RS, Set, data, named};
+use crate::support::{Mode, NONE, RS, Set, data, named};
 
 #[test]
 fn bad_options_are_refused_before_anything_is_written() {
@@ -72,7 +72,7 @@ fn the_longest_chunk_allowed_can_be_read() {
         };
         assert_eq!(
             named(&Set::new(&options.chunk_size(max), data(9)).only(0).verify()),
-            []
+            NONE
         );
     }
 }
@@ -119,7 +119,7 @@ fn two_sets_are_refused_unless_one_is_picked() {
         };
         assert_eq!(sets[0].id(), ours.info.fingerprint().id());
         assert_eq!(sets[1].inputs(), [ours.files.len()]);
-        assert_eq!(named(&both.verify()), []);
+        assert_eq!(named(&both.verify()), NONE);
 
         let mut inputs = both.open();
         let unknown = inputs.select(Some(SetId::from([7; 16])));

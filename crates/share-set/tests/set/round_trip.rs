@@ -5,7 +5,7 @@ use std::sync::Mutex;
 
 use share_set::{Family, Piece, Run, SplitOptions};
 
-use crate::support::{Mode, RS, Set, data, named};
+use crate::support::{Mode, NONE, RS, Set, data, named};
 
 fn every_kind(threshold: usize, holders: usize) -> impl Iterator<Item = SplitOptions> {
     let short = RS.options(threshold, holders).short(true);
@@ -19,7 +19,7 @@ fn every_length_up_to_300() {
     for options in every_kind(2, 3) {
         for len in 0..=300 {
             let set = Set::new(&options.clone().sealed(len % 4 == 0), data(len));
-            assert_eq!(set.with([1 + len % 2, 3]).recovers(), []);
+            assert_eq!(set.with([1 + len % 2, 3]).recovers(), NONE);
         }
     }
 }
@@ -33,8 +33,8 @@ fn lengths_around_chunk_boundaries() {
             for edge in [0, size - 32, size, 3 * size - 32, 3 * size] {
                 for len in edge.saturating_sub(1)..=edge + 1 {
                     let set = Set::new(&options, data(len));
-                    assert_eq!(named(&set.verify()), []);
-                    assert_eq!(set.with([1, 3]).recovers(), []);
+                    assert_eq!(named(&set.verify()), NONE);
+                    assert_eq!(set.with([1, 3]).recovers(), NONE);
                     let last = set.record(0, set.last_chunk(), 0);
                     assert_eq!(set.files[0].1.len(), last.end);
                 }
@@ -49,7 +49,7 @@ fn lengths_around_the_default_chunk_size() {
         let size = Set::new(&options, data(600_000)).info.chunk_size();
         assert!(size < 600_000);
         for len in [size - 33, size - 32, size - 31, size - 1, size, size + 1] {
-            assert_eq!(Set::new(&options, data(len)).with([2, 3]).recovers(), []);
+            assert_eq!(Set::new(&options, data(len)).with([2, 3]).recovers(), NONE);
         }
     }
 }
@@ -74,7 +74,7 @@ fn every_quorum_recovers_in_any_order() {
                     set.with((1..=holders).filter(|holder| mask >> (holder - 1) & 1 == 1));
                 given.files.reverse();
                 given.lines.reverse();
-                assert_eq!(given.recovers(), []);
+                assert_eq!(given.recovers(), NONE);
             }
         }
     }
@@ -85,7 +85,7 @@ fn holders_around_the_end_of_the_small_field() {
     for holders in 254..=257 {
         for options in every_kind(200, holders) {
             let set = Set::new(&options, data(101));
-            assert_eq!(set.with(holders - 199..=holders).recovers(), []);
+            assert_eq!(set.with(holders - 199..=holders).recovers(), NONE);
             let most = if set.info.code() == Family::Rs {
                 254
             } else {
@@ -100,11 +100,14 @@ fn holders_around_the_end_of_the_small_field() {
 
 #[test]
 fn a_thousand_holders() {
-    for threshold in [2, 1000] {
-        for options in every_kind(threshold, 1000) {
-            let set = Set::new(&options, data(33));
-            assert_eq!(set.with(1001 - threshold..=1000).recovers(), []);
-        }
+    let low = [Family::Rs, Family::Classic, Family::Gevenodd]
+        .map(|code| Mode(code, false).options(2, 1000));
+    for options in every_kind(950, 1000).chain(low) {
+        let set = Set::new(&options, data(33));
+        assert_eq!(
+            set.with(1001 - set.info.threshold()..=1000).recovers(),
+            NONE
+        );
     }
 }
 

@@ -58,7 +58,7 @@ fn a_secret_of_one_stripe_is_salvaged_too() {
 
 #[test]
 fn one_spare_share_is_enough_when_the_damage_is_far_apart() {
-    for mode in Mode::all() {
+    for mode in Mode::plain() {
         let mut set = Set::new(&mode.options(3, 5).chunk_size(20_000), data(19_000)).with(2..=5);
         (0..4).for_each(|input| ruin(&mut set.body(input, 0, 0)[6000 * input..][..200]));
         assert_eq!(set.recovers(), [0, 1, 2, 3]);

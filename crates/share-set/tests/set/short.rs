@@ -4,7 +4,7 @@ use aes_gcm::aead::Aead;
 use aes_gcm::{Aes256Gcm, KeyInit};
 use share_set::{Error, Piece, Problem, Run, ShareLine};
 
-use crate::support::{RS, Set, data, named, ruin};
+use crate::support::{NONE, RS, Set, data, named, ruin};
 
 fn short(threshold: usize, holders: usize) -> Set {
     Set::new(
@@ -120,7 +120,7 @@ fn lines_need_a_quorum_and_the_public_file() {
         set.clone().without_public().fails(),
         Error::NoPublicFile
     ));
-    assert_eq!(named(&set.without_public().verify()), []);
+    assert_eq!(named(&set.without_public().verify()), NONE);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use std::{panic, thread};
 
 use share_set::{Error, Input, Inputs, Piece, Problem, Run, Status, split};
 
-use crate::support::{Mode, RS, Set, data, named, outputs};
+use crate::support::{Mode, NONE, RS, Set, data, named, outputs};
 
 struct Broken;
 
@@ -86,7 +86,7 @@ fn one_splitter_feeds_one_combiner_through_pipes() {
                             .combine(&mut recovered, Run::new().threads(reading))
                             .reports
                     ),
-                    []
+                    NONE
                 );
             });
             assert!(recovered == secret);

@@ -13,6 +13,9 @@ pub(crate) struct Mode(pub(crate) Family, pub(crate) bool);
 
 pub(crate) const RS: Mode = Mode(Family::Rs, false);
 
+/// No input is named.
+pub(crate) const NONE: [usize; 0] = [];
+
 impl Mode {
     pub(crate) fn plain() -> impl Iterator<Item = Self> {
         Family::ALL.iter().map(|&code| Self(code, false))

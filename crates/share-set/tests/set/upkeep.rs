@@ -2,7 +2,7 @@
 
 use share_set::{Error, Piece, Run};
 
-use crate::support::{Mode, RS, Set, data, named, outputs, ruin};
+use crate::support::{Mode, NONE, RS, Set, data, named, outputs, ruin};
 
 type Files = Vec<(Piece, Vec<u8>)>;
 
@@ -97,7 +97,7 @@ fn reshare_goes_from_any_kind_to_any_other() {
             .result
             .unwrap();
         let new = Set::of(&options, &dealt, files, data(1000));
-        assert_eq!(new.recovers(), []);
+        assert_eq!(new.recovers(), NONE);
         assert!(matches!(
             new.clone().and(&quorum).fails(),
             Error::SeveralSets { .. }
