@@ -1,0 +1,85 @@
+//! ISA-L's encoder, set up for the same parities as ours.
+
+use std::ffi::c_int;
+
+use erasure_isa_l_sys as sys;
+
+type Init = unsafe extern "C" fn(c_int, c_int, *mut u8, *mut u8);
+type Encode = unsafe extern "C" fn(c_int, c_int, c_int, *mut u8, *mut *mut u8, *mut *mut u8);
+
+pub(crate) struct Encoder {
+    shape: (usize, usize),
+    tables: Vec<u8>,
+    encode: Encode,
+}
+
+impl Encoder {
+    /// The routine that ISA-L picks for this CPU, which uses GFNI where there is any.
+    pub(crate) fn best(matrix: &[Vec<gf::Element>]) -> Self {
+        Self::new(matrix, sys::ec_init_tables, sys::ec_encode_data)
+    }
+
+    /// `ec_encode_data_avx2`, if this CPU can run it.
+    pub(crate) fn avx2(matrix: &[Vec<gf::Element>]) -> Option<Self> {
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx2") {
+            return Some(Self::new(
+                matrix,
+                sys::ec_init_tables_base,
+                sys::ec_encode_data_avx2,
+            ));
+        }
+        None
+    }
+
+    fn new(matrix: &[Vec<gf::Element>], init: Init, encode: Encode) -> Self {
+        let (k, r) = (matrix[0].len(), matrix.len());
+        let mut entries: Vec<_> = matrix
+            .iter()
+            .flat_map(|row| &row[..k])
+            .map(|entry| entry.value() as u8)
+            .collect();
+        let mut tables = vec![0; 32 * k * r];
+        // SAFETY: there are k·r entries, and the 32 bytes of table that ISA-L asks for each.
+        unsafe {
+            init(
+                k as c_int,
+                r as c_int,
+                entries.as_mut_ptr(),
+                tables.as_mut_ptr(),
+            )
+        };
+        Self {
+            shape: (k, r),
+            tables,
+            encode,
+        }
+    }
+
+    pub(crate) fn apply(&mut self, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) {
+        let (len, (k, r)) = (inputs[0].len(), self.shape);
+        assert_eq!((inputs.len(), outputs.len()), (k, r));
+        let mut inputs: Vec<_> = inputs
+            .iter()
+            .map(|input| input[..len].as_ptr().cast_mut())
+            .collect();
+        let mut outputs: Vec<_> = outputs
+            .iter_mut()
+            .map(|output| output[..len].as_mut_ptr())
+            .collect();
+        let [len, k, r] =
+            [len, k, r].map(|number| c_int::try_from(number).expect("the sizes are small"));
+        // SAFETY: the tables were made for this shape and routine, every pointer has `len` bytes, and the
+        // inputs are only read.
+        unsafe {
+            (self.encode)(
+                len,
+                k,
+                r,
+                self.tables.as_mut_ptr(),
+                inputs.as_mut_ptr(),
+                outputs.as_mut_ptr(),
+            )
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! Our code beside its peers, in one run. `cargo xtask bench` starts it with the path of the command
+//! line, the `docs` directory, and the sections to run. Only a run of all sections rewrites the docs.
+
+mod chart;
+mod claims;
+mod files;
+#[allow(unsafe_code)]
+mod isal;
+mod parities;
+mod race;
+mod report;
+mod scaling;
+mod sharing;
+
+use std::{env, path::Path};
+
+use anyhow::{Context, Result, bail};
+
+use crate::report::Report;
+
+type Section = fn(&mut Report, &Path) -> Result<()>;
+
+const SECTIONS: [(&str, Section); 5] = [
+    ("parities", |report, _| parities::run(report)),
+    ("sharing", |report, _| sharing::run(report)),
+    ("claims", |report, _| claims::run(report)),
+    ("files", files::run),
+    ("scaling", scaling::run),
+];
+
+fn main() -> Result<()> {
+    let arguments: Vec<String> = env::args().skip(1).collect();
+    let ([binary, docs], chosen) = arguments
+        .split_first_chunk()
+        .context("run this through `cargo xtask bench`")?;
+    let names = SECTIONS.map(|section| section.0);
+    if let Some(unknown) = chosen.iter().find(|name| !names.contains(&name.as_str())) {
+        bail!(
+            "there is no section {unknown}: choose among {}",
+            names.join(", ")
+        );
+    }
+    let mut report = Report::new();
+    for (name, section) in SECTIONS {
+        if chosen.is_empty() || chosen.iter().any(|chosen| chosen == name) {
+            section(&mut report, Path::new(binary))
+                .with_context(|| format!("in section {name}"))?;
+        }
+    }
+    if chosen.is_empty() {
+        report.write(Path::new(docs))
+    } else {
+        Ok(())
+    }
+}

@@ -1,0 +1,206 @@
+//! Splitting and recovering in memory, beside the secret-sharing crates. Speeds count the bytes of secret.
+
+use anyhow::Result;
+use benches::{Sharing, generator, recoverer};
+use blahaj::Sharks;
+use shamir_mod::{Family, Scheme, rand_core::Rng};
+use sss_rs::basic_sharing as sss;
+use vsss_rs::Gf256;
+
+use crate::{
+    race::{Contender, race},
+    report::{Report, speed, time},
+};
+
+const CRATES: [&str; 3] = ["blahaj", "vsss-rs", "sss-rs"];
+
+/// Splitting, and recovering from t shares, each in one call.
+fn both<'a, T: 'a, R: 'a>(
+    secret: &'a [u8],
+    mut split: impl FnMut(&[u8]) -> T + 'a,
+    recover: impl Fn(&T) -> R + Copy + 'a,
+    bytes: fn(&R) -> &[u8],
+) -> [Contender<'a, Sharing>; 2] {
+    let shares = split(secret);
+    [
+        Contender::returning(
+            move |_| split(secret),
+            move |_, shares| bytes(&recover(&shares)) == secret,
+        ),
+        Contender::returning(
+            move |_| recover(&shares),
+            move |_, recovered| bytes(&recovered) == secret,
+        ),
+    ]
+}
+
+/// Dealing into the same buffers each time.
+pub(crate) fn dealing(scheme: &Scheme) -> Contender<'_, Sharing> {
+    let dealer = scheme.dealer();
+    Contender::new(
+        |sharing: &mut Sharing| sharing.shares.clear(),
+        move |sharing| sharing.deal(&dealer),
+        recovers(scheme),
+    )
+}
+
+/// Whether all shares agree, and give the secret.
+pub(crate) fn recovers(scheme: &Scheme) -> impl Fn(&mut Sharing) -> bool {
+    let recoverer = recoverer(scheme, scheme.holders());
+    move |sharing| {
+        sharing.recover(&recoverer, scheme.holders()).is_empty() && sharing.is_recovered()
+    }
+}
+
+/// Recovering into the same buffer each time, from the last `count` shares, of which `liar` is all wrong.
+pub(crate) fn recovering(
+    scheme: &Scheme,
+    count: usize,
+    liar: Option<usize>,
+) -> Contender<'_, Sharing> {
+    let (dealer, recoverer) = (scheme.dealer(), recoverer(scheme, count));
+    let reset = move |sharing: &mut Sharing| {
+        sharing.deal(&dealer);
+        liar.inspect(|holder| generator().fill_bytes(sharing.shares.get_mut()[holder - 1]));
+        sharing.recovered.clear();
+    };
+    Contender::new(
+        reset,
+        move |sharing| assert_eq!(sharing.recover(&recoverer, count), liar.as_slice()),
+        |sharing| sharing.is_recovered(),
+    )
+}
+
+/// The seconds of the reusable form, of one call, and of the fastest crate with its name.
+struct Times {
+    reusable: f64,
+    one_call: f64,
+    peer: (&'static str, f64),
+}
+
+/// The times to split and to recover.
+fn measure(len: usize, t: usize, n: usize, rounds: usize) -> Result<[Times; 2]> {
+    let scheme = Scheme::new(Family::Rs, t, n)?;
+    let mut sharing = Sharing::new(&scheme, len);
+    let secret = &sharing.secret.get()[0].to_vec();
+    let (sharks, mut rng) = (&Sharks(t as u8), generator());
+    let pairs = [
+        [dealing(&scheme), recovering(&scheme, t, None)],
+        both(
+            secret,
+            |secret| shamir_mod::split(secret, t, n).unwrap(),
+            |(shares, public)| shamir_mod::recover(&shares[n - t..], public).unwrap(),
+            shamir_mod::Recovered::secret,
+        ),
+        both(
+            secret,
+            |secret| sharks.dealer(secret).take(n).collect::<Vec<_>>(),
+            |shares| sharks.recover(&shares[n - t..]).unwrap(),
+            Vec::as_slice,
+        ),
+        both(
+            secret,
+            |secret| Gf256::split_bytes(t, n, secret, &mut rng).unwrap(),
+            |shares| Gf256::combine_bytes(&shares[n - t..]).unwrap(),
+            Vec::as_slice,
+        ),
+        both(
+            secret,
+            |secret| sss::from_secrets_compressed(secret, t as u8, n as u8, None).unwrap(),
+            |shares| sss::reconstruct_secrets_compressed(&shares[n - t..]).unwrap(),
+            Vec::as_slice,
+        ),
+    ];
+    let mut contenders = pairs.into_iter().flatten();
+    let seconds: [f64; 10] = race(
+        &mut sharing,
+        rounds,
+        std::array::from_fn(|_| contenders.next().unwrap()),
+    )?;
+    Ok([0, 1].map(|work| {
+        let peers = CRATES
+            .into_iter()
+            .zip(seconds[4 + work..].iter().copied().step_by(2));
+        Times {
+            reusable: seconds[work],
+            one_call: seconds[2 + work],
+            peer: peers.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap(),
+        }
+    }))
+}
+
+pub(crate) fn run(report: &mut Report) -> Result<()> {
+    const LEN: usize = 1 << 20;
+    let per_second = |seconds| speed(LEN, seconds);
+    report.versus_table("sharing");
+    for (t, n, rounds) in [(3, 5, 9), (10, 16, 5)] {
+        for ((work, goal), times) in [("split", 90.0), ("recover", 100.0)]
+            .into_iter()
+            .zip(measure(LEN, t, n, rounds)?)
+        {
+            let work = format!("{work} 1 MiB, {t}-of-{n}");
+            report.versus(&work, times.reusable, times.peer, Some(goal), per_second);
+            report.versus(
+                &format!("{work}, one call"),
+                times.one_call,
+                times.peer,
+                None,
+                per_second,
+            );
+        }
+    }
+    for (work, times) in ["split", "recover"].into_iter().zip(measure(32, 3, 5, 31)?) {
+        report.versus(
+            &format!("{work} 32 bytes, 3-of-5, one call"),
+            times.one_call,
+            times.peer,
+            Some(2.0),
+            time,
+        );
+    }
+
+    let scheme = Scheme::new(Family::Rs, 3, 5)?;
+    let draw = |sharing: &mut Sharing| {
+        let mut rng = generator();
+        sharing
+            .shares
+            .get_mut()
+            .into_iter()
+            .for_each(|share| rng.fill_bytes(share));
+    };
+    let drawn = |sharing: &mut Sharing| {
+        sharing
+            .shares
+            .get()
+            .iter()
+            .all(|share| share.chunks(16).all(|block| block != [0; 16]))
+    };
+    let alone = Contender::new(|sharing: &mut Sharing| sharing.shares.clear(), draw, drawn);
+    let [split, alone] = race(
+        &mut Sharing::new(&scheme, LEN),
+        31,
+        [dealing(&scheme), alone],
+    )?;
+    report.versus(
+        "split 1 MiB, 3-of-5",
+        split,
+        ("the generator alone", alone),
+        Some(0.8),
+        per_second,
+    );
+
+    let scheme = Scheme::new(Family::Rs, 3, 7)?;
+    let contenders = [
+        recovering(&scheme, 7, Some(4)),
+        recovering(&scheme, 7, None),
+    ];
+    let [liar, honest] = race(&mut Sharing::new(&scheme, LEN), 31, contenders)?;
+    report.versus(
+        "recover 1 MiB, 3-of-7, one liar",
+        liar,
+        ("no liar", honest),
+        Some(0.3),
+        per_second,
+    );
+    Ok(())
+}
