@@ -1,5 +1,6 @@
 //! Which columns and parities are at hand, and which of those parities form Vandermonde checks.
 
+use alloc::collections::BTreeSet;
 use core::mem;
 
 use smallvec::{SmallVec, smallvec};
@@ -7,7 +8,7 @@ use smallvec::{SmallVec, smallvec};
 use crate::{Code, Error};
 
 /// A list that is short for most codes. Planning for a small secret is mostly allocation otherwise.
-pub(crate) type List<T> = SmallVec<[T; 16]>;
+pub(crate) type List<T> = SmallVec<[T; 8]>;
 
 /// A checked choice of the columns and parities at hand.
 pub(crate) struct Pattern<'a> {
@@ -43,13 +44,22 @@ impl Progression {
 }
 
 impl<'a> Pattern<'a> {
+    #[inline]
     pub(crate) fn new(
         code: &impl Code,
         present: &'a [usize],
         parities: &'a [usize],
     ) -> Result<Self, Error> {
         let (columns, zero_checks) = (code.columns(), code.zero_checks());
-        let absent = unlisted(present, columns, 0..columns)?;
+        let mut at_hand = SmallVec::<[bool; 64]>::from_elem(false, columns);
+        for &column in present {
+            if at_hand
+                .get_mut(column)
+                .is_none_or(|mark| mem::replace(mark, true))
+            {
+                return Err(Error::Column { column, columns });
+            }
+        }
         let mut input_of: List<_> = smallvec![None; code.checks()];
         for (input, &parity) in (present.len() as u32..).zip(parities) {
             match input_of.get_mut(parity) {
@@ -57,7 +67,11 @@ impl<'a> Pattern<'a> {
                 _ => return Err(Error::Parity { parity }),
             }
         }
-        let erased = (0..columns).filter(|&column| absent[column]).collect();
+        let mut erased = List::new();
+        (0..columns)
+            .zip(&at_hand)
+            .filter(|(_, at_hand)| !**at_hand)
+            .for_each(|(column, _)| erased.push(column));
         Ok(Self {
             present,
             parities,
@@ -70,7 +84,15 @@ impl<'a> Pattern<'a> {
     /// Checks that the wanted columns are erased, and distinct.
     pub(crate) fn check_wanted(&self, wanted: &[usize]) -> Result<(), Error> {
         let columns = self.present.len() + self.erased.len();
-        unlisted(wanted, columns, self.erased.iter().copied()).map(drop)
+        let mut seen = BTreeSet::new();
+        let mut repeated = |column| wanted.len() > 1 && !seen.insert(column);
+        match wanted
+            .iter()
+            .find(|&column| self.erased.binary_search(column).is_err() || repeated(column))
+        {
+            Some(&column) => Err(Error::Column { column, columns }),
+            None => Ok(()),
+        }
     }
 
     /// The number of a plan's inputs.
@@ -105,6 +127,15 @@ impl<'a> Pattern<'a> {
         mut serves: impl FnMut(Progression) -> bool,
     ) -> Option<Progression> {
         let checks = self.input_of.len();
+        if self.known_count() == checks {
+            // No other can serve where all of them together do not.
+            return Some(Progression {
+                first: 0,
+                step: 1,
+                len: checks,
+            })
+            .filter(|&all| serves(all));
+        }
         let known = |u: usize| u < self.zero_checks || self.input_of[u].is_some();
         let mut best: Option<Progression> = None;
         for step in 1..=checks {
@@ -126,22 +157,5 @@ impl<'a> Pattern<'a> {
                 .or(best);
         }
         best
-    }
-}
-
-/// Marks the `allowed` columns that are not `listed`, once the listed ones are allowed and distinct.
-fn unlisted(
-    listed: &[usize],
-    columns: usize,
-    allowed: impl Iterator<Item = usize>,
-) -> Result<List<bool>, Error> {
-    let mut marks: List<bool> = smallvec![false; columns];
-    allowed.for_each(|column| marks[column] = true);
-    match listed
-        .iter()
-        .find(|&&column| !marks.get_mut(column).is_some_and(mem::take))
-    {
-        Some(&column) => Err(Error::Column { column, columns }),
-        None => Ok(marks),
     }
 }

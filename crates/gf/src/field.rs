@@ -18,7 +18,6 @@ const DEFAULT_POLYNOMIALS: [u32; 15] = [
 /// In a slice, a symbol is one byte for m ≤ 8, and otherwise two bytes, little-endian.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Field {
-    m: u32,
     polynomial: u32,
 }
 
@@ -30,7 +29,7 @@ impl Field {
 
     const fn with_default_polynomial(m: u32) -> Self {
         let polynomial = DEFAULT_POLYNOMIALS[m as usize - 2];
-        Self { m, polynomial }
+        Self { polynomial }
     }
 
     /// GF(2^m) with the default polynomial, which is primitive.
@@ -50,13 +49,13 @@ impl Field {
         // A reducible polynomial has a factor of at most half its degree.
         match (2..2 << (m / 2)).find(|&factor| remainder(polynomial, factor) == 0) {
             Some(factor) => Err(Error::Reducible { polynomial, factor }),
-            None => Ok(Self { m, polynomial }),
+            None => Ok(Self { polynomial }),
         }
     }
 
     /// The degree m.
     pub const fn degree(self) -> u32 {
-        self.m
+        (self.polynomial | 1).ilog2()
     }
 
     /// The reducing polynomial.
@@ -66,12 +65,12 @@ impl Field {
 
     /// The number of elements, 2^m.
     pub const fn size(self) -> usize {
-        1 << self.m
+        1 << self.degree()
     }
 
     /// The bytes that one symbol takes in a slice: 1 or 2.
     pub const fn symbol_len(self) -> usize {
-        self.m.div_ceil(8) as usize
+        if self.polynomial < 1 << 9 { 1 } else { 2 }
     }
 
     /// The bits that a symbol may have set.
@@ -84,14 +83,14 @@ impl Field {
         if value & !self.mask() == 0 {
             Ok(Element(value))
         } else {
-            Err(Error::SymbolRange { m: self.m })
+            Err(Error::SymbolRange { m: self.degree() })
         }
     }
 
     /// α = x, or an error if its powers are not all the non-zero elements.
     pub fn generator(self) -> Result<Element, Error> {
         let alpha = Element(2);
-        if self == Self::with_default_polynomial(self.m) {
+        if self == Self::with_default_polynomial(self.degree()) {
             return Ok(alpha);
         }
         // The order of α divides 2^m − 1, and its divisors come in pairs with one below 256.
@@ -112,8 +111,8 @@ impl Field {
         let when =
             |bit: u32, value: u32| u32::conditional_select(&0, &value, Choice::from(bit as u8));
         let (a, b) = (u32::from(a.0 & self.mask()), u32::from(b.0));
-        let product = (0..self.m).rev().fold(0, |sum, i| {
-            (sum << 1) ^ when(sum >> (self.m - 1), self.polynomial) ^ when((b >> i) & 1, a)
+        let product = (0..self.degree()).rev().fold(0, |sum, i| {
+            (sum << 1) ^ when(sum >> (self.degree() - 1), self.polynomial) ^ when((b >> i) & 1, a)
         });
         Element(product as u16)
     }
@@ -130,11 +129,12 @@ impl Field {
     }
 
     /// Checks that `bytes` are whole symbols, all in range. Only the verdict steers a branch.
+    #[inline]
     pub fn check_symbols(self, bytes: &[u8]) -> Result<(), Error> {
         if !bytes.len().is_multiple_of(self.symbol_len()) {
             return Err(Error::PartialSymbol { len: bytes.len() });
         }
-        let all_bits = match self.m {
+        let all_bits = match self.degree() {
             8 | 16 => 0,
             ..8 => bytes.iter().fold(0, |all, &byte| all | u16::from(byte)),
             _ => (bytes.as_chunks().0.iter()).fold(0, |all, &pair| all | u16::from_le_bytes(pair)),
@@ -143,8 +143,9 @@ impl Field {
     }
 
     /// Clears the bits at and above m in each symbol, which turns uniform bytes into uniform symbols.
+    #[inline]
     pub fn mask_symbols(self, bytes: &mut [u8]) {
-        if !self.m.is_multiple_of(8) {
+        if !self.degree().is_multiple_of(8) {
             let top = self.symbol_len() - 1;
             let mask = self.mask().to_le_bytes()[top];
             for byte in bytes.iter_mut().skip(top).step_by(top + 1) {

@@ -2,16 +2,27 @@
 
 use crate::{Element, Field, field::power};
 
-/// Logarithms to the base α in [`Field::GF256`], and two periods of the powers of α.
-static TABLES: ([u8; 256], [u8; 512]) = {
-    let (mut log, mut exp) = ([0; 256], [0; 512]);
+/// Logarithms to the base α in [`Field::GF256`], and two periods of the powers of α. The logarithm of
+/// zero is so large that any sum with it lands among the zeros behind those.
+static TABLES: ([u16; 256], [u8; 1024]) = {
+    let (mut log, mut exp) = ([511; 256], [0; 1024]);
     let (mut i, mut x) = (0, 1);
     while i < 255 {
-        (log[x as usize], exp[i], exp[i + 255]) = (i as u8, x as u8, x as u8);
+        (log[x as usize], exp[i], exp[i + 255]) = (i as u16, x as u8, x as u8);
         (i, x) = (i + 1, Field::GF256.times_x(x));
     }
     (log, exp)
 };
+
+#[inline]
+fn log(a: Element) -> usize {
+    TABLES.0[usize::from(a.0 as u8)].into()
+}
+
+#[inline]
+fn exp(i: usize) -> Element {
+    Element(TABLES.1[i % 1024].into())
+}
 
 impl Field {
     /// x·a, for a public a that is in range.
@@ -23,12 +34,16 @@ impl Field {
     /// a·b in a time that depends on both. Not for secrets.
     #[inline]
     pub fn mul_vartime(self, a: Element, b: Element) -> Element {
-        let (mut a, mut b) = (a.0 & self.mask(), b.0 & self.mask());
-        if self == Self::GF256 && a != 0 && b != 0 {
-            let (log, exp) = &TABLES;
-            let sum = usize::from(log[usize::from(a)]) + usize::from(log[usize::from(b)]);
-            return Element(exp[sum].into());
+        if self == Self::GF256 {
+            exp(log(a) + log(b))
+        } else {
+            self.shift_and_add(a, b)
         }
+    }
+
+    #[inline(never)]
+    fn shift_and_add(self, a: Element, b: Element) -> Element {
+        let (mut a, mut b) = (a.0 & self.mask(), b.0 & self.mask());
         let mut product = 0;
         while b != 0 {
             product ^= a * (b & 1);
@@ -38,6 +53,7 @@ impl Field {
     }
 
     /// a^exponent in a time that depends on both, where 0^0 = 1. Not for secrets.
+    #[inline]
     pub fn pow_vartime(self, a: Element, exponent: u64) -> Element {
         power(a, exponent, |x, y| self.mul_vartime(x, y))
     }
@@ -45,15 +61,19 @@ impl Field {
     /// 1/a in a time that depends on a, or `None` for zero. Not for secrets.
     #[inline]
     pub fn invert_vartime(self, a: Element) -> Option<Element> {
-        let a = a.0 & self.mask();
+        if self == Self::GF256 {
+            255usize.checked_sub(log(a)).map(exp)
+        } else {
+            self.euclid(a.0 & self.mask())
+        }
+    }
+
+    #[inline(never)]
+    fn euclid(self, a: u16) -> Option<Element> {
         if a == 0 {
             return None;
         }
-        if self == Self::GF256 {
-            let (log, exp) = &TABLES;
-            return Some(Element(exp[255 - usize::from(log[usize::from(a)])].into()));
-        }
-        // Euclid's algorithm keeps u = s·a and v = t·a modulo the polynomial.
+        // Throughout, u = s·a and v = t·a modulo the polynomial.
         let (mut u, mut s, mut v, mut t) = (u32::from(a), 1, self.polynomial(), 0);
         while u != 1 {
             if u.leading_zeros() > v.leading_zeros() {

@@ -135,7 +135,7 @@ impl Builder {
         } else {
             AnyCode::Field(self.field_code()?)
         };
-        Ok(Scheme { family, code })
+        Ok(Scheme::over(family, code))
     }
 
     /// k and r, if no more than `most` holders are asked for.

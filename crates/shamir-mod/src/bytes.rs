@@ -10,7 +10,13 @@ pub(crate) struct Bytes(Vec<u8>);
 
 impl Bytes {
     pub(crate) fn zeros(len: usize) -> Self {
-        Self(vec![0; len])
+        // Zeroed allocation saves touching fresh pages, but bypasses the allocator's cache of small blocks.
+        if len > 1024 {
+            return Self(vec![0; len]);
+        }
+        let mut bytes = core::hint::black_box(Vec::with_capacity(len));
+        bytes.resize(len, 0);
+        Self(bytes)
     }
 
     pub(crate) fn copy_of(bytes: &[u8]) -> Self {

@@ -96,17 +96,10 @@ impl Dealer<'_> {
             .map(|_| Bytes::zeros(self.block_len().min(len)))
             .collect();
         self.for_each_block(secret, |column, block| {
-            let inputs: Columns<_> = [column]
-                .into_iter()
-                .chain(random.iter().map(|share| &share[block.clone()]))
-                .collect();
             let unused = unused
                 .iter_mut()
                 .map(|share| &mut share.get_mut()[..block.len()]);
-            let mut outputs: Columns<_> = unused
-                .chain(public.iter_mut().map(|column| &mut column[block.clone()]))
-                .collect();
-            Ok(self.encoder.apply(&inputs, &mut outputs)?)
+            self.encode_block(column, random, unused, public, block.clone())
         })
     }
 
@@ -123,16 +116,30 @@ impl Dealer<'_> {
             random
                 .iter_mut()
                 .try_for_each(|share| draw(&mut share[block.clone()]))?;
-            let inputs: Columns<_> = [column]
-                .into_iter()
-                .chain(random.iter().map(|share| &share[block.clone()]))
-                .collect();
-            let outputs = dependent.iter_mut().map(|share| &mut share[block.clone()]);
-            let mut outputs: Columns<_> = outputs
-                .chain(public.iter_mut().map(|column| &mut column[block.clone()]))
-                .collect();
-            Ok(self.encoder.apply(&inputs, &mut outputs)?)
+            let dependent = dependent.iter_mut().map(|share| &mut share[block.clone()]);
+            self.encode_block(column, random, dependent, public, block.clone())
         })
+    }
+
+    /// One block of the dependent shares and the public columns, from that of column 0 and the random shares.
+    fn encode_block<'b>(
+        &self,
+        column: &[u8],
+        random: &[impl AsRef<[u8]>],
+        dependent: impl Iterator<Item = &'b mut [u8]>,
+        public: &'b mut [&mut [u8]],
+        block: Range<usize>,
+    ) -> Result<(), Error> {
+        let (mut inputs, mut outputs) = (Columns::new(), Columns::new());
+        inputs.push(column);
+        random
+            .iter()
+            .for_each(|share| inputs.push(&share.as_ref()[block.clone()]));
+        dependent.for_each(|share| outputs.push(share));
+        public
+            .iter_mut()
+            .for_each(|column| outputs.push(&mut column[block.clone()]));
+        Ok(self.encoder.apply(&inputs, &mut outputs)?)
     }
 
     /// The length of the columns.

@@ -79,13 +79,12 @@ impl Scheme {
 
         let dealer = self.dealer();
         let mut deal = |part: &[u8], start: usize| {
-            let all = shares
+            let (range, mut all) = (start..start + self.column_len(part.len()), Columns::new());
+            let columns = shares
                 .iter_mut()
                 .map(|share| &mut share.bytes)
                 .chain(&mut columns);
-            let mut all: Columns<_> = all
-                .map(|column| &mut column.get_mut()[start..][..self.column_len(part.len())])
-                .collect();
+            columns.for_each(|column| all.push(&mut column.get_mut()[range.clone()]));
             let (shares, public) = all.split_at_mut(self.holders());
             dealer.deal(part, rng, shares, public)
         };
@@ -108,16 +107,36 @@ pub fn recover<'a>(
     shares: impl IntoIterator<Item = &'a Share>,
     public: &Public,
 ) -> Result<Recovered, Error> {
-    let (holders, shares): (Columns<_>, Columns<_>) = shares
+    let (scheme, mut numbers, mut inputs) = (&public.scheme, Columns::new(), Columns::new());
+    let shares = shares
         .into_iter()
-        .map(|share| (share.holder, share.as_bytes()))
-        .unzip();
-    let (numbers, columns): (Columns<_>, Columns<_>) = public.at_hand().unzip();
-    let recoverer = public.scheme.recoverer(&holders, &numbers)?;
-    // This comes before the allocation, which a made-up length could otherwise inflate.
-    check_shares(holders.iter().copied(), &shares, public.column_len)?;
-    let mut padded = Bytes::zeros(public.scheme.capacity(public.column_len));
-    let findings = recoverer.recover(&shares, &columns, padded.get_mut())?;
+        .map(|share| (share.holder, share.as_bytes()));
+    let mut gather = |(number, bytes)| {
+        numbers.push(number);
+        inputs.push(bytes);
+    };
+    let count = shares.map(&mut gather).count();
+    public.at_hand().for_each(gather);
+    let ((holders, numbers), (shares, columns)) = (numbers.split_at(count), inputs.split_at(count));
+
+    // The lengths are checked before the allocation, which a made-up length could otherwise inflate.
+    let room = || {
+        check_shares(holders.iter().copied(), shares, public.column_len)?;
+        Ok::<_, Error>(Bytes::zeros(scheme.capacity(public.column_len)))
+    };
+    let (mut padded, findings);
+    if count > scheme.threshold() || scheme.expanded_layout().is_some() {
+        let recoverer = scheme.recoverer(holders, numbers)?;
+        padded = room()?;
+        findings = recoverer.recover(shares, columns, padded.get_mut())?;
+    } else {
+        // There is nothing to check, and for a key a decoder would cost more to set up than the solving.
+        let plan = |parities: &[usize]| Ok(scheme.code().solver(holders, parities, &[0])?);
+        let solver = scheme.plan_recovery(holders, numbers, plan)?;
+        padded = room()?;
+        solver.apply(&inputs, &mut [padded.get_mut()])?;
+        findings = Findings::default();
+    }
     Ok(Recovered {
         padded,
         len: public.secret_len,

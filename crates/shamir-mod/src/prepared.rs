@@ -56,7 +56,7 @@ impl Scheme {
         let unsupported = |what| {
             Err(Error::Unsupported {
                 what,
-                family: self.family,
+                family: self.family(),
             })
         };
         if self.random_shares() < self.holders() {

@@ -47,12 +47,62 @@ pub struct Rebuilder<'a>(Gathering<'a>);
 #[derive(Debug)]
 struct Gathering<'a> {
     scheme: &'a Scheme,
-    holders: Columns<usize>,
-    public: Columns<usize>,
+    holders: Vec<usize>,
+    public: Vec<usize>,
     decoder: Decoder<'a>,
 }
 
 impl Scheme {
+    /// Lets `plan` work on the parities behind these public columns, and tells a refusal in terms of holders.
+    #[inline]
+    pub(crate) fn plan_recovery<T>(
+        &self,
+        holders: &[usize],
+        public: &[usize],
+        plan: impl FnOnce(&[usize]) -> Result<T, errata::Error>,
+    ) -> Result<T, Error> {
+        let (known, zeros) = (1..self.holders() + 1, self.holders() - self.random_shares());
+        if let Some(&holder) = holders.iter().find(|holder| !known.contains(holder)) {
+            return Err(Error::UnknownHolder {
+                holder,
+                holders: self.holders(),
+            });
+        }
+        let shifted: Vec<_>;
+        let parities = if zeros == 0 {
+            public
+        } else {
+            shifted = public
+                .iter()
+                .map(|column| column.wrapping_add(zeros))
+                .collect();
+            &shifted
+        };
+        let explain = |error| match error {
+            errata::Error::Code(codes::Error::Column { column, .. }) => {
+                Error::DuplicateShare { holder: column }
+            }
+            errata::Error::Code(codes::Error::Parity { parity }) => Error::PublicColumn {
+                column: parity.wrapping_sub(zeros),
+                columns: self.public_columns(),
+            },
+            errata::Error::Code(codes::Error::Undetermined { .. })
+                if holders.len() < self.threshold() =>
+            {
+                Error::TooFewShares {
+                    have: holders.len(),
+                    need: self.threshold(),
+                }
+            }
+            errata::Error::Code(codes::Error::Undetermined { .. }) => Error::TooFewParities {
+                shares: holders.len(),
+                public: public.len(),
+            },
+            other => other.into(),
+        };
+        plan(parities).map_err(explain)
+    }
+
     /// Plans recovery from the shares of these holders and these public columns, each in any order.
     ///
     /// Each share beyond t can stand in for one lost public column. Over a field that works whenever the
@@ -141,43 +191,8 @@ impl<'a> Gathering<'a> {
         public: &[usize],
         wanted: &[usize],
     ) -> Result<Self, Error> {
-        let (code, zeros) = (scheme.code(), scheme.code().zero_checks());
-        if let Some(&holder) = holders
-            .iter()
-            .find(|holder| !(1..code.columns()).contains(holder))
-        {
-            return Err(Error::UnknownHolder {
-                holder,
-                holders: scheme.holders(),
-            });
-        }
-        let parities: Columns<_> = public
-            .iter()
-            .map(|column| column.wrapping_add(zeros))
-            .collect();
-        let explain = |error| match error {
-            errata::Error::Code(codes::Error::Column { column, .. }) => {
-                Error::DuplicateShare { holder: column }
-            }
-            errata::Error::Code(codes::Error::Parity { parity }) => Error::PublicColumn {
-                column: parity.wrapping_sub(zeros),
-                columns: scheme.public_columns(),
-            },
-            errata::Error::Code(codes::Error::Undetermined { .. })
-                if holders.len() < scheme.threshold() =>
-            {
-                Error::TooFewShares {
-                    have: holders.len(),
-                    need: scheme.threshold(),
-                }
-            }
-            errata::Error::Code(codes::Error::Undetermined { .. }) => Error::TooFewParities {
-                shares: holders.len(),
-                public: public.len(),
-            },
-            other => other.into(),
-        };
-        let decoder = Decoder::new(code, holders, &parities, wanted).map_err(explain)?;
+        let plan = |parities: &[usize]| Decoder::new(scheme.code(), holders, parities, wanted);
+        let decoder = scheme.plan_recovery(holders, public, plan)?;
         Ok(Self {
             scheme,
             holders: holders.into(),

@@ -15,14 +15,29 @@ use crate::{Builder, Error, Family};
 /// buffers. A plan takes time and memory in proportion to n·r.
 #[derive(Clone, Debug)]
 pub struct Scheme {
-    pub(crate) family: Family,
-    pub(crate) code: AnyCode,
+    family: Family,
+    code: AnyCode,
+    /// These stand here because a short secret would spend much of its time asking the code for them.
+    threshold: usize,
+    holders: usize,
+    random_shares: usize,
+    secret_unit: usize,
+    column_unit: usize,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) enum AnyCode {
     Field(ReedSolomon),
     Array(ArrayCode),
+}
+
+impl AnyCode {
+    fn get(&self) -> &dyn Code {
+        match self {
+            Self::Field(code) => code,
+            Self::Array(code) => code,
+        }
+    }
 }
 
 impl Scheme {
@@ -37,11 +52,23 @@ impl Scheme {
         Builder::new(family, threshold, holders)
     }
 
-    pub(crate) fn code(&self) -> &dyn Code {
-        match &self.code {
-            AnyCode::Field(code) => code,
-            AnyCode::Array(code) => code,
+    pub(crate) fn over(family: Family, any: AnyCode) -> Self {
+        let code = any.get();
+        Self {
+            family,
+            threshold: code.columns() - code.checks(),
+            holders: code.columns() - 1,
+            random_shares: code.columns() - 1 - code.zero_checks(),
+            secret_unit: code
+                .layout()
+                .map_or(code.unit_len(), Layout::information_len),
+            column_unit: code.unit_len(),
+            code: any,
         }
+    }
+
+    pub(crate) fn code(&self) -> &dyn Code {
+        self.code.get()
     }
 
     /// The family.
@@ -51,22 +78,22 @@ impl Scheme {
 
     /// t: the shares that recover the secret. Fewer tell nothing about it.
     pub fn threshold(&self) -> usize {
-        self.code().columns() - self.code().checks()
+        self.threshold
     }
 
     /// n. Holders are numbered 1 to n.
     pub fn holders(&self) -> usize {
-        self.code().columns() - 1
+        self.holders
     }
 
     /// How many of the first shares are drawn at random. The others follow from those and the secret.
     pub fn random_shares(&self) -> usize {
-        self.holders() - self.code().zero_checks()
+        self.random_shares
     }
 
     /// The number of public columns.
     pub fn public_columns(&self) -> usize {
-        self.code().checks() - self.code().zero_checks()
+        self.random_shares + 1 - self.threshold
     }
 
     /// The field, unless this is an array code.
@@ -81,18 +108,17 @@ impl Scheme {
 
     /// The layout, if its columns are longer than the secret.
     pub(crate) fn expanded_layout(&self) -> Option<&Layout> {
-        self.layout().filter(|layout| layout.expansion().is_some())
+        (self.secret_unit < self.column_unit).then(|| self.layout())?
     }
 
     /// The bytes of secret in one symbol or stripe. The slice API takes whole multiples of this.
     pub fn secret_unit(&self) -> usize {
-        self.layout()
-            .map_or(self.column_unit(), Layout::information_len)
+        self.secret_unit
     }
 
     /// The bytes that one [unit of secret](Self::secret_unit) takes in each share and public column.
     pub fn column_unit(&self) -> usize {
-        self.code().unit_len()
+        self.column_unit
     }
 
     /// The length of each share and public column for a secret of this length, padded to whole units.

@@ -44,7 +44,7 @@ impl ArrayCode {
         Self::new(Family::Evenodd, layout, columns, checks)
     }
 
-    /// Equations 8 and 9: the last of the k columns is the horizontal parity, at array column N − 1.
+    /// Equations 10 and 11: the last of the k columns is the horizontal parity, at array column N − 1.
     /// The parities of slopes 1 to r − 1 cover it too, and are stored without their row p − 1.
     pub fn grdp(layout: Layout, columns: usize, checks: usize) -> Result<Self, Error> {
         Self::new(Family::Rdp, layout, columns, checks)

@@ -88,12 +88,7 @@ impl ReedSolomon {
                 Element::ONE
             }
         };
-        let entries = self.power_rows(
-            all.iter().map(scale).collect(),
-            &self.locators,
-            self.checks,
-            0,
-        );
+        let entries = self.power_rows(all.iter().map(scale), &self.locators, self.checks, 0);
         entries.chunks(all.len()).map(<[_]>::to_vec).collect()
     }
 
@@ -106,20 +101,23 @@ impl ReedSolomon {
         rows
     }
 
-    /// `count` rows, each the one above times the points entry by entry, and then `padding` zeros.
+    /// `count` rows: the first, and then each the one above times the points, entry by entry. Every row
+    /// ends in `padding` zeros.
     fn power_rows(
         &self,
-        mut row: Vec<Element>,
+        first: impl Iterator<Item = Element>,
         points: &[Element],
         count: usize,
         padding: usize,
     ) -> Vec<Element> {
-        let mut entries = Vec::with_capacity(count * (points.len() + padding));
-        for _ in 0..count {
-            entries.extend_from_slice(&row);
-            entries.resize(entries.len() + padding, Element::ZERO);
-            for (entry, &point) in row.iter_mut().zip(points) {
-                *entry = self.field.mul_vartime(*entry, point);
+        let width = points.len() + padding;
+        let mut entries = Vec::with_capacity(count * width);
+        entries.extend(first.take(points.len()));
+        entries.resize(count * width, Element::ZERO);
+        for row in 1..count {
+            let (above, below) = entries[(row - 1) * width..].split_at_mut(width);
+            for ((entry, &above), &point) in below.iter_mut().zip(&*above).zip(points) {
+                *entry = self.field.mul_vartime(above, point);
             }
         }
         entries
@@ -188,12 +186,7 @@ impl Code for ReedSolomon {
         if self.evaluation {
             return solve_last_columns(self);
         }
-        let h = self.power_rows(
-            alloc::vec![Element::ONE; columns],
-            &self.locators,
-            checks,
-            0,
-        );
+        let h = self.power_rows(core::iter::repeat(Element::ONE), &self.locators, checks, 0);
         self.plan(columns, None, checks, h)
     }
 
@@ -265,6 +258,7 @@ fn product(field: Field, first: Element, factors: impl Iterator<Item = Element>)
 }
 
 /// The inverse of a product of differences of distinct locators, which is never zero.
+#[inline]
 fn inverse(field: Field, x: Element) -> Element {
     field.invert_vartime(x).expect("the locators are distinct")
 }

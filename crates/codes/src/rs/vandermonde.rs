@@ -9,7 +9,7 @@
 //! With G zero at every erased column but e, that is an equation for D_e alone. With G zero at all of
 //! them, it is a check on the columns at hand.
 
-use alloc::vec::Vec;
+use alloc::{borrow::Cow, vec::Vec};
 
 use gf::{Element, Field};
 
@@ -22,10 +22,11 @@ pub(super) struct System<'a> {
     pattern: &'a Pattern<'a>,
     parities: Progression,
     /// X_j for every column.
-    points: List<Element>,
+    points: Cow<'a, [Element]>,
 }
 
 impl<'a> System<'a> {
+    #[inline]
     pub(super) fn new(code: &'a ReedSolomon, pattern: &'a Pattern<'a>) -> Option<Self> {
         let order = code.field.size() - 1;
         let distinct = |step: usize| {
@@ -34,7 +35,7 @@ impl<'a> System<'a> {
         let parities =
             pattern.progression(|run| run.len >= pattern.erased.len() && distinct(run.step))?;
         let points = match parities.step {
-            1 => List::from_slice(&code.locators),
+            1 => Cow::from(&code.locators),
             step => code
                 .locators
                 .iter()
@@ -106,27 +107,39 @@ impl<'a> System<'a> {
     /// Equation 7 for each wanted column: the inputs to read, unless all, and the rows over them.
     pub(super) fn solutions(&self, wanted: &[usize]) -> (Option<Vec<usize>>, Vec<Element>) {
         let (field, pattern) = (self.code.field, self.pattern);
-        let parities = self.parities.parities().take(pattern.erased.len());
-        let read = (0..pattern.present.len()).chain(parities.filter_map(|u| pattern.input(u)));
-        let mut entries = Vec::with_capacity(wanted.len() * read.clone().count());
-
         let lambda = self.erasure_polynomial();
-        let weights: List<_> = pattern.present.iter().map(|&j| self.weight(j)).collect();
-        for &e in wanted {
+        let (shares, parities) = (pattern.present.len(), lambda.len().saturating_sub(1));
+        let width = shares + parities;
+
+        // The weights wait in the first row, which is therefore filled last.
+        let mut entries = Vec::with_capacity(wanted.len().max(1) * width);
+        entries.extend(pattern.present.iter().map(|&j| self.weight(j)));
+        entries.resize(wanted.len() * width, Element::ZERO);
+        for (row, &e) in wanted.iter().enumerate().rev() {
             let (root, scale) = (self.points[e], inverse(field, self.weight(e)));
-            let shares = pattern.present.iter().zip(&weights);
-            let shares = shares.map(|(&j, &weight)| {
-                field.mul_vartime(weight, inverse(field, self.points[j] + root))
-            });
-            let g = without_root(field, &lambda, root);
-            entries.extend(
-                shares
-                    .chain(g.iter().copied())
-                    .map(|entry| field.mul_vartime(entry, scale)),
-            );
+            for (input, &j) in pattern.present.iter().enumerate() {
+                let g = field.mul_vartime(entries[input], inverse(field, self.points[j] + root));
+                entries[row * width + input] = field.mul_vartime(g, scale);
+            }
+            for (entry, g) in entries[row * width..][shares..width]
+                .iter_mut()
+                .rev()
+                .zip(without_root(field, &lambda, root))
+            {
+                *entry = field.mul_vartime(g, scale);
+            }
         }
-        let all = read.clone().eq(0..pattern.inputs());
-        ((!all).then(|| read.collect()), entries)
+
+        let used = self.parities.parities().take(parities);
+        let read = || {
+            (0..shares)
+                .chain(used.clone().filter_map(|u| pattern.input(u)))
+                .collect()
+        };
+        (
+            (!used.clone().eq(pattern.parities.iter().copied())).then(read),
+            entries,
+        )
     }
 
     /// The rows of the spare checks, from G(x) = x^w·Λ(x).
@@ -136,9 +149,12 @@ impl<'a> System<'a> {
         }
         let (pattern, lambda) = (self.pattern, self.erasure_polynomial());
         let (weights, points) = (self.present_weights(), self.present_points());
-        let mut entries =
-            self.code
-                .power_rows(weights, &points, self.spare(), pattern.parities.len());
+        let mut entries = self.code.power_rows(
+            weights.into_iter(),
+            &points,
+            self.spare(),
+            pattern.parities.len(),
+        );
         for w in 0..self.spare() {
             let inputs = self
                 .parities
@@ -154,27 +170,34 @@ impl<'a> System<'a> {
 }
 
 /// Equation 5: the coefficients of Π (x + root), lowest first.
-fn with_roots(field: Field, roots: impl Iterator<Item = Element>) -> List<Element> {
-    let mut coefficients = List::from_slice(&[Element::ONE]);
-    for root in roots {
+fn with_roots(field: Field, roots: impl ExactSizeIterator<Item = Element>) -> List<Element> {
+    let mut list = List::from_elem(Element::ONE, roots.len() + 1);
+    let coefficients = list.as_mut_slice();
+    for (degree, root) in roots.enumerate() {
         let mut below = Element::ZERO;
-        for coefficient in &mut coefficients {
+        for coefficient in &mut coefficients[..degree + 1] {
             (*coefficient, below) = (below + field.mul_vartime(*coefficient, root), *coefficient);
         }
-        coefficients.push(below);
     }
-    coefficients
+    list
 }
 
-/// The polynomial divided by x + root, for one of its roots.
-fn without_root(field: Field, coefficients: &[Element], root: Element) -> List<Element> {
-    let mut quotient = List::from_slice(coefficients.get(1..).unwrap_or_default());
+/// The polynomial divided by x + root, for one of its roots, highest coefficient first.
+fn without_root(
+    field: Field,
+    coefficients: &[Element],
+    root: Element,
+) -> impl Iterator<Item = Element> {
     let mut above = Element::ZERO;
-    for coefficient in quotient.iter_mut().rev() {
-        *coefficient += field.mul_vartime(above, root);
-        above = *coefficient;
-    }
-    quotient
+    coefficients
+        .get(1..)
+        .unwrap_or_default()
+        .iter()
+        .rev()
+        .map(move |&coefficient| {
+            above = coefficient + field.mul_vartime(above, root);
+            above
+        })
 }
 
 #[cfg(test)]
@@ -190,7 +213,9 @@ mod tests {
         let pattern = Pattern::new(&code, &[2, 3, 5], &[0, 1, 2, 3]).unwrap();
         let system = System::new(&code, &pattern).unwrap();
 
-        let g = without_root(field, &system.erasure_polynomial(), Element::ONE);
+        let mut g: Vec<_> =
+            without_root(field, &system.erasure_polynomial(), Element::ONE).collect();
+        g.reverse();
         assert_eq!(g[..], [alpha(4), alpha(6), alpha(0), alpha(0)]);
         let syndromes = [alpha(2), alpha(4), alpha(0), Element::ZERO];
         let numerator = g

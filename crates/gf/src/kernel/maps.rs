@@ -38,49 +38,76 @@ impl Format {
     /// to high, high to low and high to high.
     #[inline]
     pub(super) fn push(self, field: Field, c: Element, words: &mut Vec<u64>) {
-        let mut image = c.0;
-        for _ in 0..field.symbol_len() {
-            let (mut low, mut high) = (0, 0);
-            for bit in 0..8 {
-                low |= u64::from(image & 0xFF) << (8 * bit);
-                high |= u64::from(image >> 8) << (8 * bit);
-                image = field.times_x(image);
+        match self {
+            Self::Affine if field == Field::GF256 => {
+                words.push(GF256_MAPS.0[usize::from(c.0 as u8)])
             }
-            self.push_map(low, words);
-            if field.symbol_len() == 2 {
-                self.push_map(high, words);
+            Self::Nibbles if field == Field::GF256 => {
+                words.extend(GF256_MAPS.1[usize::from(c.0 as u8)])
             }
+            _ => self.push_computed(field, c, words),
         }
     }
 
-    /// Appends the map that takes bit j to byte j of `images`.
-    #[inline]
-    fn push_map(self, images: u64, words: &mut Vec<u64>) {
-        let image = images.to_le_bytes().map(u64::from);
-        match self {
-            Self::Affine => words.push(transpose(images).swap_bytes()),
-            Self::Nibbles => {
-                for bit in image.as_chunks::<4>().0 {
-                    let below_8 = (bit[0] * 0x0100_0100_0100_0100)
-                        ^ (bit[1] * 0x0101_0000_0101_0000)
-                        ^ (bit[2] * 0x0101_0101_0000_0000);
-                    words.extend([below_8, below_8 ^ (bit[3] * BYTES)]);
+    fn push_computed(self, field: Field, c: Element, words: &mut Vec<u64>) {
+        let mut image = c.0;
+        for _ in 0..field.symbol_len() {
+            let planes;
+            (planes, image) = images(field, image);
+            for &images in &planes[..field.symbol_len()] {
+                match self {
+                    Self::Affine => words.push(affine(images)),
+                    Self::Nibbles => words.extend(nibbles(images)),
+                    Self::Bits => {
+                        words.extend(images.to_le_bytes().map(|byte| u64::from(byte) * BYTES))
+                    }
                 }
             }
-            Self::Bits => words.extend(image.map(|byte| byte * BYTES)),
         }
     }
 }
 
-/// Transposes an 8 × 8 bit matrix by swapping the off-diagonal corners of ever larger squares.
-fn transpose(mut bits: u64) -> u64 {
-    for (distance, corners) in [
-        (7, 0x00AA_00AA_00AA_00AA),
-        (14, 0x0000_CCCC_0000_CCCC),
-        (28, 0x0000_0000_F0F0_F0F0),
-    ] {
-        let difference = (bits ^ (bits >> distance)) & corners;
-        bits ^= difference ^ (difference << distance);
+/// The maps of every coefficient of the default field. Computing them would outweigh a short product.
+static GF256_MAPS: ([u64; 256], [[u64; 4]; 256]) = {
+    let (mut maps, mut c) = (([0; 256], [[0; 4]; 256]), 0);
+    while c < 256 {
+        let images = images(Field::GF256, c as u16).0[0];
+        (maps.0[c], maps.1[c]) = (affine(images), nibbles(images));
+        c += 1;
     }
-    bits
+    maps
+};
+
+/// The low bytes and the high bytes of c·x^0 to c·x^7, and then c·x^8. Each of the two words is the map
+/// that takes bit j to its byte j.
+const fn images(field: Field, mut c: u16) -> ([u64; 2], u16) {
+    let (mut planes, mut bit) = ([0; 2], 0);
+    while bit < 8 {
+        planes[0] |= ((c & 0xFF) as u64) << (8 * bit);
+        planes[1] |= ((c >> 8) as u64) << (8 * bit);
+        (c, bit) = (field.times_x(c), bit + 1);
+    }
+    (planes, c)
+}
+
+const fn nibbles(images: u64) -> [u64; 4] {
+    const fn table(images: u64) -> [u64; 2] {
+        let below_8 = ((images & 0xFF) * 0x0100_0100_0100_0100)
+            ^ (((images >> 8) & 0xFF) * 0x0101_0000_0101_0000)
+            ^ (((images >> 16) & 0xFF) * 0x0101_0101_0000_0000);
+        [below_8, below_8 ^ (((images >> 24) & 0xFF) * BYTES)]
+    }
+    let (low, high) = (table(images), table(images >> 32));
+    [low[0], low[1], high[0], high[1]]
+}
+
+/// Transposes the 8 × 8 bit matrix, by swapping the off-diagonal corners of ever larger squares.
+const fn affine(images: u64) -> u64 {
+    const fn swap(bits: u64, distance: u32, corners: u64) -> u64 {
+        let difference = (bits ^ (bits >> distance)) & corners;
+        bits ^ difference ^ (difference << distance)
+    }
+    let pairs = swap(images, 7, 0x00AA_00AA_00AA_00AA);
+    let quads = swap(pairs, 14, 0x0000_CCCC_0000_CCCC);
+    swap(quads, 28, 0x0000_0000_F0F0_F0F0).swap_bytes()
 }
