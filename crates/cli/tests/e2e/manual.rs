@@ -53,3 +53,18 @@ fn the_readme_works() {
     let dir = run_blocks("README.md");
     assert_eq!(dir.read("keys-again.tar"), dir.read("key"));
 }
+
+#[test]
+fn the_front_page_works() {
+    let page =
+        fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../README.md")).unwrap();
+    let dir = Dir::with_secret(0);
+    dir.write("README.md", &page);
+    for arguments in page
+        .lines()
+        .filter_map(|line| line.strip_prefix("cargo run --release -p shamir-mod-cli -- "))
+    {
+        dir.run(arguments).ok();
+    }
+    assert_eq!(dir.text("shares/recovered.md"), page);
+}
