@@ -11,12 +11,9 @@ use alloc::vec::Vec;
 
 use zeroize::Zeroizing;
 
-use super::algebra::Algebra;
+use super::{Wiped, algebra::Algebra};
 
-/// Elements that are wiped on drop. They are always collected at their final length.
-type Wiped<A> = Zeroizing<Vec<<A as Algebra>::Element>>;
-
-fn wiped<E: zeroize::Zeroize>(elements: impl ExactSizeIterator<Item = E>) -> Zeroizing<Vec<E>> {
+fn wiped<E: zeroize::Zeroize>(elements: impl ExactSizeIterator<Item = E>) -> Wiped<E> {
     Zeroizing::new(elements.collect())
 }
 
@@ -33,7 +30,7 @@ pub(super) fn locate_vartime<A: Algebra>(
     mut erased: Vec<usize>,
 ) -> Option<Vec<usize>> {
     let spare = sums.len().checked_sub(erased.len())?;
-    let mut reduced = None::<Wiped<A>>;
+    let mut reduced = None::<Wiped<A::Element>>;
     for &j in &erased {
         let pairs = reduced.as_deref().map_or(sums, |sums| sums).windows(2);
         reduced = Some(wiped(pairs.map(|pair| algebra.step(&pair[0], j, &pair[1]))));
@@ -68,7 +65,10 @@ fn errors<A: Algebra>(algebra: &A, sums: &[A::Element]) -> Option<Vec<usize>> {
 }
 
 /// The shortest C with Σ_i C_i·T_(w−i) = 0 throughout. C_0 is a unit.
-fn berlekamp_massey<A: Algebra>(algebra: &A, sums: &[A::Element]) -> Result<Wiped<A>, Stop<A>> {
+fn berlekamp_massey<A: Algebra>(
+    algebra: &A,
+    sums: &[A::Element],
+) -> Result<Wiped<A::Element>, Stop<A>> {
     let one = || wiped([algebra.one()].into_iter());
     // `earlier` is the recurrence from before the last lengthening, `gap` steps ago, when it missed by `miss`.
     let (mut current, mut earlier, mut miss, mut gap) = (one(), one(), algebra.one(), 1);
@@ -134,7 +134,7 @@ pub(super) fn error_values_vartime<A: Algebra>(
     sums: &[A::Element],
     positions: &[usize],
     weight: impl Fn(usize) -> A::Element,
-) -> Option<Wiped<A>> {
+) -> Option<Wiped<A::Element>> {
     // Λ(x) = Π (x + X_j), highest coefficient first. Like the positions it is public.
     let mut lambda = alloc::vec![algebra.one()];
     for &j in positions {

@@ -16,6 +16,9 @@ use self::{
 };
 use crate::{block::Block, buffer::Buffer};
 
+/// Elements that are wiped on drop. They are always collected at their final length.
+type Wiped<E> = Zeroizing<Vec<E>>;
+
 /// The failing codewords of a block that are looked at to choose suspects.
 const SAMPLES: usize = 8;
 
@@ -116,7 +119,7 @@ fn diagnose<S: Symbols>(
     block: &Block<'_>,
     syndromes: &[u8],
     codeword: usize,
-) -> Option<(Zeroizing<Vec<S::Element>>, Vec<usize>)> {
+) -> Option<(Wiped<S::Element>, Vec<usize>)> {
     let sums = syndromes
         .chunks(block.len())
         .map(|syndrome| symbols.read(syndrome, codeword));
