@@ -3,8 +3,11 @@
 use std::ffi::OsStr;
 use std::fs;
 use std::io::Write;
+use std::net::Shutdown;
+use std::os::fd::OwnedFd;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::PermissionsExt;
+use std::os::unix::net::UnixStream;
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Stdio};
 
@@ -225,7 +228,12 @@ fn a_limit_on_file_size_leaves_old_files_untouched() {
 #[test]
 fn a_closed_pipe_is_an_error_and_no_panic() {
     let dir = Dir::with_set(LARGE, "-t 2 -n 2");
-    let closed = || std::io::pipe().unwrap().1;
+    // A real pipe's other end could live on for a moment in the child of another test.
+    let closed = || {
+        let (end, _) = UnixStream::pair().unwrap();
+        end.shutdown(Shutdown::Write).unwrap();
+        OwnedFd::from(end)
+    };
     for command in [
         "combine s",
         "verify s",
@@ -239,6 +247,7 @@ fn a_closed_pipe_is_an_error_and_no_panic() {
         Ran::wait(script.stderr(closed()).spawn().unwrap(), command).exits(1);
         assert_eq!(dir.list("."), ["key", "s"]);
     }
+    dir.sh("shamir-mod combine s | :").says("Broken pipe");
     dir.run("combine s -o out >&- 2>&- <&-").ok();
     assert!(dir.read("out") == pattern(LARGE));
 }
