@@ -251,7 +251,7 @@ fn vault_shares_of_every_small_length_read_back() {
     for len in (1..=20).flat_map(|len| [len; 40]).chain(21..=130) {
         let lines = split_vault(&pattern(len)[..], 2, 3).unwrap();
         let mut texts = vec![format!("{}\n{}\n", *lines[2], *lines[0])];
-        if len > 60 && lines[0].len() % 76 != 0 {
+        if len > 60 && !lines[0].len().is_multiple_of(76) {
             texts.push(format!(
                 "{}\n{}\n",
                 cut(&lines[0], 76, "\n"),
