@@ -100,6 +100,21 @@ impl Poly {
         }
     }
 
+    /// The product, in a time that depends only on the room of the factors.
+    pub(crate) fn times(&self, other: &Self) -> Self {
+        let mut product = Self::zero(self.room() + other.room());
+        for (i, &a) in self.words.iter().enumerate() {
+            let mut carry = 0;
+            for (word, &b) in product.words[i..].iter_mut().zip(&other.words) {
+                let wide = carryless(a, b);
+                *word ^= wide as u64 ^ carry;
+                carry = (wide >> 64) as u64;
+            }
+            product.words[i + other.words.len()] ^= carry;
+        }
+        product
+    }
+
     /// The same polynomial with room for `bits` coefficients, which must be enough.
     pub(crate) fn with_room(&self, bits: usize) -> Self {
         let mut copy = Self::zero(bits);
@@ -135,6 +150,19 @@ impl Poly {
         }
         (v, t)
     }
+}
+
+/// a·b over GF(2), by integer multiplications of every fifth bit. A column of such a product sums at
+/// most 13 ones, so its carries stay within the four unused bits above it.
+fn carryless(a: u64, b: u64) -> u128 {
+    const FIFTHS: u128 = ((1 << 125) - 1) / 31 + (1 << 125);
+    let part = |x: u64, i: usize| u128::from(x & (FIFTHS << i) as u64);
+    (0..5).fold(0, |product, k| {
+        let sum = (0..5).fold(0, |sum, i| {
+            sum ^ part(a, i).wrapping_mul(part(b, (k + 5 - i) % 5))
+        });
+        product | (sum & (FIFTHS << k))
+    })
 }
 
 impl From<u64> for Poly {

@@ -103,11 +103,7 @@ impl Ring {
 
     /// a·b.
     pub fn mul(&self, a: &Element, b: &Element) -> Element {
-        let mut product = Poly::zero(2 * self.order);
-        for i in 0..self.degree {
-            product.add_shifted_if(b.0.bit(i), &a.0, i);
-        }
-        self.wrap(&product)
+        self.wrap(&a.0.times(&b.0))
     }
 
     /// α^j·a, a rotation. The time may depend on j.
