@@ -106,8 +106,11 @@ impl SetInfo {
 
     /// The secret's length as judged from the length of one intact file, give or take padding.
     ///
-    /// This is for progress bars: nothing vouches for it.
+    /// This is for progress bars: nothing vouches for it. It is 0 for a piece that is no file of the set.
     pub fn secret_len_bound(&self, piece: Piece, file_len: u64) -> u64 {
+        if !self.has_file(piece) {
+            return 0;
+        }
         let track = Track::of(self, piece);
         let keys = if self.is_short() {
             Track::of_keys(self).full_row_len()
@@ -115,10 +118,10 @@ impl SetInfo {
             0
         };
         let rows = file_len.saturating_sub((header::len(self.common()) + keys) as u64);
-        let row = (track.full_row_len() as u64).max(1);
+        let row = track.full_row_len() as u64;
         let last = track
             .shape
-            .length_bound((rows % row) as usize / track.columns.max(1));
+            .length_bound((rows % row) as usize / track.columns);
         (rows / row * self.chunk_size() as u64 + last as u64).saturating_sub(self.seed_len() as u64)
     }
 

@@ -181,5 +181,8 @@ fn a_file_size_gives_the_secret_length() {
             assert!((1234..1234 + set.info.scheme().secret_unit()).contains(&bound));
         }
         assert_eq!(set.info.secret_len_bound(Piece::Public, 0), 0);
+        let longest = |piece| set.info.secret_len_bound(piece, u64::MAX);
+        assert_eq!(longest(Piece::Public) > 0, set.info.has_public_file());
+        assert_eq!(longest(Piece::Share(4)), 0);
     }
 }
