@@ -1,6 +1,11 @@
 //! The workspace's own tasks: `cargo xtask --help`.
 
+mod ct;
+mod fuzz;
+mod layers;
+mod packaging;
 mod vectors;
+mod workspace;
 
 use std::path::PathBuf;
 
@@ -14,10 +19,28 @@ enum Task {
         /// The cases to run [default: the project's own]
         file: Option<PathBuf>,
     },
+    /// Check that no secret steers a branch, an address or the time taken
+    Ct(ct::Options),
+    /// Fuzz the parsers, the decoders and the kernels
+    Fuzz(fuzz::Options),
+    /// Check the dependency direction, `unsafe` and `no_std`, and test each crate alone
+    Layers(layers::Options),
+    /// Bump, test, package and tag one crate; a dry run unless given --execute
+    Release(packaging::Arguments),
+    /// Write every .crate, and an archive of the binary, to target/dist
+    Dist(packaging::Arguments),
+    /// Install the binary and depend on each library from outside the checkout
+    Outside(packaging::Arguments),
 }
 
 fn main() -> anyhow::Result<std::process::ExitCode> {
     match Task::parse() {
         Task::Vectors { file } => vectors::run(file.as_deref()),
+        Task::Ct(options) => ct::run(&options),
+        Task::Fuzz(options) => fuzz::run(&options),
+        Task::Layers(options) => layers::run(&options),
+        Task::Release(arguments) => packaging::run("release", &arguments),
+        Task::Dist(arguments) => packaging::run("dist", &arguments),
+        Task::Outside(arguments) => packaging::run("outside", &arguments),
     }
 }

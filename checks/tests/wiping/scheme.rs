@@ -1,0 +1,190 @@
+//! `shamir-mod`, and through it the four crates below.
+
+use shamir_mod::{Error, Family, Generator, Public, Scheme, Share, gf::Field, recover};
+
+use crate::Search;
+
+fn schemes() -> Vec<Scheme> {
+    let variants = |&family: &Family| {
+        let plain = || Scheme::builder(family, 3, 7);
+        if family.is_array() {
+            let general = plain().prime(17).packet(40);
+            vec![
+                plain(),
+                general,
+                plain().local_repair(),
+                plain().expanded(1.into(), 3).prime(3),
+            ]
+        } else {
+            vec![plain(), plain().field(Field::GF65536)]
+        }
+    };
+    let builders = Family::ALL.iter().flat_map(variants);
+    builders.map(|builder| builder.build().unwrap()).collect()
+}
+
+fn rng(seed: u8) -> Generator {
+    Generator::from_key(&[seed; 32])
+}
+
+fn look_for_shares(search: &mut Search, shares: &[Share]) {
+    shares
+        .iter()
+        .for_each(|share| search.look_for("a share", share.as_bytes()));
+}
+
+fn split(search: &mut Search, scheme: &Scheme, len: usize) -> (Vec<u8>, Vec<Share>, Public) {
+    let secret = search.secret(len);
+    let (shares, public) = search.watch("split", || scheme.split(&secret, &mut rng(2)).unwrap());
+    look_for_shares(search, &shares);
+    (secret, shares, public)
+}
+
+#[test]
+fn splitting_and_recovering() {
+    for (scheme, len) in schemes().iter().flat_map(|s| [(s, 33), (s, 5001)]) {
+        Search::assert_clean((scheme, len), |search| {
+            let (secret, shares, public) = split(search, scheme, len);
+            for given in [&shares[4..], &shares[1..]] {
+                search.watch("recover", || {
+                    assert!(recover(given, &public).unwrap().secret() == secret)
+                });
+            }
+            search.watch("dropping the shares", || drop(shares));
+        });
+    }
+}
+
+#[test]
+fn liars_and_errors() {
+    // An error value is the difference from the true share, so blanking a share makes it secret.
+    let blank = |share: &Share, part: &dyn Fn(usize) -> bool| {
+        let bytes = share.as_bytes().iter().enumerate();
+        let bytes: Vec<_> = bytes
+            .map(|(at, &byte)| if part(at) { 0 } else { byte })
+            .collect();
+        Share::new(share.holder(), &bytes)
+    };
+    for scheme in schemes() {
+        Search::assert_clean(&scheme, |search| {
+            let (secret, shares, public) = split(search, &scheme, 3001);
+            let lying = |part: &dyn Fn(usize, usize) -> bool| -> Vec<_> {
+                shares
+                    .iter()
+                    .map(|share| blank(share, &|at| part(share.holder(), at)))
+                    .collect()
+            };
+            let (len, unit) = (shares[0].as_bytes().len(), scheme.column_unit());
+            let packet = scheme.layout().map_or(unit, |layout| layout.packet());
+            let lane = |at: usize| at / unit + at % packet / scheme.field().map_or(1, |_| unit);
+            let cases = [
+                ("one liar", lying(&|holder, _| holder == 2)),
+                (
+                    "a liar for each codeword",
+                    lying(&|holder, at| lane(at) % 7 + 1 == holder),
+                ),
+                (
+                    "one wrong byte",
+                    lying(&|holder, at| holder == 5 && at == len / 2),
+                ),
+            ];
+            for (operation, given) in cases {
+                search.watch(operation, || {
+                    let recovered = recover(&given, &public).unwrap();
+                    assert!(recovered.secret() == secret);
+                    assert!(!recovered.liars().is_empty() || !recovered.mended().is_empty());
+                });
+            }
+
+            let hopeless = lying(&|holder, at| holder <= 3 && at > len / 2);
+            let cut = [&shares[..3], &[Share::new(4, &shares[3].as_bytes()[1..])]].concat();
+            search.watch("a refusal", || {
+                assert!(matches!(
+                    recover(&hopeless, &public),
+                    Err(Error::Inconsistent)
+                ));
+                assert!(matches!(
+                    recover(&cut, &public),
+                    Err(Error::ShareLength { .. })
+                ));
+                assert!(matches!(
+                    recover(&shares[..2], &public),
+                    Err(Error::TooFewShares { .. })
+                ));
+            });
+        });
+    }
+}
+
+#[test]
+fn rebuilding() {
+    for scheme in schemes() {
+        Search::assert_clean(&scheme, |search| {
+            let (mut secret, shares, public) = split(search, &scheme, 40 * scheme.secret_unit());
+            let given: Vec<_> = shares[3..].iter().map(Share::as_bytes).collect();
+            let columns: Vec<_> = public
+                .columns()
+                .iter()
+                .flatten()
+                .map(Vec::as_slice)
+                .collect();
+            let numbers: Vec<_> = (0..columns.len()).collect();
+            let mut buffers = vec![vec![0; given[0].len()]; 7 + columns.len()];
+            let mut outputs: Vec<_> = buffers.iter_mut().map(Vec::as_mut_slice).collect();
+            let (rebuilt, parities) = outputs.split_at_mut(7);
+            search.watch("rebuild", || {
+                let rebuilder = scheme.rebuilder(&[4, 5, 6, 7], &numbers).unwrap();
+                rebuilder
+                    .rebuild(&given, &columns, &mut secret, rebuilt)
+                    .unwrap();
+                let rebuilt: Vec<_> = rebuilt.iter().map(|share| &**share).collect();
+                scheme.dealer().public(&secret, &rebuilt, parities).unwrap();
+            });
+            assert!(rebuilt[0] == shares[0].as_bytes() && *parities == *columns);
+        });
+    }
+}
+
+#[test]
+fn refreshing() {
+    for scheme in schemes() {
+        Search::assert_clean(&scheme, |search| {
+            let (_, shares, public) = split(search, &scheme, 1001);
+            let (deltas, _) = search.watch("refresh", || public.refresh(&mut rng(3)).unwrap());
+            deltas
+                .iter()
+                .for_each(|delta| search.look_for("a delta", delta.as_bytes()));
+            let fresh = search.watch("adding a delta", || {
+                [shares[0].refreshed(&deltas[0]).unwrap()]
+            });
+            look_for_shares(search, &fresh);
+            search.watch("dropping", || drop((shares, deltas, fresh)));
+        });
+    }
+}
+
+#[test]
+fn prepared_shares() {
+    for scheme in schemes()
+        .iter()
+        .filter(|s| s.random_shares() == s.holders())
+    {
+        Search::assert_clean(scheme, |search| {
+            // The state is the parities of a zero secret, so publishing one shows it.
+            let prepare = || scheme.prepare(1001, &mut rng(4)).unwrap();
+            let (shares, twin) = prepare();
+            look_for_shares(search, &shares);
+            for parity in twin.publish(&[]).unwrap().columns().iter().flatten() {
+                search.look_for("the prepared state", parity);
+            }
+            let capacity = search.watch("never publishing", || prepare().1.capacity());
+            let secret = search.secret(capacity + 1);
+            search.watch("a secret too long", || {
+                drop(prepare().1.publish(&secret).unwrap_err())
+            });
+            search.watch("publishing", || {
+                drop(prepare().1.publish(&secret[1..]).unwrap())
+            });
+        });
+    }
+}

@@ -1,0 +1,116 @@
+//! A copy of the crates under their public names, and the packages made from it.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use toml_edit::{Array, DocumentMut, table, value};
+use xshell::{Shell, TempDir, cmd};
+
+use crate::tree::{self, Crate, LICENCES, edit};
+
+/// A workspace that may be published. It lies outside any repository.
+pub(crate) struct Stage<'a> {
+    sh: Shell,
+    all: &'a [Crate],
+    _directory: TempDir,
+}
+
+impl<'a> Stage<'a> {
+    /// Copies the checkout that `from` is in. Packages are renamed, and libraries keep their names.
+    pub(crate) fn new(from: &Shell, all: &'a [Crate]) -> Result<Self> {
+        let (sh, directory) = (from.clone(), from.create_temp_dir()?);
+        sh.change_dir(directory.path());
+        let files = cmd!(from, "git ls-files -z crates Cargo.toml Cargo.lock").read()?;
+        for file in files.split_terminator('\0') {
+            sh.write_file(file, from.read_binary_file(file)?)?;
+        }
+        edit(&sh, "Cargo.toml", |root| rename_in_root(root, all))?;
+        for package in all {
+            for licence in LICENCES {
+                from.copy_file(licence, directory.path().join(&package.directory))?;
+            }
+            let has_library = sh.path_exists(package.directory.join("src/lib.rs"));
+            edit(&sh, package.manifest(), |manifest| {
+                manifest["package"]["name"] = value(package.public_name());
+                if has_library {
+                    manifest["lib"].or_insert(table())["name"] =
+                        value(package.name.replace('-', "_"));
+                }
+            })?;
+        }
+        Ok(Self {
+            sh,
+            all,
+            _directory: directory,
+        })
+    }
+
+    /// Packages these crates, which must include all of ours that they need, and returns the files.
+    pub(crate) fn package(
+        &self,
+        crates: &[&Crate],
+        target: &Path,
+        flags: &[&str],
+    ) -> Result<Vec<PathBuf>> {
+        let sh = &self.sh;
+        let chosen = crates
+            .iter()
+            .map(|c| format!("--package={}", c.public_name()));
+        cmd!(
+            sh,
+            "cargo package {chosen...} {flags...} --target-dir {target}"
+        )
+        .run()?;
+        let checked = |package: &&Crate| {
+            let file = target.join(format!("package/{}.crate", package.stem()));
+            self.check(package, &file).map(|()| file)
+        };
+        crates.iter().map(checked).collect()
+    }
+
+    /// Refuses a package that lacks a file, or asks a registry for one of the workspace's own names.
+    fn check(&self, package: &Crate, file: &Path) -> Result<()> {
+        let (sh, stem) = (&self.sh, package.stem());
+        let listing = cmd!(sh, "tar -tzf {file}").read()?;
+        for name in LICENCES.iter().chain(&["README.md", "CHANGELOG.md"]) {
+            let wanted = format!("{stem}/{name}");
+            ensure!(
+                listing.lines().any(|line| line == wanted),
+                "{stem} lacks {name}"
+            );
+        }
+        let manifest: DocumentMut = cmd!(sh, "tar -xzOf {file} {stem}/Cargo.toml")
+            .read()?
+            .parse()?;
+        for name in tree::dependencies(manifest.as_item()) {
+            let is_private = |c: &Crate| c.name == name && c.public_name() != name;
+            ensure!(
+                !self.all.iter().any(is_private),
+                "{stem} would take a stranger's {name}"
+            );
+        }
+        Ok(())
+    }
+
+    /// Uploads one crate.
+    pub(crate) fn publish(&self, package: &Crate, target: &Path) -> Result<()> {
+        let name = package.public_name();
+        Ok(cmd!(
+            self.sh,
+            "cargo publish --package {name} --target-dir {target}"
+        )
+        .run()?)
+    }
+}
+
+fn rename_in_root(root: &mut DocumentMut, all: &[Crate]) {
+    root["workspace"]["members"] = value(Array::from_iter(["crates/*"]));
+    root["workspace"]["package"]["publish"] = value(true);
+    // Profiles name packages, and are no part of one.
+    root.remove("profile");
+    for package in all.iter().filter(|c| c.public_name() != c.name) {
+        if let Some(requirement) = tree::requirement(root, &package.name) {
+            requirement["package"] = value(package.public_name());
+        }
+    }
+}
