@@ -1,0 +1,254 @@
+//! Every back end of `gf` and `ring-mp` that this CPU has, against the references.
+
+#![no_main]
+
+use gf::{Field, Matrix};
+use ring_mp::{Layout, ScheduleBuilder};
+use shamir_mod_fuzz::{
+    Result, Unstructured, noise,
+    reference::{Stripe, add_multiple},
+    several, write_random_seeds,
+};
+
+libfuzzer_sys::fuzz_target!(init: write_random_seeds(), |data: &[u8]| {
+    let input = &mut Unstructured::new(data);
+    let _ = match input.arbitrary() {
+        Ok(true) => ring(input),
+        _ => field(input),
+    };
+});
+
+/// Runs a kernel on slices at any alignment, and checks that it writes what is `expected` and no
+/// byte beside. Each input ends where its allocation does, for a sanitizer to watch.
+fn check(
+    margin: usize,
+    [inputs, before, expected]: [&[Vec<u8>]; 3],
+    kernel: impl FnOnce(&[&[u8]], &mut [&mut [u8]]),
+) {
+    let framed = |columns: &[Vec<u8>], after: usize| -> Vec<_> {
+        let frame =
+            |column: &Vec<u8>| [&[0xA5; 64][..margin], column, &[0xA5; 64][..after]].concat();
+        columns.iter().map(frame).collect()
+    };
+    let (inputs, mut buffers) = (framed(inputs, 0), framed(before, 64));
+    let inputs: Vec<_> = inputs.iter().map(|input| &input[margin..]).collect();
+    let outputs = buffers.iter_mut().zip(before);
+    let mut outputs: Vec<_> = outputs
+        .map(|(buffer, column)| &mut buffer[margin..][..column.len()])
+        .collect();
+    kernel(&inputs, &mut outputs);
+    assert!(buffers == framed(expected, 64), "a back end differs");
+}
+
+fn field(input: &mut Unstructured<'_>) -> Result<()> {
+    let any = input.int_in_range(2..=16)?;
+    let m = *input.choose(&[8, 16, any])?;
+    let low = u32::from(input.arbitrary::<u16>()?) % (1 << m);
+    let field = Field::with_polynomial(m, 1 << m | low)
+        .or(Field::new(m))
+        .unwrap();
+    let (rows, columns) = (input.int_in_range(0..=20)?, input.int_in_range(0..=70)?);
+    let longest = 100_000 / (1 + rows * columns + rows + columns);
+    let len = input.int_in_range(0..=longest)? * field.symbol_len();
+    let (margin, (add, first_row, first_column, seed)) = (
+        input.int_in_range(0..=63)?,
+        input.arbitrary::<(bool, bool, bool, u32)>()?,
+    );
+
+    // Rows and columns of ones have paths of their own.
+    let filler = noise(seed.into(), 2 * rows * columns);
+    let entry = |(i, &pair): (usize, &[u8; 2])| match input.arbitrary() {
+        _ if (first_row && i < columns) || (first_column && i % columns == 0) => 1,
+        Ok(Some(chosen)) => chosen,
+        _ => u16::from_le_bytes(pair),
+    } & (field.size() - 1) as u16;
+    let entries: Vec<_> = filler.as_chunks().0.iter().enumerate().map(entry).collect();
+
+    let column = |i: usize| {
+        let mut bytes = noise(u64::from(seed) << 8 | i as u64, len);
+        field.mask_symbols(&mut bytes);
+        bytes
+    };
+    let inputs: Vec<_> = (0..columns).map(column).collect();
+    let before: Vec<_> = (columns..columns + rows).map(column).collect();
+    let mut expected = if add {
+        before.clone()
+    } else {
+        vec![vec![0; len]; rows]
+    };
+    for (i, &entry) in entries.iter().enumerate() {
+        add_multiple(
+            &mut expected[i / columns],
+            &inputs[i % columns],
+            entry,
+            field.polynomial(),
+        );
+    }
+
+    for backend in gf::Backend::available() {
+        let entries = entries.iter().map(|&entry| field.element(entry).unwrap());
+        let matrix =
+            Matrix::with_backend(backend, field, rows, columns, entries.collect()).unwrap();
+        let run = if add {
+            Matrix::accumulate
+        } else {
+            Matrix::apply
+        };
+        check(margin, [&inputs, &before, &expected], |inputs, outputs| {
+            run(&matrix, inputs, outputs).unwrap();
+        });
+    }
+    Ok(())
+}
+
+const PRIMES: [usize; 12] = [3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 67];
+/// p, g and τ.
+const EXPANSIONS: [(usize, u64, usize); 9] = [
+    (3, 1, 1),
+    (3, 1, 9),
+    (5, 1, 5),
+    (7, 0xB, 1),
+    (7, 0x20_0081, 7),
+    (17, 0x139, 1),
+    (23, 0xAE3, 1),
+    (31, 0x25, 1),
+    (127, 0x83, 1),
+];
+
+fn ring(input: &mut Unstructured<'_>) -> Result<()> {
+    let any = input.int_in_range(1..=140)?;
+    let packet = *input.choose(&[64, any])?;
+    let (layout, generator) = if input.arbitrary()? {
+        let &(p, g, tau) = input.choose(&EXPANSIONS)?;
+        let exponents = (0..64)
+            .filter(|i| g >> i & 1 == 1)
+            .flat_map(|i| [i, i + tau]);
+        (
+            Layout::expanded(p, packet, &g.into(), tau),
+            exponents.collect(),
+        )
+    } else {
+        (Layout::new(*input.choose(&PRIMES)?, packet), vec![0])
+    };
+    let layout = layout.unwrap();
+    let (margin, seed) = (input.int_in_range(0..=63)?, input.arbitrary::<u32>()?);
+    let (count, stripes) = (input.int_in_range(1..=12)?, input.int_in_range(0..=3)?);
+    let (order, len) = (layout.ring().order(), layout.stripe_len());
+
+    let stripe = |i: usize| {
+        let bytes = noise(u64::from(seed) << 8 | i as u64, len);
+        Stripe::new(order, packet, &bytes).times(&generator)
+    };
+    // For each stripe, its part of every input and then of every step's result.
+    let row = |s: usize| (s * count..(s + 1) * count).map(stripe).collect();
+    let mut table: Vec<Vec<_>> = (0..stripes).map(row).collect();
+    let mut steps = Vec::new();
+    for known in count..count + input.int_in_range(0..=10)? {
+        let step = Step::choose(input, known, order)?;
+        for values in &mut table {
+            values.push(step.evaluate(&layout, values));
+        }
+        steps.push(step);
+    }
+    let wanted = several(input, 6, |input| input.choose_index(count + steps.len()))?;
+
+    let column = |value: usize| -> Vec<u8> {
+        let parts = table
+            .iter()
+            .map(|values| values[value].bytes(layout.rows()));
+        parts.collect::<Vec<_>>().concat()
+    };
+    let inputs: Vec<_> = (0..count).map(column).collect();
+    let expected: Vec<_> = wanted.iter().copied().map(column).collect();
+    let before = vec![vec![0x5A; stripes * len]; wanted.len()];
+    for backend in ring_mp::Backend::available() {
+        let layout = layout.clone().with_backend(backend);
+        let (mut builder, mut values) = ScheduleBuilder::new(&layout, count);
+        for step in &steps {
+            values.push(step.record(&mut builder, &values));
+        }
+        let outputs: Vec<_> = wanted.iter().map(|&value| values[value]).collect();
+        let schedule = builder.finish(&outputs).unwrap();
+        check(margin, [&inputs, &before, &expected], |inputs, outputs| {
+            schedule.run(inputs, outputs).unwrap();
+        });
+        check_rows(&layout, margin, &inputs[0]);
+    }
+    Ok(())
+}
+
+/// With its check rows inverted, a codeword has syndromes of all ones, and gets the rows back.
+fn check_rows(layout: &Layout, margin: usize, codeword: &[u8]) {
+    let (mut damaged, mut ones) = (vec![codeword.to_vec()], vec![Vec::new()]);
+    for stripe in damaged[0].chunks_mut(layout.stripe_len()) {
+        for byte in &mut stripe[layout.information_len()..] {
+            *byte ^= 0xFF;
+            ones[0].push(0xFF);
+        }
+    }
+    check(
+        margin,
+        [&[], &damaged, &[codeword.to_vec()]],
+        |_, outputs| {
+            layout.fill_check_rows(outputs[0]).unwrap();
+        },
+    );
+    let before = [vec![0x5A; ones[0].len()]];
+    check(margin, [&[], &before, &ones], |_, outputs| {
+        layout.local_syndromes(&damaged[0], outputs[0]).unwrap();
+    });
+}
+
+enum Step {
+    Sum(Vec<(usize, usize)>),
+    Truncated(Vec<(usize, usize)>),
+    Restore(usize),
+    Divide(usize, usize),
+}
+
+impl Step {
+    fn choose(input: &mut Unstructured<'_>, known: usize, order: usize) -> Result<Self> {
+        let term = |input: &mut Unstructured<'_>| {
+            Ok((input.choose_index(known)?, input.int_in_range(0..=255)?))
+        };
+        Ok(match input.int_in_range(0..=3)? {
+            0 => Self::Sum(several(input, 20, term)?),
+            1 => Self::Truncated(several(input, 20, term)?),
+            2 => Self::Restore(input.choose_index(known)?),
+            _ => Self::Divide(
+                input.choose_index(known)?,
+                input.int_in_range(1..=order - 1)?,
+            ),
+        })
+    }
+
+    fn evaluate(&self, layout: &Layout, values: &[Stripe]) -> Stripe {
+        let zero = Stripe::new(layout.ring().order(), layout.packet(), &[]);
+        let sum = |terms: &[(usize, usize)]| {
+            terms
+                .iter()
+                .fold(zero, |sum, &(v, j)| sum.add(&values[v], j))
+        };
+        let whole = match self {
+            Self::Sum(terms) | Self::Truncated(terms) => sum(terms),
+            Self::Restore(value) => values[*value].clone(),
+            Self::Divide(value, j) => values[*value].divided(*j),
+        };
+        match self {
+            _ if layout.expansion().is_some() => whole,
+            Self::Truncated(_) => whole.truncated(),
+            Self::Restore(_) => whole.restored().reduced(),
+            _ => whole.reduced(),
+        }
+    }
+
+    fn record(&self, builder: &mut ScheduleBuilder, values: &[ring_mp::Value]) -> ring_mp::Value {
+        let term = |&(value, j): &(usize, usize)| (values[value], j);
+        match self {
+            Self::Sum(terms) => builder.sum(terms.iter().map(term)),
+            Self::Truncated(terms) => builder.truncated_sum(terms.iter().map(term)),
+            Self::Restore(value) => builder.restore(values[*value]),
+            Self::Divide(value, j) => builder.divide(values[*value], *j).unwrap(),
+        }
+    }
+}
