@@ -111,7 +111,7 @@ impl fmt::Display for Problem {
             Self::NewerVersion { version } => {
                 write!(
                     f,
-                    "format version {version} is newer than this program reads"
+                    "format version {version} is newer than this program reads: use a newer release"
                 )
             }
             Self::Unsupported => f.write_str("its header asks for what the format does not allow"),

@@ -39,7 +39,8 @@ pub(crate) fn inspect(args: &Paths, session: &mut Session) -> Result<()> {
     }
 
     if sets.is_empty() {
-        return Err(given.explain(share_set::Error::NoShares, session));
+        // This fails, with the reason why nothing is usable.
+        given.select(&mut inputs, session)?;
     }
     match session
         .files

@@ -106,6 +106,10 @@ fn each_lack_has_its_own_message() {
     refuses(&format!("s --set {}", "0".repeat(32))).says("no input belongs to set 000");
     dir.edit("copy", |bytes| bytes[8] = 2);
     refuses("copy").says("copy").says("version 2 is newer");
+    dir.run("inspect copy").exits(1).says("use a newer release");
+    dir.run("verify copy")
+        .exits(1)
+        .prints("use a newer release");
     dir.recovers("s key").says("key: foreign");
     dir.run("verify key").exits(1);
     dir.run("inspect key").exits(1).prints("not a share");
