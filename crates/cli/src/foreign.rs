@@ -16,6 +16,8 @@ use crate::session::{Entry, Session};
 use crate::source::{self, Body, Source, read_text};
 use crate::wiped::Wiped;
 
+const WRAPPED: &str = "each line was read by itself; if a key runs over several lines, join them";
+
 pub(crate) struct Foreign {
     pub(crate) shares: Shares<'static>,
     /// For each share, the index of its entry in the session.
@@ -24,6 +26,8 @@ pub(crate) struct Foreign {
     /// The option with which this command takes the threshold.
     flag: &'static str,
     pub(crate) secret_len: Option<u64>,
+    /// Whether what was read as several keys could be one that is wrapped.
+    may_be_wrapped: bool,
 }
 
 /// Shares, each with the index of its entry.
@@ -40,7 +44,7 @@ impl Foreign {
     ) -> Result<Self> {
         let mut threshold = threshold.map(NonZeroUsize::get);
         let sources = source::open_all(paths, session)?;
-        let (mut secret_len, mut lost) = (None, false);
+        let (mut secret_len, mut lost, mut may_be_wrapped) = (None, false, false);
         let (format, found) = match format {
             Format::Gfshare => (
                 foreign::Format::Gfshare,
@@ -48,7 +52,13 @@ impl Foreign {
             ),
             Format::Vault => (
                 foreign::Format::Vault,
-                vault(sources, &mut threshold, &mut lost, session)?,
+                vault(
+                    sources,
+                    &mut threshold,
+                    &mut lost,
+                    &mut may_be_wrapped,
+                    session,
+                )?,
             ),
         };
         for (entry, share) in &found {
@@ -61,6 +71,7 @@ impl Foreign {
             threshold,
             flag,
             secret_len,
+            may_be_wrapped,
         };
         this.absorb(session);
         let ready = this
@@ -93,6 +104,8 @@ impl Foreign {
             .iter()
             .filter(|entry| entry.status != Status::Ok);
         let flawed = listed(flawed.map(Entry::name));
+        let wrapped = (self.may_be_wrapped && matches!(error, Error::Foreign(_)))
+            .then(|| format!("Note that {WRAPPED}."));
         let hint = match &error {
             Error::Foreign(ForeignError::NeedThreshold | ForeignError::Lengths)
                 if self.threshold.is_none() =>
@@ -106,9 +119,11 @@ impl Foreign {
                 let lacking = counted(needed - have, "more share");
                 format!("{}Add {lacking} of this set.", same_points(session))
             }
-            _ => return error.into(),
+            _ => return wrapped.iter().fold(error.into(), Failure::hint),
         };
-        Failure::from(error).hint(hint)
+        wrapped
+            .iter()
+            .fold(Failure::from(error).hint(hint), Failure::hint)
     }
 
     /// Says how far the recovered secret can be trusted.
@@ -127,6 +142,9 @@ impl Foreign {
         session.warn(format!(
             "the result is unverified: this format has no integrity check, so {remedy}."
         ));
+        if self.may_be_wrapped {
+            session.warn(WRAPPED);
+        }
     }
 }
 
@@ -189,6 +207,7 @@ fn vault(
     sources: Vec<Source>,
     threshold: &mut Option<usize>,
     lost: &mut bool,
+    may_be_wrapped: &mut bool,
     session: &mut Session,
 ) -> Result<Found> {
     let (mut reader, mut texts) = (VaultReader::new(), Vec::new());
@@ -227,6 +246,7 @@ fn vault(
             "these keys are so short that they could be hex or base64; they were read as hex",
         );
     }
+    *may_be_wrapped = keys.assumed_unwrapped;
     let (mut found, mut keys) = (Found::new(), keys.keys.into_iter().peekable());
     for (text, (path, listed)) in texts.iter().enumerate() {
         let before = found.len();

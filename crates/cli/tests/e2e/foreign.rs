@@ -164,3 +164,27 @@ fn foreign_shares_reshare_into_a_signed_set() {
     )
     .says("disagree");
 }
+
+#[test]
+fn vault_keys_that_fill_their_last_line_get_a_warning() {
+    let dir = Dir::with_set(95, "-t 2 -n 3 --format vault");
+    dir.sh("fold -w 64 s/* > mail").ok();
+    dir.refuses(1, "combine --format vault -t 2 mail -o out")
+        .says("if a key runs over several lines, join them");
+    dir.sh("fold -w 64 s/key.[12].share > mail").ok();
+    let unchecked = dir.run("combine --format vault mail -o out");
+    assert!(
+        unchecked.stderr.contains("join them"),
+        "{}",
+        unchecked.stderr
+    );
+
+    // Spare shares that agree show that the lines were whole keys.
+    let dir = Dir::with_set(47, "-t 2 -n 3 --format vault");
+    dir.sh("cat s/* > mail").ok();
+    assert!(
+        !dir.recovers("--format vault -t 2 mail")
+            .stderr
+            .contains("warning")
+    );
+}

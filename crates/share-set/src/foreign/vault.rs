@@ -94,6 +94,7 @@ struct Page {
     thresholds: Vec<usize>,
     has_unseal_keys: bool,
     has_recovery_keys: bool,
+    may_be_wrapped: bool,
 }
 
 impl Page {
@@ -144,6 +145,8 @@ pub struct VaultKeys {
     pub threshold: Option<usize>,
     /// Whether the keys are so short that they are valid base64 too, and were taken as hex.
     pub assumed_hex: bool,
+    /// Whether lines that could be the parts of a wrapped key were taken as whole keys or notes.
+    pub assumed_unwrapped: bool,
 }
 
 impl VaultReader {
@@ -174,6 +177,7 @@ impl VaultReader {
         self.all.thresholds.truncate(2);
         self.all.has_unseal_keys |= page.has_unseal_keys;
         self.all.has_recovery_keys |= page.has_recovery_keys;
+        self.all.may_be_wrapped |= page.may_be_wrapped;
         Ok(())
     }
 
@@ -188,6 +192,7 @@ impl VaultReader {
             thresholds,
             has_unseal_keys,
             has_recovery_keys,
+            may_be_wrapped,
         } = self.all;
         if has_unseal_keys && has_recovery_keys {
             return Err(ForeignError::Mixed("there are unseal keys and recovery keys").into());
@@ -235,6 +240,7 @@ impl VaultReader {
             keys,
             threshold,
             assumed_hex,
+            assumed_unwrapped: may_be_wrapped,
         })
     }
 }

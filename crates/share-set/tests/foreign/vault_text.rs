@@ -70,11 +70,13 @@ fn keys_are_found_however_they_are_kept() {
         lines(|i, key| format!("{key}: holder {i}")),
         lines(|i, key| format!("| holder{i} | {key} |")),
         lines(|_, key| format!("Dave\n{key}\n2024")),
+        lines(|i, key| format!("{i}\n{key}\nok")),
         lines(|_, key| cut(key, 4, " ")),
         lines(|_, key| cut(&hex(key), 6, "-")),
         lines(|_, key| cut(&hex(key), 2, ":")),
         lines(|_, key| cut(&hex(key), 60, "\n")),
         lines(|_, key| cut(&hex(key), 60, "\r\n\r\n")),
+        lines(|_, key| cut(&hex(key), 64, "\n")),
         lines(|i, key| cut(&format!("Unseal Key {i}: {}", hex(key)), 72, "\n")),
         format!(
             "Keys\nprod2024\nkeep this safe here, from /etc/vault/keys/prod2024\n{}",
@@ -265,6 +267,50 @@ fn vault_shares_of_every_small_length_read_back() {
                 "{text}"
             );
         }
+    }
+}
+
+/// Two shares of `pattern(len)`, on a polynomial that is constant.
+fn fixed_shares(len: usize) -> [String; 2] {
+    [1, 2].map(|x| Base64::encode_string(&[pattern(len), vec![x]].concat()))
+}
+
+/// Bare lines that are all full look the same whether they are keys or parts of keys.
+#[test]
+fn wrapped_keys_are_joined_or_the_doubt_is_reported() {
+    for len in 30..=130 {
+        let shares = fixed_shares(len);
+        for form in [str::to_owned, hex] {
+            for label in ["", "Key 1: ", "Unseal Key 1: "] {
+                let keys = [0, 1].map(|i| format!("{label}{}", form(&shares[i])));
+                // After the longest label, 80 columns leave room for exactly one usual key.
+                let widths = [60, 64, 70, 72, 76, 78].into_iter();
+                for width in widths.filter(|&width| width < keys[0].len()) {
+                    let text = keys.each_ref().map(|key| cut(key, width, "\n")).join("\n");
+                    let doubtful = label.is_empty()
+                        && keys[0].len().is_multiple_of(width)
+                        && !keys[0].ends_with('=');
+                    let found = read(&[text.as_bytes()]).unwrap();
+                    assert_eq!(found.assumed_unwrapped, doubtful, "{text}");
+                    if !doubtful {
+                        assert_eq!(unseal(&text, None).0, Ok((pattern(len), false)), "{text}");
+                    }
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn an_odd_width_is_wrapping_when_it_repeats() {
+    for len in [60, 64] {
+        let [a, b] = fixed_shares(len).map(|key| cut(&hex(&key), 40, "\n"));
+        assert_eq!(
+            unseal(&format!("{a}\n{b}"), None).0,
+            Ok((pattern(len), false))
+        );
+        let apart = read(&[a.as_bytes(), b.as_bytes()]).unwrap();
+        assert!(apart.assumed_unwrapped);
     }
 }
 

@@ -32,11 +32,14 @@ pub(super) fn read(text: &[u8]) -> Result<Page, TextError> {
     };
     let mut fragments = Vec::new();
     for (line, content) in (1..).zip(text.split(|&c| c == b'\n')) {
-        if content.len() >= 3 {
+        if content.len() >= 3 || follows_full_line(&fragments, line) {
             scan_line(line, content, &mut page, &mut fragments)?;
         }
     }
-    let keys = unwrapped(&fragments).unwrap_or_else(|| fragments.chunks(1).collect());
+    let keys = unwrapped(&fragments).unwrap_or_else(|| {
+        page.may_be_wrapped = fragments.windows(2).any(may_be_one_key);
+        fragments.chunks(1).collect()
+    });
     for parts in keys {
         let room = parts.iter().map(|part| part.text.len()).sum();
         let mut token = Zeroizing::new(Vec::with_capacity(room));
@@ -83,8 +86,9 @@ fn scan_line<'a>(
         return Ok(());
     }
     let labelled = names_a_key(label);
+    let may_continue = label.is_empty() && follows_full_line(fragments, line);
     let mut push = |text: &'a [u8], alone: bool| {
-        let rank = match is_word(text) || is_path(text) {
+        let rank = match text.len() < 3 || is_word(text) || is_path(text) {
             _ if labelled && alone => Rank::Sure,
             false if text.len() >= LONG => Rank::Sure,
             false if alone => Rank::Alone,
@@ -111,7 +115,10 @@ fn scan_line<'a>(
         Ok(())
     };
     let value = trim(value);
-    if is_grouped(value) {
+    // The end of a wrapped key can be too short to count by itself.
+    let is_end =
+        may_continue && matches!(value.len(), 1 | 2) && value.iter().all(|&c| is_base64(c));
+    if is_end || is_grouped(value) {
         return push(value, true);
     }
     let tokens = || {
@@ -126,6 +133,25 @@ fn scan_line<'a>(
     tokens()
         .filter(plausible)
         .try_for_each(|token| push(token, alone))
+}
+
+/// Whether the fragment just above `line` ends where text is usually wrapped, or where the one
+/// before it does.
+fn follows_full_line(fragments: &[Fragment<'_>], line: usize) -> bool {
+    fragments.split_last().is_some_and(|(above, before)| {
+        let aligned = above.bare && before.last().is_some_and(|part| part.end == above.end);
+        line <= above.line + 2 && (aligned || WRAP_WIDTHS.contains(&above.end))
+    })
+}
+
+/// Whether two fragments that are read apart could as well be one key.
+fn may_be_one_key(pair: &[Fragment<'_>]) -> bool {
+    let (above, below) = (&pair[0], &pair[1]);
+    let is_open = above.rank == Rank::Sure
+        && !above.text.ends_with(b"=")
+        && !USUAL_LENS.contains(&above.text.len());
+    let fits = below.end < above.end || WRAP_WIDTHS.contains(&above.end);
+    is_open && fits && below.bare && below.line <= above.line + 2
 }
 
 /// Parts a line at its first colon, or at the equals sign of an assignment.
@@ -230,7 +256,7 @@ fn is_grouped(text: &[u8]) -> bool {
 /// The fragments of each key, if the keys are wrapped: each then fills one or more lines to the
 /// same column, and ends in a shorter one.
 fn unwrapped<'a, 't>(fragments: &'a [Fragment<'t>]) -> Option<Vec<&'a [Fragment<'t>]>> {
-    let (mut keys, mut rest) = (Vec::new(), fragments);
+    let (mut keys, mut rest, mut odd_width) = (Vec::new(), fragments, false);
     while let Some(start) = rest.iter().position(|part| part.rank == Rank::Sure) {
         rest = &rest[start..];
         let head = &rest[0];
@@ -242,19 +268,26 @@ fn unwrapped<'a, 't>(fragments: &'a [Fragment<'t>]) -> Option<Vec<&'a [Fragment<
         };
         let continues = |pair: &&[Fragment<'_>]| {
             let (above, below) = (&pair[0], &pair[1]);
-            let full = above.end == head.end && !above.text.ends_with(b"=");
+            let full = above.end == head.end && (!above.text.ends_with(b"=") || below.text == b"=");
             full && below.bare && below.line <= above.line + spacing && below.end <= head.end
         };
         let lines = 1 + rest.windows(2).take_while(continues).count();
         let (key, after) = rest.split_at(lines);
         let tail = &key[lines - 1];
-        let ends = tail.end < head.end || (lines > 1 && tail.text.ends_with(b"="));
-        let usual = USUAL_LENS.contains(&head.text.len());
-        if !ends || usual || (lines > 2 && head.end > 32 && !WRAP_WIDTHS.contains(&head.end)) {
+        // A full line under a label is too long to be another key.
+        let ends = tail.end < head.end
+            || (lines > 1 && (tail.text.ends_with(b"=") || tail.text.len() > head.text.len()));
+        if !ends || USUAL_LENS.contains(&head.text.len()) {
             return None;
         }
+        odd_width |= lines > 2 && head.end > 32 && !WRAP_WIDTHS.contains(&head.end);
         keys.push(key);
         rest = after;
+    }
+    // At an odd width, full lines are a list of keys above a note, unless the pattern repeats.
+    let len = |key: &[Fragment<'_>]| key.iter().map(|part| part.text.len()).sum::<usize>();
+    if odd_width && !keys.windows(2).any(|pair| len(pair[0]) == len(pair[1])) {
+        return None;
     }
     // A name under each key is no wrapping.
     let is_name = |key: &&[Fragment<'_>]| {
