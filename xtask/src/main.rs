@@ -1,5 +1,6 @@
 //! The workspace's own tasks: `cargo xtask --help`.
 
+mod bench;
 mod ct;
 mod fuzz;
 mod layers;
@@ -19,6 +20,11 @@ enum Task {
         /// The cases to run [default: the project's own]
         file: Option<PathBuf>,
     },
+    /// Time our code beside its peers; a run of all sections rewrites docs/performance.md
+    Bench {
+        /// Run only these: parities, sharing, claims, files, scaling
+        sections: Vec<String>,
+    },
     /// Check that no secret steers a branch, an address or the time taken
     Ct(ct::Options),
     /// Fuzz the parsers, the decoders and the kernels
@@ -36,6 +42,7 @@ enum Task {
 fn main() -> anyhow::Result<std::process::ExitCode> {
     match Task::parse() {
         Task::Vectors { file } => vectors::run(file.as_deref()),
+        Task::Bench { sections } => bench::run(&sections),
         Task::Ct(options) => ct::run(&options),
         Task::Fuzz(options) => fuzz::run(&options),
         Task::Layers(options) => layers::run(&options),

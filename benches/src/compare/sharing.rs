@@ -75,6 +75,8 @@ pub(crate) fn recovering(
 struct Times {
     reusable: f64,
     one_call: f64,
+    /// One call that does not key a generator of its own, as the peers do not.
+    kept_generator: f64,
     peer: (&'static str, f64),
 }
 
@@ -83,13 +85,21 @@ fn measure(len: usize, t: usize, n: usize, rounds: usize) -> Result<[Times; 2]> 
     let scheme = Scheme::new(Family::Rs, t, n)?;
     let mut sharing = Sharing::new(&scheme, len);
     let secret = &sharing.secret.get()[0].to_vec();
-    let (sharks, mut rng) = (&Sharks(t as u8), generator());
+    let (sharks, mut rng, mut kept) = (&Sharks(t as u8), generator(), generator());
+    let ours =
+        |(shares, public): &(Vec<_>, _)| shamir_mod::recover(&shares[n - t..], public).unwrap();
     let pairs = [
         [dealing(&scheme), recovering(&scheme, t, None)],
         both(
             secret,
             |secret| shamir_mod::split(secret, t, n).unwrap(),
-            |(shares, public)| shamir_mod::recover(&shares[n - t..], public).unwrap(),
+            ours,
+            shamir_mod::Recovered::secret,
+        ),
+        both(
+            secret,
+            |secret| scheme.split(secret, &mut kept).unwrap(),
+            ours,
             shamir_mod::Recovered::secret,
         ),
         both(
@@ -112,7 +122,7 @@ fn measure(len: usize, t: usize, n: usize, rounds: usize) -> Result<[Times; 2]> 
         ),
     ];
     let mut contenders = pairs.into_iter().flatten();
-    let seconds: [f64; 10] = race(
+    let seconds: [f64; 12] = race(
         &mut sharing,
         rounds,
         std::array::from_fn(|_| contenders.next().unwrap()),
@@ -120,10 +130,11 @@ fn measure(len: usize, t: usize, n: usize, rounds: usize) -> Result<[Times; 2]> 
     Ok([0, 1].map(|work| {
         let peers = CRATES
             .into_iter()
-            .zip(seconds[4 + work..].iter().copied().step_by(2));
+            .zip(seconds[6 + work..].iter().copied().step_by(2));
         Times {
             reusable: seconds[work],
             one_call: seconds[2 + work],
+            kept_generator: seconds[4 + work],
             peer: peers.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap(),
         }
     }))
@@ -149,14 +160,28 @@ pub(crate) fn run(report: &mut Report) -> Result<()> {
             );
         }
     }
-    for (work, times) in ["split", "recover"].into_iter().zip(measure(32, 3, 5, 31)?) {
-        report.versus(
-            &format!("{work} 32 bytes, 3-of-5, one call"),
-            times.one_call,
-            times.peer,
+    let [split, recover] = measure(32, 3, 5, 31)?;
+    for (work, ours, peer, goal) in [
+        (
+            "split 32 bytes, 3-of-5, one call",
+            split.one_call,
+            split.peer,
             Some(2.0),
-            time,
-        );
+        ),
+        (
+            "the same with a generator kept between calls",
+            split.kept_generator,
+            split.peer,
+            None,
+        ),
+        (
+            "recover 32 bytes, 3-of-5, one call",
+            recover.one_call,
+            recover.peer,
+            Some(2.0),
+        ),
+    ] {
+        report.versus(work, ours, peer, goal, time);
     }
 
     let scheme = Scheme::new(Family::Rs, 3, 5)?;

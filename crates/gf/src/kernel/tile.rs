@@ -10,6 +10,9 @@ use zeroize::Zeroize;
 /// The most outputs of any back end's tile.
 pub(super) const MAX_ROWS: usize = 8;
 
+/// How far ahead each input is prefetched. With many inputs the hardware alone falls behind.
+const LOOK_AHEAD: usize = 256;
+
 /// A vector of bytes. Every method needs the CPU features of its implementor, and takes a time that
 /// is independent of the bytes.
 pub(super) trait Vector: Copy {
@@ -25,6 +28,10 @@ pub(super) trait Vector: Copy {
     /// Swaps the odd bytes of the first with the even bytes of the second. That sorts two-byte
     /// symbols into planes, and planes back into symbols.
     unsafe fn transpose(pair: [Self; 2]) -> [Self; 2];
+
+    /// Hints that this address, which need not be valid, will be read soon.
+    #[inline(always)]
+    unsafe fn prefetch(_at: *const u8) {}
 
     /// Reads `len ≤ BYTES` bytes and fills up with zeros.
     #[inline(always)]
@@ -206,6 +213,9 @@ unsafe fn step<M: Mapper, const ROWS: usize, const WIDE: bool, const ONES: bool>
             }; ROWS];
         }
         for input in tile.inputs {
+            for line in (0..2 * M::Vector::BYTES).step_by(64) {
+                M::Vector::prefetch(input.wrapping_add(at + line + LOOK_AHEAD));
+            }
             let pair = load_pair(input.add(at), part);
             let pair = if WIDE {
                 M::Vector::transpose(pair)

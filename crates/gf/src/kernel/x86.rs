@@ -145,6 +145,7 @@ impl Vector for __m256i {
     intrinsics! {
         fn load(from: *const u8) -> Self { _mm256_loadu_si256(from.cast()) }
         fn store(self, to: *mut u8) { _mm256_storeu_si256(to.cast(), self) }
+        fn prefetch(at: *const u8) { _mm_prefetch::<_MM_HINT_T0>(at.cast()) }
         fn zero() -> Self { _mm256_setzero_si256() }
         fn xor(self, other: Self) -> Self { _mm256_xor_si256(self, other) }
         fn transpose(pair: [Self; 2]) -> [Self; 2] {
@@ -185,6 +186,7 @@ impl Vector for __m512i {
         fn store(self, to: *mut u8) { _mm512_storeu_si512(to.cast(), self) }
         fn load_part(from: *const u8, len: usize) -> Self { _mm512_maskz_loadu_epi8(first(len), from.cast()) }
         fn store_part(self, to: *mut u8, len: usize) { _mm512_mask_storeu_epi8(to.cast(), first(len), self) }
+        fn prefetch(at: *const u8) { _mm_prefetch::<_MM_HINT_T0>(at.cast()) }
         fn zero() -> Self { _mm512_setzero_si512() }
         fn xor(self, other: Self) -> Self { _mm512_xor_si512(self, other) }
         fn transpose(pair: [Self; 2]) -> [Self; 2] {
