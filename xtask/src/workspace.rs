@@ -9,7 +9,10 @@ use xshell::{Cmd, Shell};
 /// A shell in the workspace's root.
 pub(crate) fn shell() -> Result<Shell> {
     let shell = Shell::new()?;
-    let mut above = Path::new(env!("CARGO_MANIFEST_DIR")).ancestors();
+    // `cargo run` sets it afresh, which counts if the checkout has moved since the build.
+    let manifest = shell.var_os("CARGO_MANIFEST_DIR");
+    let manifest = manifest.unwrap_or(env!("CARGO_MANIFEST_DIR").into());
+    let mut above = Path::new(&manifest).ancestors();
     let root = above.find(|directory| directory.join("crates").is_dir());
     shell.change_dir(root.context("xtask lies in the workspace")?);
     Ok(shell)

@@ -219,3 +219,9 @@ fn bad_columns_are_named() {
         })
     );
 }
+
+#[test]
+fn neon_is_used_wherever_it_exists() {
+    let is_neon = Backend::detect().name() == "neon";
+    assert_eq!(is_neon, cfg!(target_arch = "aarch64"));
+}
