@@ -16,9 +16,9 @@ use crate::workspace::{build, shell};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
-    /// Skip running each crate's tests alone
+    /// For the two top crates, only check that their tests compile alone
     #[arg(long)]
-    no_tests: bool,
+    quick: bool,
 }
 
 pub(crate) fn run(options: &Options) -> Result<ExitCode> {
@@ -43,8 +43,10 @@ pub(crate) fn run(options: &Options) -> Result<ExitCode> {
     link_without_std(&sh, &[])?;
     println!("the first {NO_STD} crates link and run without std");
 
-    if !options.no_tests {
-        for (package, _) in LAYERS {
+    for (place, (package, _)) in LAYERS.into_iter().enumerate() {
+        if options.quick && place >= NO_STD {
+            cmd!(sh, "cargo check --quiet --all-targets --package {package}").run()?;
+        } else {
             cmd!(sh, "cargo test --quiet --package {package}").run()?;
         }
     }
