@@ -34,7 +34,7 @@ pub(crate) fn run(sh: &Shell) -> Result<PathBuf> {
         .try_for_each(|file| sh.copy_file(file, &dist))?;
     let _inside = sh.push_dir(&dist);
     write_checksums(sh)?;
-    sh.read_dir(".")?
+    sh.read_dir(&dist)?
         .iter()
         .for_each(|file| println!("{}", file.display()));
     Ok(dist.join(archive.file_name().context("the archive has a name")?))
