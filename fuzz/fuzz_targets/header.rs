@@ -36,17 +36,10 @@ libfuzzer_sys::fuzz_target!(init: write_seeds(seeds()), |data: &[u8]| {
 
 fn seeds() -> Vec<Vec<u8>> {
     let mut seeds = Vec::new();
-    for (&family, holders) in Family::ALL
-        .iter()
-        .flat_map(|f| [(f, 3), (f, 40), (f, 1000)])
-    {
+    for (&family, holders) in Family::ALL.iter().flat_map(|f| [(f, 3), (f, 40), (f, 256)]) {
         let plain = Scheme::builder(family, 2, holders);
         let variants = [
-            // At 1,000 holders local repair first finds its code's distance, which is slow.
-            (
-                Scheme::builder(family, 2, holders.min(200)).local_repair(),
-                0,
-            ),
+            (plain.clone().local_repair(), 0),
             (plain.clone(), SHORT),
             (plain, SEALED),
         ];

@@ -40,8 +40,8 @@ pub(crate) fn run(options: &Options) -> Result<ExitCode> {
     // Cargo does not know what the wrapper adds, so nothing else may share these directories.
     let cargo = cmd!(sh, "cargo build --release {chosen...}").env("RUSTC_WRAPPER", wrapper);
     let cargo = if options.address_sanitizer {
-        let variables = [("FUZZ_SANITIZER", "address"), ("RUSTC_BOOTSTRAP", "1")];
-        cargo.arg("--target-dir=target/address").envs(variables)
+        let cargo = cargo.env("FUZZ_SANITIZER", "address");
+        cargo.arg("--target-dir=target/address")
     } else {
         cargo.arg("--target-dir=target/coverage")
     };
