@@ -6,6 +6,7 @@ mod claims;
 mod files;
 #[allow(unsafe_code)]
 mod isal;
+mod liars;
 mod parities;
 mod race;
 mod report;
@@ -20,9 +21,10 @@ use crate::report::Report;
 
 type Section = fn(&mut Report, &Path) -> Result<()>;
 
-const SECTIONS: [(&str, Section); 5] = [
+const SECTIONS: [(&str, Section); 6] = [
     ("parities", |report, _| parities::run(report)),
     ("sharing", |report, _| sharing::run(report)),
+    ("liars", |report, _| liars::run(report)),
     ("claims", |report, _| claims::run(report)),
     ("files", files::run),
     ("scaling", scaling::run),
