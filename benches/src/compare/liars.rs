@@ -21,10 +21,14 @@ fn scatter(scheme: &Scheme, sharing: &mut Sharing) {
 }
 
 pub(crate) fn run(report: &mut Report) -> Result<()> {
-    report.table("liars", &["code", "64 KiB", "256 KiB", "1 MiB"]);
-    for family in [Family::Rs, Family::Gevenodd] {
-        let scheme = Scheme::new(family, 3, 5)?;
-        let recoverer = &recoverer(&scheme, 5);
+    report.table("liars", &["scheme", "64 KiB", "256 KiB", "1 MiB"]);
+    for (family, t, n) in [
+        (Family::Rs, 3, 5),
+        (Family::Gevenodd, 3, 5),
+        (Family::Rs, 198, 200),
+    ] {
+        let scheme = Scheme::new(family, t, n)?;
+        let recoverer = &recoverer(&scheme, n);
         let mut sharings = [64 << 10, 256 << 10, 1 << 20].map(|len| Sharing::new(&scheme, len));
         sharings
             .iter_mut()
@@ -32,12 +36,12 @@ pub(crate) fn run(report: &mut Report) -> Result<()> {
         let contenders = [0, 1, 2].map(|i| {
             Contender::new(
                 move |all: &mut [Sharing; 3]| all[i].recovered.clear(),
-                move |all| assert_eq!(all[i].recover(recoverer, 5), [1, 2, 3, 4, 5]),
+                move |all| assert_eq!(all[i].recover(recoverer, n).len(), n),
                 move |all| all[i].is_recovered(),
             )
         });
         let times = race(&mut sharings, 3, contenders)?.map(time);
-        report.row(&[&[format!("`{family}`")], &times[..]].concat());
+        report.row(&[&[format!("`{family}` {t}-of-{n}")], &times[..]].concat());
     }
     Ok(())
 }

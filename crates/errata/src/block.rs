@@ -35,6 +35,10 @@ impl<'a> Block<'a> {
             .map_or(self.given[input], |copy| copy)
     }
 
+    pub(crate) fn columns(&self) -> Vec<&[u8]> {
+        (0..self.inputs()).map(|input| self.column(input)).collect()
+    }
+
     pub(crate) fn column_mut(&mut self, input: usize) -> &mut [u8] {
         self.changed
             .entry(input)

@@ -13,6 +13,18 @@ impl Buffer {
         Self(vec![0; len])
     }
 
+    /// The OR of the rows of `len` bytes that `bytes` consists of.
+    pub(crate) fn union(bytes: &[u8], len: usize) -> Self {
+        let mut union = Self::zeros(len);
+        for row in bytes.chunks(len) {
+            union
+                .iter_mut()
+                .zip(row)
+                .for_each(|(union, byte)| *union |= byte);
+        }
+        union
+    }
+
     pub(crate) fn copy_of(bytes: &[u8]) -> Self {
         Self(bytes.to_vec())
     }

@@ -4,6 +4,8 @@
 //! codewords, those columns are treated as erased, and the block is checked again. With c spare checks
 //! at most c/2 columns are ever erased on such evidence. A codeword with up to c/2 errors that then
 //! passes differs from the true one in at most c places, fewer than the distance, so it is the true one.
+//!
+//! If the block still fails, it is swept pattern by pattern, and what remains is decoded one by one.
 
 use alloc::{collections::BTreeSet, vec::Vec};
 
@@ -16,6 +18,7 @@ use crate::{
     buffer::Buffer,
     error::check_units,
     stage::{Stage, Task},
+    sweep::sweep_patterns,
     vartime::Corrector,
 };
 
@@ -93,7 +96,7 @@ impl<'a> Decoder<'a> {
         };
         let expanded = code.layout().filter(|layout| layout.expansion().is_some());
         Ok(Self {
-            base: Stage::new(&task, Vec::new())?,
+            base: Stage::new(&task, Vec::new(), wanted)?,
             local: expanded.map(LocalDecoder::new).transpose()?,
             task,
         })
@@ -246,9 +249,11 @@ impl Run<'_> {
             suspects.extend(earlier);
         }
         if (1..=correctable).contains(&suspects.len()) && !suspects.iter().eq(earlier) {
-            let shortcut = self
-                .shortcut
-                .insert(Stage::new(task, suspects.into_iter().collect())?);
+            let shortcut = self.shortcut.insert(Stage::new(
+                task,
+                suspects.into_iter().collect(),
+                &task.wanted,
+            )?);
             if attempt(
                 shortcut,
                 &block,
@@ -259,6 +264,14 @@ impl Run<'_> {
             }
         }
 
+        sweep_patterns(
+            task,
+            base,
+            corrector,
+            &mut block,
+            &mut self.syndromes,
+            &mut self.wrong,
+        )?;
         corrector
             .correct_vartime(&mut block, &self.syndromes, &mut self.wrong)
             .ok_or_else(failure)?;
@@ -297,9 +310,7 @@ fn attempt(
     syndromes: &mut [u8],
     outputs: &mut [&mut [u8]],
 ) -> Result<bool, Error> {
-    let inputs: Vec<_> = (0..block.inputs())
-        .map(|input| block.column(input))
-        .collect();
+    let inputs = block.columns();
     let passed = stage.passes(&inputs, block.len(), syndromes)?
         && block.flagged().all(|input| stage.suspects.contains(&input));
     if passed {

@@ -10,6 +10,7 @@ mod error;
 mod local;
 mod planes;
 mod stage;
+mod sweep;
 mod vartime;
 
 pub use codes;

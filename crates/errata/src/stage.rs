@@ -28,12 +28,16 @@ pub(crate) struct Stage {
 }
 
 impl Stage {
-    pub(crate) fn new(task: &Task<'_>, suspects: Vec<usize>) -> Result<Self, Error> {
+    pub(crate) fn new(
+        task: &Task<'_>,
+        suspects: Vec<usize>,
+        wanted: &[usize],
+    ) -> Result<Self, Error> {
         let Task {
             code,
             columns,
             parities,
-            wanted,
+            ..
         } = task;
         let trusted = || {
             columns

@@ -273,6 +273,7 @@ fn long_buffers_with_liars_that_change_from_block_to_block_or_in_every_codeword(
     let mut noise = Noise(4);
     for code in fields(8, 8, 5)
         .into_iter()
+        .chain(fields(12, 8, 5).pop())
         .chain(arrays(Layout::new(31, 8).unwrap(), 8, 5).pop())
     {
         let (units, present) = (60_000 / code.unit_len(), [1, 2, 3, 4, 5, 6, 7]);

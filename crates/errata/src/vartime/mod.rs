@@ -69,6 +69,37 @@ impl Corrector {
         self.sums / 2
     }
 
+    /// The codewords with a power sum that is not zero, or with a flag.
+    pub(crate) fn failing_vartime(&self, block: &Block<'_>, syndromes: &[u8]) -> Vec<usize> {
+        let union = Buffer::union(&syndromes[..self.sums * block.len()], block.len());
+        let mut failing = match &self.symbols {
+            Kind::Field(symbols) => symbols.nonzero(&union),
+            Kind::Ring(symbols) => symbols.nonzero(&union),
+        };
+        if block.flagged().next().is_some() {
+            for (codeword, failing) in failing.iter_mut().enumerate() {
+                *failing |= block.flagged_in(codeword).next().is_some();
+            }
+        }
+        (0..failing.len())
+            .filter(|&codeword| failing[codeword])
+            .collect()
+    }
+
+    /// The inputs that are flagged or wrong in one codeword. `None` if it is past the bound.
+    pub(crate) fn positions_vartime(
+        &self,
+        block: &Block<'_>,
+        syndromes: &[u8],
+        codeword: usize,
+    ) -> Option<Vec<usize>> {
+        let syndromes = &syndromes[..self.sums * block.len()];
+        Some(match &self.symbols {
+            Kind::Field(symbols) => diagnose(symbols, block, syndromes, codeword)?.1,
+            Kind::Ring(symbols) => diagnose(symbols, block, syndromes, codeword)?.1,
+        })
+    }
+
     /// The flagged inputs, and those that are wrong in a few codewords spread over the block. `None` if
     /// one of these codewords is past the bound.
     pub(crate) fn sample_vartime(
@@ -76,11 +107,15 @@ impl Corrector {
         block: &Block<'_>,
         syndromes: &[u8],
     ) -> Option<BTreeSet<usize>> {
-        let syndromes = &syndromes[..self.sums * block.len()];
-        match &self.symbols {
-            Kind::Field(symbols) => sample(symbols, block, syndromes),
-            Kind::Ring(symbols) => sample(symbols, block, syndromes),
+        let failing = self.failing_vartime(block, syndromes);
+        let mut suspects: BTreeSet<_> = block.flagged().collect();
+        for &codeword in failing
+            .iter()
+            .step_by(failing.len().div_ceil(SAMPLES).max(1))
+        {
+            suspects.extend(self.positions_vartime(block, syndromes, codeword)?);
         }
+        Some(suspects)
     }
 
     /// Corrects every codeword, and adds the inputs at fault to `wrong`. `None` if one is past the bound.
@@ -90,27 +125,13 @@ impl Corrector {
         syndromes: &[u8],
         wrong: &mut BTreeSet<usize>,
     ) -> Option<()> {
+        let failing = self.failing_vartime(block, syndromes);
         let syndromes = &syndromes[..self.sums * block.len()];
         match &self.symbols {
-            Kind::Field(symbols) => correct(symbols, block, syndromes, wrong),
-            Kind::Ring(symbols) => correct(symbols, block, syndromes, wrong),
+            Kind::Field(symbols) => correct(symbols, block, syndromes, failing, wrong),
+            Kind::Ring(symbols) => correct(symbols, block, syndromes, failing, wrong),
         }
     }
-}
-
-/// The codewords with a syndrome that is not zero, or with a flag.
-fn failing(symbols: &impl Symbols, block: &Block<'_>, syndromes: &[u8]) -> Vec<usize> {
-    let mut union = Buffer::zeros(block.len());
-    for syndrome in syndromes.chunks(block.len()) {
-        union
-            .iter_mut()
-            .zip(syndrome)
-            .for_each(|(union, byte)| *union |= byte);
-    }
-    let codewords = symbols.nonzero(&union).into_iter().enumerate();
-    let failing = codewords
-        .filter(|&(codeword, nonzero)| nonzero || block.flagged_in(codeword).next().is_some());
-    failing.map(|(codeword, _)| codeword).collect()
 }
 
 /// A codeword's power sums, and the inputs that are wrong or flagged in it.
@@ -132,25 +153,14 @@ fn diagnose<S: Symbols>(
     Some((sums, positions))
 }
 
-fn sample(symbols: &impl Symbols, block: &Block<'_>, syndromes: &[u8]) -> Option<BTreeSet<usize>> {
-    let failing = failing(symbols, block, syndromes);
-    let mut suspects: BTreeSet<_> = block.flagged().collect();
-    for &codeword in failing
-        .iter()
-        .step_by(failing.len().div_ceil(SAMPLES).max(1))
-    {
-        suspects.extend(diagnose(symbols, block, syndromes, codeword)?.1);
-    }
-    Some(suspects)
-}
-
 fn correct(
     symbols: &impl Symbols,
     block: &mut Block<'_>,
     syndromes: &[u8],
+    failing: Vec<usize>,
     wrong: &mut BTreeSet<usize>,
 ) -> Option<()> {
-    for codeword in failing(symbols, block, syndromes) {
+    for codeword in failing {
         let (sums, positions) = diagnose(symbols, block, syndromes, codeword)?;
         let values = error_values_vartime(&symbols.algebra(), &sums, &positions, |input| {
             symbols.weight(input)
