@@ -101,7 +101,7 @@ pub(crate) fn run(report: &mut Report, binary: &Path) -> Result<()> {
         report.row(&through_pipes(&site, mebibytes)?);
     }
 
-    let mut site = Site::new(binary, 4 * MIB)?;
+    let mut site = Site::new(binary, MIB)?;
     report.table(
         "holders",
         &[

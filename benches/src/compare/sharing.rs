@@ -214,6 +214,29 @@ pub(crate) fn run(report: &mut Report) -> Result<()> {
         per_second,
     );
 
+    // The floor for recovery: a plain loop that reads the same columns, and writes nothing.
+    for (t, n) in [(3, 5), (10, 16)] {
+        let scheme = Scheme::new(Family::Rs, t, n)?;
+        let read = |sharing: &Sharing| {
+            let columns = [&sharing.shares.get()[n - t..], &sharing.public.get()].concat();
+            columns.into_iter().fold(0, |all, column| {
+                column.iter().fold(all, |all, byte| all | byte)
+            })
+        };
+        let contenders = [
+            recovering(&scheme, t, None),
+            Contender::returning(read, |_, all| all == 0xFF),
+        ];
+        let [recover, read] = race(&mut Sharing::new(&scheme, LEN), 15, contenders)?;
+        report.versus(
+            &format!("recover 1 MiB, {t}-of-{n}"),
+            recover,
+            ("reading its inputs alone", read),
+            None,
+            per_second,
+        );
+    }
+
     let scheme = Scheme::new(Family::Rs, 3, 7)?;
     let contenders = [
         recovering(&scheme, 7, Some(4)),
