@@ -76,7 +76,11 @@ fn mistype(input: &mut Unstructured<'_>) -> Result<()> {
             );
         }
         // A key of a few bytes, alone on a line, cannot always be told from a word.
-        None => assert!(secret.len() < 16, "no secret"),
+        None => assert!(
+            secret.len() < 16,
+            "no secret at threshold {threshold} from\n{}",
+            text.escape_ascii()
+        ),
     }
     Ok(())
 }

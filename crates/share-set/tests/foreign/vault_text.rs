@@ -333,3 +333,14 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_stray_mark_in_the_first_key_does_not_make_a_list_look_wrapped() {
+    for (len, mark) in (16..=70).flat_map(|len| [(len, "<"), (len, ":"), (len, ";")]) {
+        let [a, b] = fixed_shares(len);
+        let text = format!("{}{mark}{}\n{a}\n{b}\n", &a[..1], &a[2..]);
+        let found = read(&[text.as_bytes()]).unwrap();
+        let lines: Vec<_> = found.keys.iter().map(|key| key.line).collect();
+        assert!(lines.ends_with(&[2, 3]), "{text}");
+    }
+}

@@ -22,6 +22,8 @@ struct Fragment<'a> {
     rank: Rank,
     /// Whether its line holds nothing else, so that it may continue the line above.
     bare: bool,
+    /// Whether a label such as "Unseal Key 3" stands before it.
+    labelled: bool,
     text: &'a [u8],
 }
 
@@ -110,6 +112,7 @@ fn scan_line<'a>(
             end,
             rank,
             bare: alone && label.is_empty(),
+            labelled,
             text,
         });
         Ok(())
@@ -275,8 +278,8 @@ fn unwrapped<'a, 't>(fragments: &'a [Fragment<'t>]) -> Option<Vec<&'a [Fragment<
         let (key, after) = rest.split_at(lines);
         let tail = &key[lines - 1];
         // A full line under a label is too long to be another key.
-        let ends = tail.end < head.end
-            || (lines > 1 && (tail.text.ends_with(b"=") || tail.text.len() > head.text.len()));
+        let under_label = head.labelled && tail.text.len() > head.text.len();
+        let ends = tail.end < head.end || (lines > 1 && (tail.text.ends_with(b"=") || under_label));
         if !ends || USUAL_LENS.contains(&head.text.len()) {
             return None;
         }
