@@ -15,6 +15,9 @@ pub(crate) struct Options {
     /// How long to run each target; a fraction will do
     #[arg(long, value_name = "M", value_parser = seconds)]
     minutes: u32,
+    /// Try only this many inputs of a fixed sequence, so that the outcome can be repeated
+    #[arg(long, value_name = "N")]
+    runs: Option<u32>,
     /// Build with AddressSanitizer, which is slower and of use only for the kernels
     #[arg(long)]
     address_sanitizer: bool,
@@ -51,7 +54,7 @@ pub(crate) fn run(options: &Options) -> Result<ExitCode> {
 
     let mut findings = 0;
     for target in &targets {
-        findings += usize::from(!fuzz(&sh, target, options.minutes)?);
+        findings += usize::from(!fuzz(&sh, target, options)?);
     }
     println!(
         "fuzz: {} passed, {findings} failed",
@@ -61,15 +64,19 @@ pub(crate) fn run(options: &Options) -> Result<ExitCode> {
 }
 
 /// Whether the target ran for its time and found nothing.
-fn fuzz(sh: &Shell, Artifact { name, path, .. }: &Artifact, seconds: u32) -> Result<bool> {
+fn fuzz(sh: &Shell, Artifact { name, path, .. }: &Artifact, options: &Options) -> Result<bool> {
+    let search = match options.runs {
+        Some(runs) => format!("-runs={runs} -seed=1 -use_cmp=0 -reload=0"),
+        None => "-entropic_scale_per_exec_time=1".into(),
+    };
     let corpus = sh.create_dir(format!("corpus/{name}"))?;
     let artifacts = sh.create_dir(format!("artifacts/{name}"))?;
     let log = artifacts.with_extension("log");
     let status = Command::new(path)
         .arg(&corpus)
         .args(LIMITS)
-        .arg("-entropic_scale_per_exec_time=1")
-        .arg(format!("-max_total_time={seconds}"))
+        .args(search.split(' '))
+        .arg(format!("-max_total_time={}", options.minutes))
         .arg(format!("-artifact_prefix={}/", artifacts.display()))
         .env("FUZZ_SEEDS", &corpus)
         .stderr(File::create(&log)?)
