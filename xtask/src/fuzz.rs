@@ -15,7 +15,7 @@ pub(crate) struct Options {
     /// How long to run each target; a fraction will do
     #[arg(long, value_name = "M", value_parser = seconds)]
     minutes: u32,
-    /// Try only this many inputs of a fixed sequence, so that the outcome can be repeated
+    /// Try only this many inputs, from a fixed seed
     #[arg(long, value_name = "N")]
     runs: Option<u32>,
     /// Build with AddressSanitizer, which is slower and of use only for the kernels
