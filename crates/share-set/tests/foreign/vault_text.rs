@@ -344,3 +344,13 @@ fn a_stray_mark_in_the_first_key_does_not_make_a_list_look_wrapped() {
         assert!(lines.ends_with(&[2, 3]), "{text}");
     }
 }
+
+#[test]
+fn a_stray_mark_within_a_labelled_key_spoils_one_key() {
+    let [a, b] = fixed_shares(41);
+    for mark in [":", ",", "<"] {
+        let text = format!("Key 1: {}{mark}{}\nKey 2: {b}\n", &a[..31], &a[32..]);
+        let found = read(&[text.as_bytes()]).unwrap();
+        assert!(found.keys.iter().map(|key| key.line).eq([1, 2]), "{text}");
+    }
+}

@@ -121,7 +121,11 @@ fn scan_line<'a>(
     // The end of a wrapped key can be too short to count by itself.
     let is_end =
         may_continue && matches!(value.len(), 1 | 2) && value.iter().all(|&c| is_base64(c));
-    if is_end || is_grouped(value) {
+    // A numbered label names one key, which a stray mark must not turn into two wrong ones.
+    let halves = || value.split(|&c| is_separator(c));
+    let is_cut =
+        labelled && !value.contains(&b' ') && halves().count() == 2 && halves().all(is_long_key);
+    if is_end || is_cut || is_grouped(value) {
         return push(value, true);
     }
     let tokens = || {
