@@ -1,4 +1,4 @@
-//! The constant-time checks. The program that they run is `checks/src/bin/ct`.
+//! The constant-time checks. The program that they run is `xtask/checks/src/bin/ct`.
 
 use std::process::ExitCode;
 
@@ -25,7 +25,7 @@ pub(crate) fn run(options: &Options) -> Result<ExitCode> {
     let memcheck = &[
         "--quiet",
         "--error-limit=no",
-        "--suppressions=checks/valgrind.supp",
+        "--suppressions=xtask/checks/valgrind.supp",
     ];
     (cmd!(sh, "valgrind {memcheck...} {program} taint-controls")
         .ignore_stderr()

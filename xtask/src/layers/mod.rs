@@ -67,7 +67,7 @@ fn sources(directory: &Path) -> Result<Vec<PathBuf>> {
     Ok(found)
 }
 
-/// Builds and runs `checks/bare`. It has its own panic handler, which clashes with that of std.
+/// Builds and runs `xtask/checks/bare`. It has its own panic handler, which clashes with that of std.
 fn link_without_std(sh: &Shell, features: &[&str]) -> Result<()> {
     let built = build(cmd!(
         sh,
@@ -96,7 +96,7 @@ fn link_without_std(sh: &Shell, features: &[&str]) -> Result<()> {
         ];
         cmd!(
             sh,
-            "rustc checks/bare/main.rs {options...} {flags...} -o {program}"
+            "rustc xtask/checks/bare/main.rs {options...} {flags...} -o {program}"
         )
         .quiet()
     };
