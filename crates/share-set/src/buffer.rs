@@ -5,6 +5,8 @@ use std::ops::{Deref, DerefMut};
 use zeroize::Zeroize;
 
 const PAGE: usize = 4096;
+/// More than any operation uses, and half of the smallest stack that a C library gives a thread.
+const SCRUBBED_STACK: usize = 64 << 10;
 
 /// A buffer of fixed size, so that no reallocation leaves a copy behind.
 #[derive(Default)]
@@ -61,6 +63,17 @@ impl Drop for Buffer {
     fn drop(&mut self) {
         self.bytes[..].zeroize();
     }
+}
+
+/// Runs `work`, and then wipes the stack that it used: ciphers and hashes leave keys and data there.
+pub(crate) fn scrubbed<T>(work: impl FnOnce() -> T) -> T {
+    #[inline(never)]
+    fn below<T>(work: impl FnOnce() -> T) -> T {
+        work()
+    }
+    let result = below(work);
+    zeroize::zeroize_stack::<SCRUBBED_STACK>();
+    result
 }
 
 /// Whether two slices are equal, in time that depends on their lengths alone.

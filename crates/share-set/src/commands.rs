@@ -4,6 +4,7 @@ use std::io::Write;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use crate::buffer::scrubbed;
 use crate::error::{Error, Result};
 use crate::group::Group;
 use crate::recovery::{Target, recover};
@@ -79,7 +80,7 @@ impl Inputs<'_> {
 
     fn recover(&mut self, target: &Target<'_>, run: Run<'_>) -> Result<(u64, Vec<ShareLine>)> {
         let set = self.ready()?;
-        recover(&set, self.groups.remove(0), &mut self.reports, target, run)
+        scrubbed(|| recover(&set, self.groups.remove(0), &mut self.reports, target, run))
     }
 
     fn outcome<T>(self, result: Result<T>) -> Outcome<T> {

@@ -4,7 +4,7 @@ use std::io;
 
 use shamir_mod::Family;
 
-use crate::{Found, MAX_HOLDERS, Piece, SetId};
+use crate::{FaultyCpu, Found, MAX_HOLDERS, Piece, SetId};
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -159,6 +159,9 @@ pub enum Error {
     /// Shares of another tool could not be made or combined.
     #[error(transparent)]
     Foreign(#[from] crate::foreign::ForeignError),
+    /// This CPU computes a hash, a signature or a cipher wrongly.
+    #[error(transparent)]
+    Cpu(#[from] FaultyCpu),
     /// The scheme failed, as it does when the operating system gives no randomness.
     #[error(transparent)]
     Scheme(#[from] shamir_mod::Error),

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use crate::header::{self, COMMON_LEN, Header, Reading};
 use crate::record::{Place, Track};
 use crate::stream::Stream;
-use crate::{Fingerprint, Piece, Problem, Report, SetInfo};
+use crate::{Fingerprint, Piece, Problem, Report, SetInfo, self_check};
 
 /// How many records are tried in a file whose header is beyond use, if they are long.
 const PROBED_RECORDS: usize = 4;
@@ -31,6 +31,12 @@ pub(crate) fn identify(streams: Vec<Stream<'_>>) -> Vec<File<'_>> {
         identity: None,
     };
     let mut files: Vec<_> = streams.into_iter().map(new).collect();
+    if let Err(cpu) = self_check::signatures() {
+        files
+            .iter_mut()
+            .for_each(|file| file.report.note(Problem::Cpu(cpu)));
+        return files;
+    }
     let mut sets = Sets::default();
     let mut orphans = Vec::new();
     for file in &mut files {

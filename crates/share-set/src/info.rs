@@ -1,7 +1,7 @@
 //! A set, as its headers describe it.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use ed25519_dalek::{Signature, VerifyingKey};
 use shamir_mod::{Family, Scheme};
@@ -20,7 +20,10 @@ pub struct SetInfo(Arc<Inner>);
 struct Inner {
     common: Vec<u8>,
     params: Params,
-    scheme: Scheme,
+    shape: Shape,
+    public_columns: usize,
+    /// Built when first needed: it can take 60 KiB, and a directory can hold thousands of sets.
+    scheme: OnceLock<Scheme>,
     key: VerifyingKey,
     fingerprint: Fingerprint,
 }
@@ -29,16 +32,18 @@ impl SetInfo {
     /// The set whose headers start with `common`, if the format allows it.
     pub(crate) fn decode(common: &[u8]) -> Option<Self> {
         let (params, scheme) = Params::decode(&common[..PARAMS_LEN])?;
-        Some(Self::new(params, scheme, header::public_key(common)?))
+        Some(Self::new(params, &scheme, header::public_key(common)?))
     }
 
-    pub(crate) fn new(params: Params, scheme: Scheme, key: VerifyingKey) -> Self {
+    pub(crate) fn new(params: Params, scheme: &Scheme, key: VerifyingKey) -> Self {
         let common = [&params.encode()[..], key.as_bytes()].concat();
         let fingerprint = header::fingerprint(&common);
         Self(Arc::new(Inner {
             common,
             params,
-            scheme,
+            shape: params.shape(scheme),
+            public_columns: scheme.public_columns(),
+            scheme: OnceLock::new(),
             key,
             fingerprint,
         }))
@@ -71,7 +76,17 @@ impl SetInfo {
 
     /// The scheme, with every parameter of the code.
     pub fn scheme(&self) -> &Scheme {
-        &self.0.scheme
+        self.0.scheme.get_or_init(|| self.new_scheme())
+    }
+
+    /// m, if the code is over GF(2^m).
+    pub fn field_degree(&self) -> Option<u32> {
+        Some(self.0.params.degree).filter(|&degree| degree > 0)
+    }
+
+    /// p, if the code is an array code.
+    pub fn prime(&self) -> Option<usize> {
+        Some(self.0.params.prime).filter(|&prime| prime > 0)
     }
 
     /// How many bytes are shared and signed at a time.
@@ -96,12 +111,12 @@ impl SetInfo {
 
     /// Whether the set has a public file.
     pub fn has_public_file(&self) -> bool {
-        self.scheme().public_columns() > 0
+        self.public_columns() > 0
     }
 
     /// Every share, and then the public file if there is one.
     pub fn pieces(&self) -> Vec<Piece> {
-        pieces(self.scheme(), false)
+        pieces(self.holders(), self.has_public_file())
     }
 
     /// The secret's length as judged from the length of one intact file, give or take padding.
@@ -127,7 +142,8 @@ impl SetInfo {
 
     /// The pieces that are binary files.
     pub(crate) fn files(&self) -> Vec<Piece> {
-        pieces(self.scheme(), self.is_short())
+        let shares = if self.is_short() { 0 } else { self.holders() };
+        pieces(shares, self.has_public_file())
     }
 
     pub(crate) fn has_file(&self, piece: Piece) -> bool {
@@ -146,7 +162,16 @@ impl SetInfo {
     }
 
     pub(crate) fn shape(&self) -> Shape {
-        self.0.params.shape(self.scheme())
+        self.0.shape
+    }
+
+    pub(crate) fn public_columns(&self) -> usize {
+        self.0.public_columns
+    }
+
+    /// The scheme, for a caller that does not want the set to keep it.
+    pub(crate) fn new_scheme(&self) -> Scheme {
+        self.0.params.scheme().expect("the parameters were checked")
     }
 
     /// How many records one chunk makes, over all files.
@@ -169,10 +194,9 @@ impl SetInfo {
     }
 }
 
-/// The shares, unless `without_shares`, and then the public file if there is one.
-pub(crate) fn pieces(scheme: &Scheme, without_shares: bool) -> Vec<Piece> {
-    let shares = if without_shares { 0 } else { scheme.holders() };
-    let public = (scheme.public_columns() > 0).then_some(Piece::Public);
+/// So many shares, and then the public file if there is one.
+pub(crate) fn pieces(shares: usize, public: bool) -> Vec<Piece> {
+    let public = public.then_some(Piece::Public);
     (1..=shares).map(Piece::Share).chain(public).collect()
 }
 

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::group::{Group, Member};
 use crate::identify::identify;
 use crate::stream::Stream;
-use crate::{Found, Piece, Problem, Report, SetId, SetInfo, ShareLine};
+use crate::{Found, Piece, Problem, Report, SetId, SetInfo, ShareLine, self_check};
 
 /// Something that may be a piece of a set.
 pub struct Input<'a>(Source<'a>);
@@ -148,6 +148,7 @@ impl<'a> Inputs<'a> {
     /// No set fits, or several do. A majority decides nothing, since a traitor can bring any
     /// number of files.
     pub fn select(&mut self, wanted: Option<SetId>) -> Result<Found> {
+        self_check::signatures()?;
         let fits = |group: &Group<'_>| wanted.is_none_or(|wanted| wanted.agrees_with(&group.id));
         match (
             self.groups.iter().filter(|group| fits(group)).count(),
@@ -200,7 +201,10 @@ impl<'a> Inputs<'a> {
             Some(_) if matches!(group.keys, Some(None)) => {
                 Err(group.key_record_error(&self.reports))
             }
-            Some(set) if !found.needs_public() => Ok(set.clone()),
+            Some(set) if !found.needs_public() => {
+                set.is_short().then(self_check::cipher).transpose()?;
+                Ok(set.clone())
+            }
             _ => Err(Error::NoPublicFile),
         }
     }

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod buffer;
+mod cipher;
 mod commands;
 mod decode;
 mod error;
@@ -8,6 +9,7 @@ pub mod foreign;
 mod found;
 mod group;
 mod guard;
+mod hash;
 mod header;
 mod identify;
 mod info;
@@ -23,6 +25,7 @@ mod report;
 mod row;
 mod salvage;
 mod scan;
+mod self_check;
 mod sheet;
 mod short;
 mod split;
@@ -40,6 +43,7 @@ pub use names::{Fingerprint, Piece, SetId};
 pub use options::SplitOptions;
 pub use params::MAX_HOLDERS;
 pub use report::{Outcome, Problem, Report, Status};
+pub use self_check::FaultyCpu;
 pub use shamir_mod::{self, Family};
 pub use split::{Dealt, split};
 pub use text::{MAX_TEXT_LEN, TextError, looks_like_text};

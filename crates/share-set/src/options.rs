@@ -4,7 +4,7 @@ use shamir_mod::{Family, Scheme};
 
 use crate::error::{Error, Result};
 use crate::params::{MAX_CHUNK, MAX_SHEET, MIN_CHUNK, Params};
-use crate::{MAX_HOLDERS, Piece, info};
+use crate::{MAX_HOLDERS, Piece, info, self_check};
 
 /// Checking a signature costs as much as hashing about 200 KiB, which asks for long chunks, and
 /// a column should still be in the cache when it is written, which asks for short ones.
@@ -83,10 +83,13 @@ impl SplitOptions {
     ///
     /// # Errors
     ///
-    /// Whatever is wrong with the options, so call this before creating any file.
+    /// Whatever is wrong with the options or with the CPU, so call this before creating any file.
     pub fn files(&self) -> Result<Vec<Piece>> {
         let (_, scheme) = self.plan(None)?;
-        Ok(info::pieces(&scheme, self.short))
+        self_check::signatures()?;
+        self.short.then(self_check::cipher).transpose()?;
+        let shares = if self.short { 0 } else { self.holders };
+        Ok(info::pieces(shares, scheme.public_columns() > 0))
     }
 
     pub(crate) fn is_sealed(&self) -> bool {

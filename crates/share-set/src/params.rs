@@ -44,10 +44,10 @@ pub(crate) struct Params {
     pub(crate) family: Family,
     pub(crate) holders: usize,
     pub(crate) threshold: usize,
-    degree: u32,
+    pub(crate) degree: u32,
     /// The field's polynomial, or g.
     polynomial: u64,
-    prime: usize,
+    pub(crate) prime: usize,
     tau: usize,
     pub(crate) packet: usize,
     pub(crate) chunk: usize,

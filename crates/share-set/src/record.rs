@@ -8,9 +8,10 @@ use shamir_mod::Scheme;
 use zeroize::Zeroizing;
 
 use crate::buffer::Buffer;
+use crate::cipher::TAG_LEN;
 use crate::params::little_endian;
-use crate::short::{KEY_LEN, TAG_LEN};
-use crate::{Piece, SetInfo, guard};
+use crate::short::KEY_LEN;
+use crate::{Piece, SetInfo, guard, hash};
 
 const LENGTH_LEN: usize = 4;
 const PLAIN_FRAME: usize = LENGTH_LEN + 64;
@@ -51,6 +52,11 @@ impl Shape {
             column_unit: 1,
             tag: TAG_LEN,
         }
+    }
+
+    /// The bytes of a body that the scheme works on at once.
+    pub(crate) fn column_unit(self) -> usize {
+        self.column_unit
     }
 
     pub(crate) fn unit(self) -> usize {
@@ -135,7 +141,7 @@ impl Track {
         let (first_column, columns) = match piece {
             Piece::Share(holder) => (holder, 1),
             Piece::Public if set.is_short() => (0, 1),
-            Piece::Public => (set.holders() + 1, set.scheme().public_columns()),
+            Piece::Public => (set.holders() + 1, set.public_columns()),
         };
         Self {
             set: set.clone(),
@@ -148,7 +154,7 @@ impl Track {
 
     /// The key record of a set of short shares, which is stored twice.
     pub(crate) fn of_keys(set: &SetInfo) -> Self {
-        let len = KEY_LEN * (set.scheme().public_columns() + set.holders());
+        let len = KEY_LEN * (set.public_columns() + set.holders());
         let shape = Shape {
             tag: 0,
             ..Shape::encrypted(len)
@@ -179,7 +185,7 @@ impl Track {
 
     /// The hash of a record's body.
     pub(crate) fn hash(&self, record: &[u8]) -> blake3::Hash {
-        blake3::keyed_hash(
+        hash::keyed(
             self.set.fingerprint().as_bytes(),
             &record[self.shape.frame..],
         )

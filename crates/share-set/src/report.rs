@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use crate::{Error, Piece, SetId};
+use crate::{Error, FaultyCpu, Piece, SetId};
 
 /// The result of a call that read a set, with what it learnt about the inputs either way.
 #[derive(Debug)]
@@ -97,6 +97,8 @@ pub enum Problem {
         /// The first chunk at which it does.
         chunk: u64,
     },
+    /// It was not read, because this CPU cannot check a signature.
+    Cpu(FaultyCpu),
 }
 
 impl fmt::Display for Problem {
@@ -117,6 +119,7 @@ impl fmt::Display for Problem {
             Self::Unsupported => f.write_str("its header asks for what the format does not allow"),
             Self::OtherSet => f.write_str("belongs to another set"),
             Self::Read { message, .. } => write!(f, "reading failed: {message}"),
+            Self::Cpu(cpu) => cpu.fmt(f),
             Self::Header => f.write_str("its header is damaged"),
             Self::HeaderMended => write!(f, "its header is damaged, {MENDS}"),
             Self::Chunks { first, count } => f.write_str(&chunks(first, count)),
@@ -157,7 +160,7 @@ impl Report {
         };
         match self.problems[..] {
             [] => Status::Ok,
-            [Read { .. }] if self.piece.is_none() => Status::Unreadable,
+            [Read { .. } | Problem::Cpu(_)] if self.piece.is_none() => Status::Unreadable,
             _ if self.problems.iter().any(foreign) => Status::Foreign,
             _ => Status::Damaged,
         }

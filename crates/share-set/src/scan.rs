@@ -79,9 +79,10 @@ impl<'a> Scan<'a> {
         mut members: Vec<Member<'a>>,
         reports: &'a mut [Report],
     ) -> Self {
-        let expanded = set.scheme().layout().filter(|_| set.has_local_repair());
-        let local = expanded
-            .and_then(|layout| LocalDecoder::new(layout).ok())
+        let local = set
+            .has_local_repair()
+            .then(|| set.new_scheme())
+            .and_then(|scheme| LocalDecoder::new(scheme.layout()?).ok())
             .map(Arc::new);
         members.sort_by_key(|member| member.piece);
         let files = members.into_iter().map(|member| {

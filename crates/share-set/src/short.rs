@@ -1,18 +1,16 @@
 //! Short shares: the scheme shares a key, and the public file holds the stream under that key.
 
-use aes_gcm::aead::inout::InOutBuf;
-use aes_gcm::{AeadInOut, Aes256Gcm, KeyInit};
 use shamir_mod::Generator;
 use shamir_mod::rand_core::Rng;
 use zeroize::Zeroizing;
 
 use crate::buffer::{Buffer, same};
+use crate::cipher::Cipher;
 use crate::error::{Error, Result};
 use crate::{SetInfo, ShareLine};
 
 /// The length of the key, and so of each share, parity and commitment.
 pub(crate) const KEY_LEN: usize = 32;
-pub(crate) const TAG_LEN: usize = 16;
 
 /// The key's parities, and then a commitment to each share. None of it is secret.
 #[derive(Clone)]
@@ -21,7 +19,7 @@ pub(crate) struct KeyRecord(pub(crate) Vec<u8>);
 impl KeyRecord {
     /// Whether `line` is a share that the dealer of `set` made.
     pub(crate) fn vouches_for(&self, set: &SetInfo, line: &ShareLine) -> bool {
-        let mut commitments = self.0.chunks(KEY_LEN).skip(set.scheme().public_columns());
+        let mut commitments = self.0.chunks(KEY_LEN).skip(set.public_columns());
         let stored = line
             .index()
             .checked_sub(1)
@@ -34,7 +32,7 @@ impl KeyRecord {
 pub(crate) struct Keys {
     pub(crate) lines: Vec<ShareLine>,
     pub(crate) record: KeyRecord,
-    cipher: Aes256Gcm,
+    cipher: Cipher,
     chunk_size: usize,
 }
 
@@ -53,7 +51,7 @@ impl Keys {
         )?;
         let lines = lines(set, &shares);
         record.extend(lines.iter().flat_map(|line| commitment(set, line)));
-        Ok(Self::new(set, &key, lines, KeyRecord(record)))
+        Self::new(set, &key, lines, KeyRecord(record))
     }
 
     /// Recovers the key and all of its shares from different lines that `record` vouches for.
@@ -75,41 +73,31 @@ impl Keys {
         // With every commitment met, each quorum finds this same key.
         let agrees = findings.is_ok_and(|findings| findings.is_clean())
             && lines.iter().all(|line| record.vouches_for(set, line));
-        Ok(agrees.then(|| Self::new(set, &key, lines, record)))
+        agrees
+            .then(|| Self::new(set, &key, lines, record))
+            .transpose()
     }
 
-    fn new(set: &SetInfo, key: &[u8], lines: Vec<ShareLine>, record: KeyRecord) -> Self {
+    fn new(set: &SetInfo, key: &[u8], lines: Vec<ShareLine>, record: KeyRecord) -> Result<Self> {
         let key = derive("shamir-mod v1 cipher key", set, &[key]);
-        Self {
+        Ok(Self {
             lines,
             record,
-            cipher: Aes256Gcm::new((&*key).into()),
+            cipher: Cipher::new(&key)?,
             chunk_size: set.chunk_size(),
-        }
+        })
     }
 
     /// Writes the ciphertext of one chunk and then its tag.
     pub(crate) fn encrypt(&self, chunk: u64, plain: &[u8], body: &mut [u8]) {
-        let (ciphertext, tag) = body.split_at_mut(plain.len());
-        let buffer = InOutBuf::new(plain, ciphertext).expect("the lengths are equal");
-        let made =
-            self.cipher
-                .encrypt_inout_detached(&self.nonce(chunk, plain.len()).into(), &[], buffer);
-        tag.copy_from_slice(&made.expect("a chunk is far shorter than GCM's limit"));
+        self.cipher
+            .encrypt(self.nonce(chunk, plain.len()), plain, body);
     }
 
     /// Decrypts one chunk, and says whether its tag was right.
     pub(crate) fn decrypt(&self, chunk: u64, body: &[u8], plain: &mut [u8]) -> bool {
-        let nonce = self.nonce(chunk, plain.len()).into();
-        let (ciphertext, tag) = body.split_at(plain.len());
-        let parts = InOutBuf::new(ciphertext, plain)
-            .ok()
-            .zip(tag.try_into().ok());
-        parts.is_some_and(|(buffer, tag)| {
-            self.cipher
-                .decrypt_inout_detached(&nonce, &[], buffer, tag)
-                .is_ok()
-        })
+        self.cipher
+            .decrypt(self.nonce(chunk, plain.len()), body, plain)
     }
 
     fn nonce(&self, chunk: u64, length: usize) -> [u8; 12] {

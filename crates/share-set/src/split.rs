@@ -8,7 +8,7 @@ use shamir_mod::rand_core::Rng;
 use shamir_mod::{Dealer, Generator};
 use zeroize::Zeroizing;
 
-use crate::buffer::Buffer;
+use crate::buffer::{Buffer, scrubbed};
 use crate::error::{Error, Result};
 use crate::info::SEED_LEN;
 use crate::sheet::{Outputs, Sheet};
@@ -60,6 +60,15 @@ pub fn split<R: Read + Send, W: Write + Send>(
     outputs: &mut [W],
     run: Run<'_>,
 ) -> Result<Dealt> {
+    scrubbed(|| deal(secret, options, outputs, run))
+}
+
+fn deal<R: Read + Send, W: Write + Send>(
+    secret: R,
+    options: &SplitOptions,
+    outputs: &mut [W],
+    run: Run<'_>,
+) -> Result<Dealt> {
     let files = options.files()?;
     if outputs.len() != files.len() {
         return Err(Error::OutputCount {
@@ -82,7 +91,7 @@ pub fn split<R: Read + Send, W: Write + Send>(
     if first < params.chunk {
         (params, scheme) = options.plan(Some(first))?;
     }
-    let set = SetInfo::new(params, scheme, key.verifying_key());
+    let set = SetInfo::new(params, &scheme, key.verifying_key());
     let outputs = Outputs::new(files.into_iter().zip(outputs));
     let encoder = match set.is_short() {
         true => Encoder::Cipher(Box::new(Keys::deal(&set, &mut rng)?)),

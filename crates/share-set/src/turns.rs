@@ -13,6 +13,7 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
 use crate::SetInfo;
+use crate::buffer::scrubbed;
 use crate::error::{Error, Result};
 
 /// How a call is run: on how many threads, and who hears of its progress.
@@ -70,7 +71,7 @@ impl<'a> Run<'a> {
     /// How many workers fit, if each holds a chunk, that many full `records`, and a `plan`.
     pub(crate) fn workers(&self, set: &SetInfo, records: usize, plan: usize) -> usize {
         // The scheme works on at least a stripe of each column at once.
-        let scratch = 2 * set.holders() * set.scheme().column_unit();
+        let scratch = 2 * set.holders() * set.shape().column_unit();
         let rows = (records + 1) * set.shape().record_len(set.chunk_size());
         self.workers_holding(rows + scratch + plan, set.holders())
     }
@@ -228,20 +229,22 @@ pub(crate) fn drive<S, E: Send>(
         false
     };
     let work = |mut state: S| while one_chunk(&mut state) {};
-    let mut state = new_state();
-    if one_chunk(&mut state) {
-        thread::scope(|scope| {
-            for _ in 1..workers {
-                if thread::Builder::new()
-                    .spawn_scoped(scope, || work(new_state()))
-                    .is_err()
-                {
-                    break;
+    scrubbed(|| {
+        let mut state = new_state();
+        if one_chunk(&mut state) {
+            thread::scope(|scope| {
+                for _ in 1..workers {
+                    if thread::Builder::new()
+                        .spawn_scoped(scope, || scrubbed(|| work(new_state())))
+                        .is_err()
+                    {
+                        break;
+                    }
                 }
-            }
-            work(state);
-        });
-    }
+                work(state);
+            });
+        }
+    });
     lock(&gates.state).error.take().map_or(Ok(()), Err)
 }
 

@@ -89,9 +89,9 @@ fn parameters(found: &Found) -> Vec<String> {
 }
 
 fn code(set: &SetInfo) -> String {
-    match (set.scheme().field(), set.scheme().layout()) {
-        (Some(field), _) => format!("{} over GF(2^{})", set.code(), field.degree()),
-        (_, Some(layout)) => format!("{} with p = {}", set.code(), layout.prime()),
+    match (set.field_degree(), set.prime()) {
+        (Some(degree), _) => format!("{} over GF(2^{degree})", set.code()),
+        (_, Some(prime)) => format!("{} with p = {prime}", set.code()),
         _ => set.code().to_string(),
     }
 }
