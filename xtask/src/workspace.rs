@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use serde_json::Value;
-use xshell::{Cmd, Shell};
+use xshell::{Cmd, Shell, cmd};
 
 /// A shell in the workspace's root.
 pub(crate) fn shell() -> Result<Shell> {
@@ -16,6 +16,18 @@ pub(crate) fn shell() -> Result<Shell> {
     let root = above.find(|directory| directory.join("crates").is_dir());
     shell.change_dir(root.context("xtask lies in the workspace")?);
     Ok(shell)
+}
+
+/// `cargo ACTION --target TRIPLE`, through `.ci/cross`, which finds a linker and builds the standard
+/// library if rustup has not installed it.
+#[allow(dead_code, reason = "two programs share this file")]
+pub(crate) fn cross<'a>(sh: &'a Shell, triple: &str, action: &str) -> Cmd<'a> {
+    if cfg!(unix) {
+        let script = sh.current_dir().join(".ci/cross");
+        cmd!(sh, "{script} {triple} {action}")
+    } else {
+        cmd!(sh, "cargo {action} --target {triple}")
+    }
 }
 
 /// A file that Cargo built, with the name of its target.
