@@ -1,10 +1,15 @@
-//! Why a call failed.
+//! Why a call failed. `format`, `text` and `io` lie below this, and have errors of their own.
 
 use std::io;
+use std::str::FromStr;
 
 use shamir_mod::Family;
 
-use crate::{FaultyCpu, Found, MAX_HOLDERS, Piece, SetId};
+use crate::format::crypto::self_check::FaultyCpu;
+use crate::format::found::Found;
+use crate::format::names::{Piece, SetId};
+use crate::format::params::MAX_HOLDERS;
+use crate::text::decode::TextError;
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -158,7 +163,7 @@ pub enum Error {
     },
     /// Shares of another tool could not be made or combined.
     #[error(transparent)]
-    Foreign(#[from] crate::foreign::ForeignError),
+    Foreign(#[from] ForeignError),
     /// This CPU computes a hash, a signature or a cipher wrongly.
     #[error(transparent)]
     Cpu(#[from] FaultyCpu),
@@ -177,6 +182,66 @@ impl Error {
             | Self::Contradiction { inputs, .. } => inputs.clone(),
             _ => Vec::new(),
         }
+    }
+}
+
+/// Why shares of another tool could not be made or combined.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ForeignError {
+    /// These formats have 255 points.
+    #[error("this format allows at most 255 holders, not {0}")]
+    TooManyHolders(usize),
+    /// Vault's readers refuse a share with no values.
+    #[error("the vault format cannot hold an empty secret")]
+    EmptySecret,
+    /// The shares together would be more than [`MAX_TEXT_LEN`](crate::MAX_TEXT_LEN) of text.
+    #[error("with this many holders the vault format takes a secret of at most {limit} bytes")]
+    SecretTooLong {
+        /// The longest secret that fits.
+        limit: usize,
+    },
+    /// A text is too long, or holds too many keys.
+    #[error(transparent)]
+    Text(#[from] TextError),
+    /// The texts are of more than one set.
+    #[error("the keys are of different sets: {0}; give those of one set only")]
+    Mixed(&'static str),
+    /// There are fewer usable points than the threshold, or than 2 if that is unknown.
+    #[error("have {have} of the {needed} shares needed; copies of one share count once")]
+    TooFewShares {
+        /// How many different points are usable.
+        have: usize,
+        /// How many it takes.
+        needed: usize,
+    },
+    /// A share is faulty, and without the threshold nothing says that the rest suffice.
+    #[error("a share is unusable, and without the threshold nothing shows that the rest suffice")]
+    NeedThreshold,
+    /// The shares differ in length, and too few agree on one.
+    #[error(
+        "the shares differ in length; leave out those that are cut, extended or of another set"
+    )]
+    Lengths,
+    /// The shares disagree, and too many are wrong to tell which.
+    #[error(
+        "the shares disagree, and too few are spare to tell which are wrong; \
+         check the threshold, and add two more shares for each wrong one"
+    )]
+    Inconsistent,
+}
+
+impl From<TextError> for Error {
+    fn from(error: TextError) -> Self {
+        ForeignError::Text(error).into()
+    }
+}
+
+impl FromStr for SetId {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::parse(text).ok_or(Error::BadSetId)
     }
 }
 

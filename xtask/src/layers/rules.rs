@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 /// Each crate, lowest first, with its height. It may depend only on lower ones.
-pub(super) const LAYERS: [(&str, u32); 7] = [
+pub(super) const LAYERS: [(&str, u32); 8] = [
+    ("wiped", 0),
     ("gf", 0),
     ("ring-mp", 0),
     ("codes", 1),
@@ -15,7 +16,7 @@ pub(super) const LAYERS: [(&str, u32); 7] = [
     ("shamir-mod-cli", 5),
 ];
 /// How many of them are `no_std`.
-pub(super) const NO_STD: usize = 5;
+pub(super) const NO_STD: usize = 6;
 
 const KERNELS: [&str; 2] = ["crates/gf/src/kernel", "crates/ring-mp/src/kernel"];
 

@@ -6,13 +6,16 @@ use std::io::Write;
 use std::sync::Mutex;
 
 use shamir_mod::{Findings, Recoverer, Scheme};
+use wiped::{Wiped, same};
 
 use super::{Fault, ForeignError, Format, Share, portions};
-use crate::buffer::{Buffer, same};
 use crate::error::{Error, Result};
-use crate::stream::Stream;
-use crate::turns::{Halt, Ticket, drive, lock};
-use crate::{Dealt, Run, SplitOptions, pipe};
+use crate::io::run::Run;
+use crate::io::stream::Stream;
+use crate::io::workers::{Halt, Ticket, drive, lock};
+use crate::write::options::SplitOptions;
+use crate::write::pipe;
+use crate::write::split::Dealt;
 
 /// The shares of one foreign set, and what has been learnt about them.
 ///
@@ -127,9 +130,9 @@ impl<'a> Shares<'a> {
         };
         let bench = || Bench {
             columns: (0..sources.len())
-                .map(|i| Buffer::staggered(chunk, 0, i + 1))
+                .map(|i| Wiped::staggered(chunk, 0, i + 1))
                 .collect(),
-            secret: Buffer::staggered(chunk, 0, 0),
+            secret: Wiped::staggered(chunk, 0, 0),
             plan: None,
         };
         drive(sources.len() + 1, workers, bench, |bench, ticket| {
@@ -183,8 +186,8 @@ struct Ledger<'a> {
 
 /// A worker's buffers, and its plan for the holders that it last used.
 struct Bench<'a> {
-    columns: Vec<Buffer>,
-    secret: Buffer,
+    columns: Vec<Wiped>,
+    secret: Wiped,
     plan: Option<(Vec<usize>, Recoverer<'a>)>,
 }
 
@@ -192,7 +195,7 @@ struct Bench<'a> {
 type Faults = Vec<(usize, Fault)>;
 
 impl<'a> Job<'a, '_> {
-    fn step(&self, bench: &mut Bench<'a>, ticket: &Ticket<'_>) -> Result<(), Halt> {
+    fn step(&self, bench: &mut Bench<'a>, ticket: &Ticket<'_, Error>) -> Result<(), Halt<Error>> {
         let (mut lens, mut faults) = (Vec::new(), Faults::new());
         for (gate, (source, column)) in self.sources.iter().zip(&mut bench.columns).enumerate() {
             ticket.wait(gate)?;
@@ -330,9 +333,9 @@ impl<'a> Job<'a, '_> {
         holders: &[usize],
         shares: &[&[u8]],
         secret: &mut [u8],
-    ) -> Result<(Findings, Vec<Buffer>)> {
+    ) -> Result<(Findings, Vec<Wiped>)> {
         let mut truth: Vec<_> = (0..self.scheme.holders())
-            .map(|_| Buffer::zeroed(secret.len()))
+            .map(|_| Wiped::zeroed(secret.len()))
             .collect();
         let mut all: Vec<&mut [u8]> = truth.iter_mut().map(|share| &mut share[..]).collect();
         let rebuilder = self.scheme.rebuilder(holders, &[])?;

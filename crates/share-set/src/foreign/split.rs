@@ -5,15 +5,17 @@ use std::sync::Mutex;
 
 use base64ct::{Base64, Encoding};
 use shamir_mod::Generator;
+use wiped::Wiped;
 use zeroize::Zeroizing;
 
 use super::vault::UNMISTAKABLE_HEX;
 use super::{ForeignError, Format, MAX_HOLDERS, portions};
-use crate::buffer::Buffer;
 use crate::error::{Error, Result};
-use crate::stream::Stream;
-use crate::turns::{Halt, drive, lock};
-use crate::{MAX_TEXT_LEN, Piece, Run};
+use crate::format::names::Piece;
+use crate::io::run::Run;
+use crate::io::stream::Stream;
+use crate::io::workers::{Halt, drive, lock};
+use crate::text::decode::MAX_TEXT_LEN;
 
 /// Checks that a foreign set can have these numbers. Call it before creating any file.
 pub fn check_split(threshold: usize, holders: usize) -> Result<()> {
@@ -51,7 +53,7 @@ pub fn split_vault<R: Read + Send>(
 ) -> Result<Vec<Zeroizing<String>>> {
     check_split(threshold, holders)?;
     let limit = (MAX_TEXT_LEN / holders - "\r\n".len()) / 4 * 3 - 1;
-    let mut whole = Buffer::zeroed(limit + 1);
+    let mut whole = Wiped::zeroed(limit + 1);
     let mut stream = Stream::new(secret);
     let len = stream.fill(&mut whole);
     match stream.take_error() {
@@ -61,7 +63,7 @@ pub fn split_vault<R: Read + Send>(
         None => {}
     }
     let points = vault_points(len, holders);
-    let mut shares: Vec<Buffer> = points.iter().map(|_| Buffer::zeroed(len + 1)).collect();
+    let mut shares: Vec<Wiped> = points.iter().map(|_| Wiped::zeroed(len + 1)).collect();
     let mut values: Vec<&mut [u8]> = shares.iter_mut().map(|share| &mut share[..len]).collect();
     deal(
         Format::Vault,
@@ -72,7 +74,7 @@ pub fn split_vault<R: Read + Send>(
         Run::new().threads(1),
     )?;
     drop(whole);
-    let encode = |(mut share, x): (Buffer, u8)| {
+    let encode = |(mut share, x): (Wiped, u8)| {
         share[len] = x;
         Zeroizing::new(Base64::encode_string(&share))
     };
@@ -111,7 +113,7 @@ fn deal<R: Read + Send, W: Write + Send>(
     // Column 0 is the secret and column i share i. Each has the gate of its number.
     let columns = || {
         (0..=points.len())
-            .map(|i| Buffer::staggered(chunk, 0, i))
+            .map(|i| Wiped::staggered(chunk, 0, i))
             .collect::<Vec<_>>()
     };
     drive(1 + points.len(), workers, columns, |columns, ticket| {

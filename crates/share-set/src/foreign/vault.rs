@@ -14,11 +14,11 @@ use std::fmt;
 use std::io::{self, Read};
 
 use base64ct::{Base64, Base64Unpadded, Encoding};
+use wiped::{Wiped, same};
 
 use super::{Fault, ForeignError, Share};
-use crate::buffer::{Buffer, same};
 use crate::error::Result;
-use crate::{MAX_TEXT_LEN, TextError, text};
+use crate::text::decode::{self, MAX_TEXT_LEN, TextError};
 
 /// So many characters of base64 are all hex digits with a chance of less than 10^-11.
 pub(super) const UNMISTAKABLE_HEX: usize = 24;
@@ -41,8 +41,8 @@ enum Rank {
 struct Candidate {
     line: usize,
     rank: Rank,
-    hex: Option<Buffer>,
-    base64: Option<Buffer>,
+    hex: Option<Wiped>,
+    base64: Option<Wiped>,
 }
 
 impl Candidate {
@@ -61,24 +61,24 @@ impl Candidate {
         }
     }
 
-    fn readings(&self) -> impl Iterator<Item = &Buffer> {
+    fn readings(&self) -> impl Iterator<Item = &Wiped> {
         self.hex.iter().chain(&self.base64)
     }
 }
 
 /// Decodes a share, which has at least one value and its x.
-fn decode(len: usize, into: impl FnOnce(&mut [u8]) -> bool) -> Option<Buffer> {
-    let mut bytes = Buffer::zeroed(len);
+fn decode(len: usize, into: impl FnOnce(&mut [u8]) -> bool) -> Option<Wiped> {
+    let mut bytes = Wiped::zeroed(len);
     (len >= 2 && into(&mut bytes)).then_some(bytes)
 }
 
-fn from_hex(token: &[u8]) -> Option<Buffer> {
+fn from_hex(token: &[u8]) -> Option<Wiped> {
     decode(token.len() / 2, |bytes| {
         base16ct::mixed::decode(token, bytes).is_ok()
     })
 }
 
-fn from_base64(token: &[u8]) -> Option<Buffer> {
+fn from_base64(token: &[u8]) -> Option<Wiped> {
     let padding = token.iter().rev().take_while(|&&c| c == b'=').count();
     decode((token.len() - padding) * 3 / 4, |bytes| match padding {
         0 => Base64Unpadded::decode(token, bytes).is_ok(),
@@ -158,7 +158,7 @@ impl VaultReader {
     /// Reads one text.
     pub fn read(&mut self, bytes: &[u8]) -> Result<()> {
         self.read += 1;
-        let text = text::decode(bytes)?;
+        let text = decode::decode(bytes)?;
         let mut page = fields::read(&text)?;
         if page.candidates.is_empty() {
             page = prose::read(&text)?;
@@ -202,7 +202,7 @@ impl VaultReader {
         }
         let threshold = thresholds.first().copied();
         let key_len = key_len(&candidates);
-        let fits = |bytes: &Buffer| Some(bytes.len()) == key_len;
+        let fits = |bytes: &Wiped| Some(bytes.len()) == key_len;
 
         let (mut keys, mut hex_digits, mut all_ambiguous) = (Vec::new(), 0, true);
         for (
@@ -268,7 +268,7 @@ fn key_len(candidates: &[Candidate]) -> Option<usize> {
         .map(|(len, _)| len)
 }
 
-fn share(bytes: Option<Buffer>, stated_threshold: Option<usize>) -> Share<'static> {
+fn share(bytes: Option<Wiped>, stated_threshold: Option<usize>) -> Share<'static> {
     let Some(bytes) = bytes else {
         return Share(Err(Fault::Encoding));
     };
@@ -281,7 +281,7 @@ fn share(bytes: Option<Buffer>, stated_threshold: Option<usize>) -> Share<'stati
 }
 
 struct Values {
-    bytes: Buffer,
+    bytes: Wiped,
     at: usize,
 }
 

@@ -3,7 +3,7 @@
 use zeroize::Zeroizing;
 
 use super::{Candidate, Page, Rank, from_base64, from_hex, leading_number, same_key};
-use crate::TextError;
+use crate::text::decode::TextError;
 
 /// The names that the command line and the HTTP API give to one kind of key.
 struct Kind {

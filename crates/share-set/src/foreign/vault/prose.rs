@@ -3,7 +3,7 @@
 use zeroize::Zeroizing;
 
 use super::{Candidate, MAX_CANDIDATES, Page, Rank, leading_number};
-use crate::TextError;
+use crate::text::decode::TextError;
 
 /// A token this long, and no word, is a key wherever it stands.
 const LONG: usize = 20;

@@ -1,0 +1,136 @@
+//! Shares of other tools: gfshare, and HashiCorp Vault with its relatives.
+//!
+//! Both are the classic scheme over GF(2^8), byte by byte, with no header and no integrity
+//! check. Only spare shares and a known threshold can show that one is wrong.
+//!
+//! ```
+//! use share_set::Run;
+//! use share_set::foreign::{Format, Shares, VaultReader, split_vault};
+//!
+//! let lines = split_vault(&b"a root key"[..], 2, 3)?;
+//! let mut reader = VaultReader::new();
+//! for line in &lines {
+//!     reader.read(line.as_bytes())?;
+//! }
+//! let keys = reader.finish()?.keys.into_iter().map(|key| key.share);
+//! let mut secret = Vec::new();
+//! let mut shares = Shares::new(Format::Vault, keys, Some(2));
+//! shares.combine(&mut secret, Run::new())?;
+//! assert!(shares.is_verified() && secret == b"a root key");
+//! # Ok::<(), share_set::Error>(())
+//! ```
+
+mod combine;
+mod split;
+mod vault;
+
+use std::fmt;
+use std::io::Read;
+
+use gf::Field;
+use shamir_mod::{Family, Scheme};
+
+use crate::error::Result;
+use crate::io::run::Run;
+use crate::io::stream::Stream;
+
+// This folder may touch all the others, and none touches it.
+pub use crate::error::ForeignError;
+pub use combine::Shares;
+pub use split::{check_split, split_gfshare, split_vault};
+pub use vault::{VaultKey, VaultKeys, VaultReader};
+
+/// A field of 256 elements has 255 points beside the secret's.
+const MAX_HOLDERS: usize = 255;
+
+/// Whose shares they are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// `gfsplit` and `gfcombine`: the field 0x11D, with x in the file's name.
+    Gfshare,
+    /// Vault, OpenBao and npm's `shamir-secret-sharing`: the field 0x11B, with x as the last byte.
+    Vault,
+}
+
+impl Format {
+    fn scheme(self, threshold: usize, points: &[u8]) -> Result<Scheme> {
+        let field = match self {
+            Self::Gfshare => Field::GF256,
+            Self::Vault => {
+                Field::with_polynomial(8, 0x11b).expect("AES's polynomial is irreducible")
+            }
+        };
+        let points: Vec<u16> = points.iter().map(|&x| x.into()).collect();
+        let builder = Scheme::builder(Family::Classic, threshold, points.len());
+        Ok(builder.field(field).points(&points).build()?)
+    }
+}
+
+/// One share: a point x, and the value there for each byte of the secret.
+pub struct Share<'a>(Result<(u8, Stream<'a>), Fault>);
+
+impl<'a> Share<'a> {
+    /// A share whose values are read once, from start to end.
+    pub fn new(x: u8, values: impl Read + Send + 'a) -> Self {
+        Self(if x == 0 {
+            Err(Fault::ZeroPoint)
+        } else {
+            Ok((x, Stream::new(values)))
+        })
+    }
+
+    /// Its point, unless the share is unusable.
+    pub fn x(&self) -> Option<u8> {
+        self.0.as_ref().ok().map(|&(x, _)| x)
+    }
+}
+
+impl fmt::Debug for Share<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Share")
+            .field("x", &self.x())
+            .finish_non_exhaustive()
+    }
+}
+
+/// The point that a gfshare file's name ends with: `.001` to `.255`, or an old `.000` for 1.
+pub fn gfshare_point(name: &[u8]) -> Option<u8> {
+    let [b'.', digits @ ..] = name.last_chunk::<4>()? else {
+        return None;
+    };
+    let digits = str::from_utf8(digits)
+        .ok()
+        .filter(|_| digits.iter().all(u8::is_ascii_digit))?;
+    Some(digits.parse::<u8>().ok()?.max(1))
+}
+
+/// What is wrong with one share. It displays as a clause to follow the share's name.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Fault {
+    /// The text is neither base64 nor hex.
+    #[error("this key is neither valid base64 nor hex: a character is wrong or missing")]
+    Encoding,
+    /// x = 0 is the place of the secret itself.
+    #[error("its x is 0, which no honest share has")]
+    ZeroPoint,
+    /// It is longer or shorter than the others.
+    #[error("its length differs from that of other shares")]
+    Length,
+    /// Another share has the same x and other values, and nothing tells which is right.
+    #[error("another share has the same x and a different value")]
+    Conflict,
+    /// The other shares show that it is wrong.
+    #[error("this share is wrong: it disagrees with the others")]
+    Wrong,
+    /// Reading it failed.
+    #[error("reading failed: {0}")]
+    Read(String),
+}
+
+/// The length of a chunk and the number of workers, when each holds `columns` chunks.
+fn portions(columns: usize, run: &Run<'_>) -> (usize, usize) {
+    let chunk = ((8 << 20) / columns).clamp(1 << 10, 256 << 10) / 64 * 64;
+    (chunk, run.workers_holding(columns * chunk, columns / 2))
+}

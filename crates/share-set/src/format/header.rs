@@ -1,0 +1,150 @@
+//! The signed header that starts every file.
+
+use ed25519_dalek::{Signature, Signer, SigningKey, VerifyingKey};
+use zeroize::Zeroize;
+
+use crate::format::check_bytes;
+use crate::format::info::SetInfo;
+use crate::format::names::{Fingerprint, Piece};
+use crate::format::params::{MAGIC, PARAMS_LEN, Params, VERSION, little_endian};
+use crate::io::stream::Stream;
+
+/// The parameters and the public key: what all the files of a set have in common.
+pub(crate) const COMMON_LEN: usize = PARAMS_LEN + 32;
+const SIGNATURE_AT: usize = COMMON_LEN + 2;
+const PLAIN_LEN: usize = SIGNATURE_AT + 64;
+const GUARDED_LEN: usize = PLAIN_LEN + check_bytes::check_len(PLAIN_LEN);
+
+/// Whether `prefix` starts like a share or public file, allowing for two damaged bytes in the
+/// eight that this looks at.
+///
+/// A file whose start is wholly lost fails this test, and [`Inputs`](crate::Inputs) may still be
+/// able to use it.
+pub fn has_magic(prefix: &[u8]) -> bool {
+    matching(prefix, &MAGIC) >= MAGIC.len() - 2
+}
+
+fn matching(a: &[u8], b: &[u8]) -> usize {
+    a.iter().zip(b).filter(|(x, y)| x == y).count()
+}
+
+pub(crate) fn fingerprint(common: &[u8]) -> Fingerprint {
+    Fingerprint(blake3::derive_key("shamir-mod v1 fingerprint", common))
+}
+
+pub(crate) fn public_key(common: &[u8]) -> Option<VerifyingKey> {
+    VerifyingKey::try_from(&common[PARAMS_LEN..]).ok()
+}
+
+/// The length of a header with these common bytes.
+pub(crate) fn len(common: &[u8]) -> usize {
+    if Params::claims_guard(common) {
+        GUARDED_LEN
+    } else {
+        PLAIN_LEN
+    }
+}
+
+pub(crate) fn encode(set: &SetInfo, piece: Piece, key: &SigningKey) -> Vec<u8> {
+    let signature = key.sign(&message(&set.fingerprint(), piece)).to_bytes();
+    let mut bytes = [
+        set.common(),
+        &(piece.number() as u16).to_le_bytes(),
+        &signature,
+    ]
+    .concat();
+    bytes.resize(len(set.common()), 0);
+    check_bytes::protect(&mut bytes, PLAIN_LEN);
+    bytes
+}
+
+fn message(fingerprint: &Fingerprint, piece: Piece) -> Vec<u8> {
+    let piece = (piece.number() as u16).to_le_bytes();
+    [&b"shamir-mod v1 header"[..], fingerprint.as_bytes(), &piece].concat()
+}
+
+/// The first bytes of an input, which may be anything. What the input lacks is zero.
+pub(crate) struct Header([u8; GUARDED_LEN]);
+
+/// How far a header can be trusted.
+pub(crate) enum Reading {
+    Intact(Header),
+    Mended(Header),
+    Unsigned(Header),
+}
+
+/// What follows a header, or stands in its place, may be secret.
+impl Drop for Header {
+    fn drop(&mut self) {
+        self.0.zeroize();
+    }
+}
+
+impl Header {
+    /// Looks at the start of `stream`, and no further than the header's end if it is intact: the
+    /// other end of a pipe may not write more before other pipes have been read.
+    pub(crate) fn peek(stream: &mut Stream<'_>) -> Reading {
+        let plain = Self::padded(stream.peek(PLAIN_LEN));
+        let signed = plain.is_signed();
+        if signed && !Params::claims_guard(&plain.0) {
+            return Reading::Intact(plain);
+        }
+        let mut mended = Self::padded(stream.peek(GUARDED_LEN));
+        if signed {
+            check_bytes::protect(&mut mended.0, PLAIN_LEN);
+            let intact = mended.0 == stream.peek(GUARDED_LEN);
+            return if intact {
+                Reading::Intact(mended)
+            } else {
+                Reading::Mended(mended)
+            };
+        }
+        check_bytes::mend(&mut mended.0, PLAIN_LEN);
+        if Params::claims_guard(&mended.0) && mended.is_signed() {
+            return Reading::Mended(mended);
+        }
+        Reading::Unsigned(plain)
+    }
+
+    fn padded(bytes: &[u8]) -> Self {
+        let mut header = Self([0; GUARDED_LEN]);
+        header.0[..bytes.len()].copy_from_slice(bytes);
+        header
+    }
+
+    pub(crate) fn common(&self) -> &[u8] {
+        &self.0[..COMMON_LEN]
+    }
+
+    pub(crate) fn piece(&self) -> Piece {
+        Piece::numbered(little_endian(&self.0[COMMON_LEN..SIGNATURE_AT]) as usize)
+    }
+
+    pub(crate) fn has_magic(&self) -> bool {
+        has_magic(&self.0)
+    }
+
+    pub(crate) fn newer_version(&self) -> Option<u8> {
+        let version = self.0[MAGIC.len()];
+        (self.0.starts_with(&MAGIC) && version > VERSION).then_some(version)
+    }
+
+    /// Whether so much of the public key is that of `common` that it cannot be chance.
+    pub(crate) fn resembles(&self, common: &[u8]) -> bool {
+        matching(&self.0[PARAMS_LEN..COMMON_LEN], &common[PARAMS_LEN..]) >= 12
+    }
+
+    /// Whether the signature is the one for `piece` of the set with these common bytes.
+    pub(crate) fn signs(&self, common: &[u8], piece: Piece) -> bool {
+        let signature = Signature::from_slice(&self.0[SIGNATURE_AT..PLAIN_LEN]);
+        let message = message(&fingerprint(common), piece);
+        let checked = public_key(common).zip(signature.ok());
+        checked.is_some_and(|(key, signature)| key.verify_strict(&message, &signature).is_ok())
+    }
+
+    fn is_signed(&self) -> bool {
+        self.0.starts_with(&MAGIC)
+            && self.0[MAGIC.len()] == VERSION
+            && self.signs(self.common(), self.piece())
+    }
+}

@@ -1,0 +1,219 @@
+//! A set, as its headers describe it.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use ed25519_dalek::{Signature, VerifyingKey};
+use shamir_mod::{Family, Scheme};
+
+use crate::format::header;
+use crate::format::names::{Fingerprint, Piece};
+use crate::format::params::{PARAMS_LEN, Params, VERSION};
+use crate::format::record::{Shape, Track};
+
+/// The length of the signing seed, which starts the stream of a set that is not sealed.
+pub(crate) const SEED_LEN: usize = 32;
+
+/// The signed parameters of a set. Cloning is cheap.
+#[derive(Clone)]
+pub struct SetInfo(Arc<Inner>);
+
+struct Inner {
+    common: Vec<u8>,
+    params: Params,
+    shape: Shape,
+    public_columns: usize,
+    /// Built when first needed: it can take 60 KiB, and a directory can hold thousands of sets.
+    scheme: OnceLock<Scheme>,
+    key: VerifyingKey,
+    fingerprint: Fingerprint,
+}
+
+impl SetInfo {
+    /// The set whose headers start with `common`, if the format allows it.
+    pub(crate) fn decode(common: &[u8]) -> Option<Self> {
+        let (params, scheme) = Params::decode(&common[..PARAMS_LEN])?;
+        Some(Self::new(params, &scheme, header::public_key(common)?))
+    }
+
+    pub(crate) fn new(params: Params, scheme: &Scheme, key: VerifyingKey) -> Self {
+        let common = [&params.encode()[..], key.as_bytes()].concat();
+        let fingerprint = header::fingerprint(&common);
+        Self(Arc::new(Inner {
+            common,
+            params,
+            shape: params.shape(scheme),
+            public_columns: scheme.public_columns(),
+            scheme: OnceLock::new(),
+            key,
+            fingerprint,
+        }))
+    }
+
+    /// The hash of the public key and of every parameter.
+    pub fn fingerprint(&self) -> Fingerprint {
+        self.0.fingerprint
+    }
+
+    /// The version of the file format.
+    pub fn version(&self) -> u8 {
+        VERSION
+    }
+
+    /// How many shares recover the secret.
+    pub fn threshold(&self) -> usize {
+        self.0.params.threshold
+    }
+
+    /// How many shares there are.
+    pub fn holders(&self) -> usize {
+        self.0.params.holders
+    }
+
+    /// The code that the shares are dealt with.
+    pub fn code(&self) -> Family {
+        self.0.params.family
+    }
+
+    /// The scheme, with every parameter of the code.
+    pub fn scheme(&self) -> &Scheme {
+        self.0.scheme.get_or_init(|| self.new_scheme())
+    }
+
+    /// m, if the code is over GF(2^m).
+    pub fn field_degree(&self) -> Option<u32> {
+        Some(self.0.params.degree).filter(|&degree| degree > 0)
+    }
+
+    /// p, if the code is an array code.
+    pub fn prime(&self) -> Option<usize> {
+        Some(self.0.params.prime).filter(|&prime| prime > 0)
+    }
+
+    /// How many bytes are shared and signed at a time.
+    pub fn chunk_size(&self) -> usize {
+        self.0.params.chunk
+    }
+
+    /// Whether the shares are lines of text, and the secret is encrypted in the public file.
+    pub fn is_short(&self) -> bool {
+        self.0.params.short
+    }
+
+    /// Whether the signing key was thrown away, so that nobody can forge or repair the set.
+    pub fn is_sealed(&self) -> bool {
+        self.0.params.sealed
+    }
+
+    /// Whether each file can mend a little damage by itself.
+    pub fn has_local_repair(&self) -> bool {
+        self.0.params.local_repair
+    }
+
+    /// Whether the set has a public file.
+    pub fn has_public_file(&self) -> bool {
+        self.public_columns() > 0
+    }
+
+    /// Every share, and then the public file if there is one.
+    pub fn pieces(&self) -> Vec<Piece> {
+        pieces(self.holders(), self.has_public_file())
+    }
+
+    /// The secret's length as judged from the length of one intact file, give or take padding.
+    ///
+    /// This is for progress bars: nothing vouches for it. It is 0 for a piece that is no file of the set.
+    pub fn secret_len_bound(&self, piece: Piece, file_len: u64) -> u64 {
+        if !self.has_file(piece) {
+            return 0;
+        }
+        let track = Track::of(self, piece);
+        let keys = if self.is_short() {
+            Track::of_keys(self).full_batch_len()
+        } else {
+            0
+        };
+        let batches = file_len.saturating_sub((header::len(self.common()) + keys) as u64);
+        let batch = track.full_batch_len() as u64;
+        let last = track
+            .shape
+            .length_bound((batches % batch) as usize / track.columns);
+        (batches / batch * self.chunk_size() as u64 + last as u64)
+            .saturating_sub(self.seed_len() as u64)
+    }
+
+    /// The pieces that are binary files.
+    pub(crate) fn files(&self) -> Vec<Piece> {
+        let shares = if self.is_short() { 0 } else { self.holders() };
+        pieces(shares, self.has_public_file())
+    }
+
+    pub(crate) fn has_file(&self, piece: Piece) -> bool {
+        match piece {
+            Piece::Share(holder) => !self.is_short() && (1..=self.holders()).contains(&holder),
+            Piece::Public => self.has_public_file(),
+        }
+    }
+
+    pub(crate) fn common(&self) -> &[u8] {
+        &self.0.common
+    }
+
+    pub(crate) fn params(&self) -> &Params {
+        &self.0.params
+    }
+
+    pub(crate) fn shape(&self) -> Shape {
+        self.0.shape
+    }
+
+    pub(crate) fn public_columns(&self) -> usize {
+        self.0.public_columns
+    }
+
+    /// The scheme, for a caller that does not want the set to keep it.
+    pub(crate) fn new_scheme(&self) -> Scheme {
+        self.0.params.scheme().expect("the parameters were checked")
+    }
+
+    /// How many records one chunk makes, over all files.
+    pub(crate) fn columns(&self) -> usize {
+        self.0.params.columns(self.scheme())
+    }
+
+    /// The memory of a worker that holds a chunk and this many full `records`.
+    pub(crate) fn footprint(&self, records: usize) -> usize {
+        // The scheme works on at least a stripe of each column at once.
+        let scratch = 2 * self.holders() * self.shape().column_unit();
+        (records + 1) * self.shape().record_len(self.chunk_size()) + scratch
+    }
+
+    pub(crate) fn key(&self) -> &VerifyingKey {
+        &self.0.key
+    }
+
+    pub(crate) fn has_signed(&self, message: &[u8], signature: &[u8]) -> bool {
+        Signature::from_slice(signature)
+            .is_ok_and(|signature| self.0.key.verify_strict(message, &signature).is_ok())
+    }
+
+    /// How many bytes of the stream come before the secret.
+    pub(crate) fn seed_len(&self) -> usize {
+        if self.is_sealed() { 0 } else { SEED_LEN }
+    }
+}
+
+/// So many shares, and then the public file if there is one.
+pub(crate) fn pieces(shares: usize, public: bool) -> Vec<Piece> {
+    let public = public.then_some(Piece::Public);
+    (1..=shares).map(Piece::Share).chain(public).collect()
+}
+
+impl fmt::Debug for SetInfo {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("SetInfo")
+            .field(&self.0.fingerprint)
+            .field(&self.0.params)
+            .finish()
+    }
+}

@@ -1,0 +1,134 @@
+//! Short shares: the scheme shares a key, and the public file holds the stream under that key.
+
+use shamir_mod::rand_core::Rng;
+use shamir_mod::{Error, Generator};
+use wiped::{Wiped, same};
+use zeroize::Zeroizing;
+
+use crate::format::crypto::cipher::Cipher;
+use crate::format::info::SetInfo;
+use crate::text::line::ShareLine;
+
+/// The length of the key, and so of each share, parity and commitment.
+pub(crate) const KEY_LEN: usize = 32;
+
+/// The key's parities, and then a commitment to each share. None of it is secret.
+#[derive(Clone)]
+pub(crate) struct KeyRecord(pub(crate) Vec<u8>);
+
+impl KeyRecord {
+    /// Whether `line` is a share that the dealer of `set` made.
+    pub(crate) fn vouches_for(&self, set: &SetInfo, line: &ShareLine) -> bool {
+        let mut commitments = self.0.chunks(KEY_LEN).skip(set.public_columns());
+        let stored = line
+            .index()
+            .checked_sub(1)
+            .and_then(|index| commitments.nth(index));
+        stored.is_some_and(|stored| same(stored, &commitment(set, line)))
+    }
+}
+
+/// Everything that the dealer of a set of short shares knows, but for the signing key.
+pub(crate) struct Keys {
+    pub(crate) lines: Vec<ShareLine>,
+    pub(crate) record: KeyRecord,
+    cipher: Cipher,
+    chunk_size: usize,
+}
+
+impl Keys {
+    /// Draws a key and shares it.
+    pub(crate) fn deal(set: &SetInfo, rng: &mut Generator) -> Result<Self, Error> {
+        let mut key = Wiped::zeroed(KEY_LEN);
+        rng.fill_bytes(&mut key);
+        let mut shares = Wiped::zeroed(KEY_LEN * set.holders());
+        let mut record = vec![0; KEY_LEN * set.scheme().public_columns()];
+        set.scheme().dealer().deal(
+            &key,
+            rng,
+            &mut columns(&mut shares),
+            &mut columns(&mut record),
+        )?;
+        let lines = lines(set, &shares);
+        record.extend(lines.iter().flat_map(|line| commitment(set, line)));
+        Ok(Self::new(set, &key, lines, KeyRecord(record)))
+    }
+
+    /// Recovers the key and all of its shares from different lines that `record` vouches for.
+    /// `None` means that the dealer signed a record that does not agree with itself.
+    pub(crate) fn recover(
+        set: &SetInfo,
+        record: KeyRecord,
+        given: &[&ShareLine],
+    ) -> Result<Option<Self>, Error> {
+        let holders: Vec<_> = given.iter().map(|line| line.index()).collect();
+        let given: Vec<_> = given.iter().map(|line| &line.share()[..]).collect();
+        let public: Vec<_> = (0..set.scheme().public_columns()).collect();
+        let parities: Vec<_> = record.0.chunks(KEY_LEN).take(public.len()).collect();
+        let mut key = Wiped::zeroed(KEY_LEN);
+        let mut shares = Wiped::zeroed(KEY_LEN * set.holders());
+        let rebuilder = set.scheme().rebuilder(&holders, &public)?;
+        let findings = rebuilder.rebuild(&given, &parities, &mut key, &mut columns(&mut shares));
+        let lines = lines(set, &shares);
+        // With every commitment met, each quorum finds this same key.
+        let agrees = findings.is_ok_and(|findings| findings.is_clean())
+            && lines.iter().all(|line| record.vouches_for(set, line));
+        Ok(agrees.then(|| Self::new(set, &key, lines, record)))
+    }
+
+    fn new(set: &SetInfo, key: &[u8], lines: Vec<ShareLine>, record: KeyRecord) -> Self {
+        let key = derive("shamir-mod v1 cipher key", set, &[key]);
+        Self {
+            lines,
+            record,
+            cipher: Cipher::new(&key),
+            chunk_size: set.chunk_size(),
+        }
+    }
+
+    /// Writes the ciphertext of one chunk and then its tag.
+    pub(crate) fn encrypt(&self, chunk: u64, plain: &[u8], body: &mut [u8]) {
+        self.cipher
+            .encrypt(self.nonce(chunk, plain.len()), plain, body);
+    }
+
+    /// Decrypts one chunk, and says whether its tag was right.
+    pub(crate) fn decrypt(&self, chunk: u64, body: &[u8], plain: &mut [u8]) -> bool {
+        self.cipher
+            .decrypt(self.nonce(chunk, plain.len()), body, plain)
+    }
+
+    fn nonce(&self, chunk: u64, length: usize) -> [u8; 12] {
+        let mut nonce = [0; 12];
+        nonce[..8].copy_from_slice(&chunk.to_le_bytes());
+        nonce[11] = u8::from(length < self.chunk_size);
+        nonce
+    }
+}
+
+fn columns(bytes: &mut [u8]) -> Vec<&mut [u8]> {
+    bytes.chunks_mut(KEY_LEN).collect()
+}
+
+fn lines(set: &SetInfo, shares: &[u8]) -> Vec<ShareLine> {
+    let (threshold, prefix) = (set.threshold() as u16, set.fingerprint().prefix());
+    let line = |(i, share)| ShareLine::new(i as u16 + 1, threshold, prefix, share);
+    shares.as_chunks().0.iter().enumerate().map(line).collect()
+}
+
+fn commitment(set: &SetInfo, line: &ShareLine) -> [u8; KEY_LEN] {
+    *derive(
+        "shamir-mod v1 commitment",
+        set,
+        &[&(line.index() as u16).to_le_bytes(), line.share()],
+    )
+}
+
+fn derive(context: &str, set: &SetInfo, parts: &[&[u8]]) -> Zeroizing<[u8; 32]> {
+    let mut hasher = Zeroizing::new(blake3::Hasher::new_derive_key(context));
+    hasher.update(set.fingerprint().as_bytes());
+    for part in parts {
+        hasher.update(part);
+    }
+    Zeroizing::new(hasher.finalize().into())
+}

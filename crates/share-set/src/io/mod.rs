@@ -1,0 +1,6 @@
+//! The look-ahead reader, ordered workers, and wiping their stacks. It knows no format.
+
+pub(crate) mod run;
+pub(crate) mod stack;
+pub(crate) mod stream;
+pub(crate) mod workers;

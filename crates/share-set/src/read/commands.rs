@@ -1,0 +1,130 @@
+//! What can be done with opened inputs: verify, combine, repair and reshare.
+
+use std::io::Write;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use crate::error::{Error, Result};
+use crate::format::info::SetInfo;
+use crate::format::names::Piece;
+use crate::io::run::Run;
+use crate::io::stack::scrubbed;
+use crate::io::workers::{Halt, drive};
+use crate::read::chunks::{Chunk, Chunks};
+use crate::read::group::Group;
+use crate::read::inputs::Inputs;
+use crate::read::recovery::{Target, recover};
+use crate::read::report::{Outcome, Report};
+use crate::text::line::ShareLine;
+use crate::write::grid::Outputs;
+use crate::write::options::SplitOptions;
+use crate::write::pipe;
+use crate::write::split::Dealt;
+
+impl Inputs<'_> {
+    /// Checks every byte of each input, and reports on each.
+    ///
+    /// A file needs no other file, and the inputs may be of any number of sets. A share line is
+    /// checked against its commitment if its public file is among them.
+    pub fn verify(mut self, run: Run<'_>) -> Vec<Report> {
+        let done = AtomicU64::new(0);
+        for mut group in self.groups {
+            group.read_keys(&mut self.reports);
+            if let Some(set) = group.info.clone() {
+                verify_set(&set, group, &mut self.reports, &done, run);
+            }
+        }
+        self.reports
+    }
+
+    /// Writes the secret, and returns its length.
+    ///
+    /// Every byte written has been verified, but an error can come after some have been. What was
+    /// written is then the start of the secret.
+    pub fn combine<W: Write + Send>(mut self, mut secret: W, run: Run<'_>) -> Outcome<u64> {
+        let result = self.recover(&Target::Secret(Mutex::new(&mut secret)), run);
+        self.outcome(result.map(|(secret_len, _)| secret_len))
+    }
+
+    /// Writes each piece in `outputs` exactly as the split did, whether it was lost, damaged or
+    /// intact. The reports say which it was.
+    ///
+    /// Short shares are not files: all of them are returned, and only the public file can be among
+    /// the outputs. After an error the outputs are incomplete, and should be discarded.
+    pub fn repair<W: Write + Send>(
+        mut self,
+        outputs: &mut [(Piece, W)],
+        run: Run<'_>,
+    ) -> Outcome<Vec<ShareLine>> {
+        let result = self.ready().and_then(|set| {
+            if set.is_sealed() {
+                return Err(Error::Sealed);
+            }
+            if let Some(&(piece, _)) = outputs.iter().find(|&&(piece, _)| !set.has_file(piece)) {
+                return Err(Error::NoSuchPiece { piece });
+            }
+            let outputs = Outputs::new(outputs.iter_mut().map(|(piece, file)| (*piece, file)));
+            self.recover(&Target::Pieces(outputs), run)
+        });
+        self.outcome(result.map(|(_, lines)| lines))
+    }
+
+    /// Splits the secret into a new set, as [`split`](crate::split) does. It passes through wiped
+    /// memory only, a few chunks at a time.
+    pub fn reshare<W: Write + Send>(
+        mut self,
+        options: &SplitOptions,
+        outputs: &mut [W],
+        run: Run<'_>,
+    ) -> Outcome<Dealt> {
+        let result = options.files().and_then(|_| self.ready()).and_then(|_| {
+            pipe::split_from(options, outputs, run, |feed, run| {
+                self.recover(&Target::Secret(Mutex::new(feed)), run)
+                    .map(drop)
+            })
+        });
+        self.outcome(result)
+    }
+
+    fn recover(&mut self, target: &Target<'_>, run: Run<'_>) -> Result<(u64, Vec<ShareLine>)> {
+        let set = self.ready()?;
+        scrubbed(|| recover(&set, self.groups.remove(0), &mut self.reports, target, run))
+    }
+
+    fn outcome<T>(self, result: Result<T>) -> Outcome<T> {
+        Outcome {
+            result,
+            reports: self.reports,
+        }
+    }
+}
+
+fn verify_set(
+    set: &SetInfo,
+    group: Group<'_>,
+    reports: &mut [Report],
+    done: &AtomicU64,
+    run: Run<'_>,
+) {
+    let chunks = Chunks::new(set, group.files, reports);
+    let gate = chunks.gates();
+    let result = drive(
+        gate + 1,
+        run.workers_holding(set.footprint(chunks.records()), set.holders()),
+        Chunk::default,
+        |chunk, ticket| {
+            chunks.read(ticket, chunk)?;
+            ticket.wait(gate)?;
+            chunks.account(chunk);
+            let seed = if ticket.chunk == 0 { set.seed_len() } else { 0 };
+            let length = chunk.length().unwrap_or(0).saturating_sub(seed) as u64;
+            run.report(done.fetch_add(length, Ordering::Relaxed) + length);
+            if chunk.is_absent() || chunk.is_last(set) {
+                return Err(Halt::Last);
+            }
+            ticket.pass(gate);
+            Ok(())
+        },
+    );
+    chunks.finish(result.is_ok());
+}

@@ -1,0 +1,136 @@
+//! From the columns at hand to a chunk of the stream.
+
+use shamir_mod::{Rebuilder, Recoverer, Scheme};
+
+use crate::format::batch::Batch;
+use crate::format::names::Piece;
+use crate::write::grid::Grid;
+
+/// The shares and public columns that a recovery is to use.
+#[derive(Clone, Default, PartialEq, Eq)]
+pub(crate) struct Pattern {
+    pub(crate) holders: Vec<usize>,
+    pub(crate) public: Vec<usize>,
+}
+
+/// Some of the records of a chunk.
+#[derive(Default)]
+pub(crate) struct Selection<'a> {
+    pub(crate) pattern: Pattern,
+    pub(crate) shares: Vec<&'a [u8]>,
+    pub(crate) public: Vec<&'a [u8]>,
+}
+
+/// A record, as the position of its batch and its column in that batch.
+pub(crate) type Cell = (usize, usize);
+
+pub(crate) fn cells(batches: &[(Piece, Batch)]) -> impl Iterator<Item = Cell> {
+    let each = batches.iter().enumerate();
+    each.flat_map(|(slot, (_, batch))| (0..batch.track.columns).map(move |column| (slot, column)))
+}
+
+impl<'a> Selection<'a> {
+    /// The records with valid signatures, and the `extra` ones.
+    pub(crate) fn new(
+        batches: &'a [(Piece, Batch)],
+        length: usize,
+        extra: impl Fn(Cell) -> bool,
+    ) -> Self {
+        let mut this = Self::default();
+        for (slot, column) in cells(batches) {
+            let (piece, batch) = &batches[slot];
+            if batch.is_good(column) || extra((slot, column)) {
+                let (numbers, number, bodies) = match *piece {
+                    Piece::Share(holder) => (&mut this.pattern.holders, holder, &mut this.shares),
+                    Piece::Public => (&mut this.pattern.public, column, &mut this.public),
+                };
+                numbers.push(number);
+                bodies.push(batch.body(column, length));
+            }
+        }
+        this
+    }
+
+    pub(crate) fn signed(batches: &'a [(Piece, Batch)], length: usize) -> Self {
+        Self::new(batches, length, |_| false)
+    }
+}
+
+/// Why a chunk could not be decoded.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Failure {
+    /// The validly signed records do not determine it.
+    TooFew,
+    /// They do not fit together.
+    Contradiction,
+}
+
+/// Recovers chunks, and plans again only when the pattern changes.
+pub(crate) struct Decoder<'a> {
+    scheme: &'a Scheme,
+    recoverer: Option<(Pattern, Recoverer<'a>)>,
+    rebuilder: Option<(Pattern, Rebuilder<'a>)>,
+}
+
+impl<'a> Decoder<'a> {
+    pub(crate) fn new(scheme: &'a Scheme) -> Self {
+        Self {
+            scheme,
+            recoverer: None,
+            rebuilder: None,
+        }
+    }
+
+    /// A bound on the memory that a plan takes.
+    pub(crate) fn plan_size(scheme: &Scheme) -> usize {
+        64 * scheme.holders() * (scheme.holders() + 1 - scheme.threshold())
+    }
+
+    /// Writes the padded chunk to `plain`, and every share to `grid` if there is one. Spare
+    /// records are checked, and since all are signed, none is ever outvoted.
+    pub(crate) fn decode(
+        &mut self,
+        given: &Selection<'_>,
+        plain: &mut [u8],
+        grid: Option<&mut Grid>,
+    ) -> Result<(), Failure> {
+        let (
+            scheme,
+            Selection {
+                pattern,
+                shares,
+                public,
+            },
+        ) = (self.scheme, given);
+        let findings = match grid {
+            None => planned(&mut self.recoverer, pattern, |h, p| scheme.recoverer(h, p))?
+                .recover(shares, public, plain),
+            Some(grid) => {
+                let mut all = grid.bodies_mut(plain.len()).0;
+                planned(&mut self.rebuilder, pattern, |h, p| scheme.rebuilder(h, p))?
+                    .rebuild(shares, public, plain, &mut all)
+            }
+        };
+        if findings.is_ok_and(|findings| findings.is_clean()) {
+            Ok(())
+        } else {
+            Err(Failure::Contradiction)
+        }
+    }
+}
+
+fn planned<'c, P>(
+    cache: &'c mut Option<(Pattern, P)>,
+    pattern: &Pattern,
+    plan: impl FnOnce(&[usize], &[usize]) -> Result<P, shamir_mod::Error>,
+) -> Result<&'c P, Failure> {
+    // The old plan goes before the new one is made: with 1,000 holders each takes tens of MiB.
+    let kept = match cache.take().filter(|(known, _)| known == pattern) {
+        Some(kept) => kept,
+        None => (
+            pattern.clone(),
+            plan(&pattern.holders, &pattern.public).map_err(|_| Failure::TooFew)?,
+        ),
+    };
+    Ok(&cache.insert(kept).1)
+}

@@ -1,0 +1,236 @@
+//! The files and lines given to a call, sorted into sets.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::io::Read;
+
+use crate::error::{Error, Result};
+use crate::format::crypto::self_check;
+use crate::format::found::Found;
+use crate::format::info::SetInfo;
+use crate::format::names::{Piece, SetId};
+use crate::io::stream::Stream;
+use crate::read::group::{Group, Member};
+use crate::read::identify::identify;
+use crate::read::report::{Problem, Report};
+use crate::text::line::ShareLine;
+
+/// Something that may be a piece of a set.
+pub struct Input<'a>(Given<'a>);
+
+enum Given<'a> {
+    File(Stream<'a>),
+    Line(ShareLine),
+}
+
+impl<'a> Input<'a> {
+    /// A share file or public file. It is read once, from start to end, so it may be a pipe.
+    ///
+    /// Reads are large, so buffering only adds copies that nobody wipes.
+    pub fn file(reader: impl Read + Send + 'a) -> Self {
+        Self(Given::File(Stream::new(reader)))
+    }
+
+    /// A short share.
+    pub fn line(line: ShareLine) -> Self {
+        Self(Given::Line(line))
+    }
+}
+
+impl fmt::Debug for Input<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Input").finish_non_exhaustive()
+    }
+}
+
+/// Inputs whose headers have been read: the start of everything but splitting.
+///
+/// They may come in any order, with copies, strays and other sets among them. Reports and errors
+/// name an input by its position in what [`Inputs::open`] was given.
+pub struct Inputs<'a> {
+    pub(crate) reports: Vec<Report>,
+    pub(crate) groups: Vec<Group<'a>>,
+    /// The position in `groups` of each set, under its fingerprint and the part that lines carry.
+    known: HashMap<SetId, usize>,
+    /// The first input that is each piece of each set.
+    firsts: HashMap<(SetId, Piece), usize>,
+}
+
+impl<'a> Inputs<'a> {
+    /// Reads each header. One that is damaged is mended, or tried under the headers of the others.
+    pub fn open(inputs: impl IntoIterator<Item = Input<'a>>) -> Self {
+        let (mut streams, mut positions, mut lines) = (Vec::new(), Vec::new(), Vec::new());
+        for (input, source) in inputs.into_iter().enumerate() {
+            match source.0 {
+                Given::Line(line) => lines.push((input, line)),
+                Given::File(stream) => {
+                    streams.push(stream);
+                    positions.push(input);
+                }
+            }
+        }
+        let reports = vec![Report::default(); streams.len() + lines.len()];
+        let mut this = Self {
+            reports,
+            groups: Vec::new(),
+            known: HashMap::new(),
+            firsts: HashMap::new(),
+        };
+        for (input, file) in positions.into_iter().zip(identify(streams)) {
+            this.reports[input] = file.report;
+            if let Some((set, piece)) = file.identity {
+                let group = this.join(input, set.fingerprint().id(), piece);
+                this.known
+                    .entry(set.fingerprint().prefix().into())
+                    .or_insert(group);
+                this.groups[group].info = Some(set);
+                this.groups[group].files.push(Member {
+                    input,
+                    piece,
+                    stream: file.stream,
+                });
+            }
+        }
+        for (input, line) in lines {
+            this.add_line(input, line);
+        }
+        this
+    }
+
+    /// Adds a line as a new last input, as a prompt does. One of another set than that selected
+    /// calls for a new [`Self::select`].
+    pub fn push_line(&mut self, line: ShareLine) {
+        self.reports.push(Report::default());
+        self.add_line(self.reports.len() - 1, line);
+    }
+
+    /// Whether `line` is a share that the dealer of its set made, if the public file can tell.
+    /// That takes an intact key record, and a [`Self::select`] of that set to read it.
+    pub fn vouches_for(&self, line: &ShareLine) -> Option<bool> {
+        self.groups[*self.known.get(&SetId::from(*line.set()))?].vouches_for(line)
+    }
+
+    fn add_line(&mut self, input: usize, line: ShareLine) {
+        let group = self.join(input, SetId::from(*line.set()), Piece::Share(line.index()));
+        let group = &mut self.groups[group];
+        if group.vouches_for(&line) == Some(false) {
+            self.reports[input].note(Problem::WrongLine);
+        }
+        group.lines.push((input, line));
+    }
+
+    /// Enters an input as a piece of a set, and returns the position of that set's group.
+    fn join(&mut self, input: usize, id: SetId, piece: Piece) -> usize {
+        let group = *self.known.entry(id).or_insert_with(|| {
+            self.groups.push(Group::new(id));
+            self.groups.len() - 1
+        });
+        let (id, report) = (self.groups[group].id, &mut self.reports[input]);
+        let first = *self.firsts.entry((id, piece)).or_insert(input);
+        (report.set, report.piece) = (Some(id), Some(piece));
+        report.copy_of = (first != input).then_some(first);
+        group
+    }
+
+    /// What is known so far of each input, in order.
+    pub fn reports(&self) -> &[Report] {
+        &self.reports
+    }
+
+    /// Every set among the inputs; after [`Self::select`], that one alone.
+    pub fn sets(&self) -> Vec<Found> {
+        self.groups
+            .iter()
+            .map(|group| group.found(&self.reports))
+            .collect()
+    }
+
+    /// Picks the `wanted` set, or the only one, and marks the inputs of all others as foreign.
+    /// Share lines are checked against the public file's commitments.
+    ///
+    /// # Errors
+    ///
+    /// No set fits, or several do. A majority decides nothing, since a traitor can bring any
+    /// number of files.
+    pub fn select(&mut self, wanted: Option<SetId>) -> Result<Found> {
+        self_check::signatures()?;
+        let fits = |group: &Group<'_>| wanted.is_none_or(|wanted| wanted.agrees_with(&group.id));
+        match (
+            self.groups.iter().filter(|group| fits(group)).count(),
+            wanted,
+        ) {
+            (1, _) => {}
+            (0, Some(wanted)) if !self.groups.is_empty() => {
+                return Err(Error::NoSuchSet {
+                    wanted,
+                    sets: self.sets(),
+                });
+            }
+            (0, _) => return Err(self.newer_version().unwrap_or(Error::NoShares)),
+            _ => return Err(Error::SeveralSets { sets: self.sets() }),
+        }
+        for other in self.groups.extract_if(.., |group| !fits(group)) {
+            other
+                .inputs()
+                .for_each(|input| self.reports[input].note(Problem::OtherSet));
+        }
+        let group = &mut self.groups[0];
+        self.known.retain(|id, _| id.agrees_with(&group.id));
+        self.known.values_mut().for_each(|position| *position = 0);
+        group.read_keys(&mut self.reports);
+        Ok(group.found(&self.reports))
+    }
+
+    /// Selects the only set, unless one has been selected, and checks that enough of its pieces
+    /// are there. Call this before creating any output.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Self::select`], too few shares, or no public file.
+    pub fn ready(&mut self) -> Result<SetInfo> {
+        let found = self.select(None)?;
+        let group = &self.groups[0];
+        if found.shares.len() < found.threshold {
+            let repeated = group
+                .shares(&self.reports)
+                .into_iter()
+                .filter(|&(_, count)| count > 1);
+            let repeated = repeated.map(|(share, _)| share).collect();
+            return Err(Error::TooFewShares {
+                have: found.shares,
+                needed: found.threshold,
+                repeated,
+            });
+        }
+        match &found.info {
+            Some(_) if matches!(group.keys, Some(None)) => {
+                Err(group.key_record_error(&self.reports))
+            }
+            Some(set) if !found.needs_public() => {
+                set.is_short().then(self_check::cipher).transpose()?;
+                Ok(set.clone())
+            }
+            _ => Err(Error::NoPublicFile),
+        }
+    }
+
+    fn newer_version(&self) -> Option<Error> {
+        self.reports
+            .iter()
+            .enumerate()
+            .find_map(|(input, report)| match report.problems() {
+                &[Problem::NewerVersion { version }] => {
+                    Some(Error::NewerVersion { input, version })
+                }
+                _ => None,
+            })
+    }
+}
+
+impl fmt::Debug for Inputs<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Inputs")
+            .field("reports", &self.reports)
+            .finish_non_exhaustive()
+    }
+}

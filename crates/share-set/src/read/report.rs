@@ -1,0 +1,229 @@
+//! What was learnt about each input.
+
+use std::{fmt, io};
+
+use crate::error::Error;
+use crate::format::crypto::self_check::FaultyCpu;
+use crate::format::names::{Piece, SetId};
+
+/// The result of a call that read a set, with what it learnt about the inputs either way.
+#[derive(Debug)]
+#[non_exhaustive]
+#[must_use = "`result` may be an error"]
+pub struct Outcome<T> {
+    /// What the call made, or why it failed.
+    pub result: Result<T, Error>,
+    /// One report for each input, in order. After a failure they cover only what was read.
+    pub reports: Vec<Report>,
+}
+
+/// The state of an input, in a word.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Status {
+    /// Nothing that was read of it is wrong.
+    Ok,
+    /// It is a share or public file, and some of it is wrong.
+    Damaged,
+    /// It is no share, or one of another set or format version.
+    Foreign,
+    /// Reading failed before it could be identified.
+    Unreadable,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Ok => "ok",
+            Self::Damaged => "damaged",
+            Self::Foreign => "foreign",
+            Self::Unreadable => "unreadable",
+        })
+    }
+}
+
+/// One thing wrong with an input. It displays as a clause to follow the input's name.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Problem {
+    /// It is neither a share nor a public file.
+    NotAShare,
+    /// It is in a later version of the format.
+    NewerVersion {
+        /// That version.
+        version: u8,
+    },
+    /// Its header is validly signed, but outside the format's limits.
+    Unsupported,
+    /// It belongs to another set than the one picked.
+    OtherSet,
+    /// Reading it failed.
+    Read {
+        /// The kind of error.
+        kind: io::ErrorKind,
+        /// The error's text.
+        message: String,
+    },
+    /// Its header is damaged. It is still used if the header of another file fits it.
+    Header,
+    /// Its header is damaged, and was mended from its own check bytes.
+    HeaderMended,
+    /// Some chunks fail their signatures.
+    Chunks {
+        /// The first of them, counted from 0.
+        first: u64,
+        /// How many there are, not necessarily in a row.
+        count: u64,
+    },
+    /// Some chunks are damaged, and were mended from this file alone.
+    ChunksMended {
+        /// The first of them, counted from 0.
+        first: u64,
+        /// How many there are, not necessarily in a row.
+        count: u64,
+    },
+    /// The parities and commitments of a set of short shares are damaged.
+    KeyRecord,
+    /// The parities and commitments are damaged, and were mended from this file alone.
+    KeyRecordMended,
+    /// It ends early.
+    Cut {
+        /// The first chunk that is not all there.
+        chunk: u64,
+    },
+    /// Bytes follow its last chunk.
+    Extended,
+    /// It is a line with a good checksum, but not a share that this set's dealer made.
+    WrongLine,
+    /// It is validly signed, and disagrees with other validly signed data.
+    Contradiction {
+        /// The first chunk at which it does.
+        chunk: u64,
+    },
+    /// It was not read, because this CPU cannot check a signature.
+    Cpu(FaultyCpu),
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let chunks = |first: &u64, count: &u64| match count {
+            1 => format!("chunk {first} is damaged"),
+            _ => format!("{count} chunks are damaged, starting with chunk {first}"),
+        };
+        const MENDS: &str = "but the file can mend that itself";
+        match self {
+            Self::NotAShare => f.write_str("not a share or a public file"),
+            Self::NewerVersion { version } => {
+                write!(
+                    f,
+                    "format version {version} is newer than this program reads: use a newer release"
+                )
+            }
+            Self::Unsupported => f.write_str("its header asks for what the format does not allow"),
+            Self::OtherSet => f.write_str("belongs to another set"),
+            Self::Read { message, .. } => write!(f, "reading failed: {message}"),
+            Self::Cpu(cpu) => cpu.fmt(f),
+            Self::Header => f.write_str("its header is damaged"),
+            Self::HeaderMended => write!(f, "its header is damaged, {MENDS}"),
+            Self::Chunks { first, count } => f.write_str(&chunks(first, count)),
+            Self::ChunksMended { first, count } => write!(f, "{}, {MENDS}", chunks(first, count)),
+            Self::KeyRecord => f.write_str("its key record is damaged"),
+            Self::KeyRecordMended => write!(f, "its key record is damaged, {MENDS}"),
+            Self::Cut { chunk } => write!(f, "it is cut short at chunk {chunk}"),
+            Self::Extended => f.write_str("it has extra bytes after its end"),
+            Self::WrongLine => f.write_str("not a share that this set's public file vouches for"),
+            Self::Contradiction { chunk } => {
+                write!(
+                    f,
+                    "its chunk {chunk} is validly signed, yet contradicts other signed data"
+                )
+            }
+        }
+    }
+}
+
+/// What is known about one input.
+#[derive(Clone, Debug, Default)]
+pub struct Report {
+    pub(crate) piece: Option<Piece>,
+    pub(crate) set: Option<SetId>,
+    pub(crate) copy_of: Option<usize>,
+    problems: Vec<Problem>,
+}
+
+impl Report {
+    /// The problems, summed up.
+    pub fn status(&self) -> Status {
+        use Problem::{NewerVersion, NotAShare, OtherSet, Read, Unsupported};
+        let foreign = |p| {
+            matches!(
+                p,
+                &(NotAShare | NewerVersion { .. } | Unsupported | OtherSet)
+            )
+        };
+        match self.problems[..] {
+            [] => Status::Ok,
+            [Read { .. } | Problem::Cpu(_)] if self.piece.is_none() => Status::Unreadable,
+            _ if self.problems.iter().any(foreign) => Status::Foreign,
+            _ => Status::Damaged,
+        }
+    }
+
+    /// Which of its set's files it is, if that could be told.
+    pub fn piece(&self) -> Option<Piece> {
+        self.piece
+    }
+
+    /// The set that it belongs to, if that could be told.
+    pub fn set(&self) -> Option<SetId> {
+        self.set
+    }
+
+    /// Everything found wrong with it.
+    pub fn problems(&self) -> &[Problem] {
+        &self.problems
+    }
+
+    /// The first input that is the same piece of the same set, unless this is that one.
+    pub fn copy_of(&self) -> Option<usize> {
+        self.copy_of
+    }
+
+    /// Whether it is damaged, yet gives every signed byte without help from another file.
+    ///
+    /// This holds for the whole file only once the whole file has been read.
+    pub fn can_mend_itself(&self) -> bool {
+        use Problem::{ChunksMended, Extended, HeaderMended, KeyRecordMended};
+        let mild = |p| {
+            matches!(
+                p,
+                &(HeaderMended | ChunksMended { .. } | KeyRecordMended | Extended)
+            )
+        };
+        !self.problems.is_empty() && self.problems.iter().all(mild)
+    }
+
+    /// Adds a problem. Each kind is kept once, so a report's size does not grow with the damage.
+    pub(crate) fn note(&mut self, problem: Problem) {
+        let kind = std::mem::discriminant(&problem);
+        match self
+            .problems
+            .iter_mut()
+            .find(|known| std::mem::discriminant(*known) == kind)
+        {
+            Some(Problem::Chunks { count, .. } | Problem::ChunksMended { count, .. }) => {
+                *count += 1
+            }
+            Some(_) => {}
+            None => self.problems.push(problem),
+        }
+    }
+
+    pub(crate) fn note_error(&mut self, error: Option<io::Error>) {
+        if let Some(error) = error {
+            self.note(Problem::Read {
+                kind: error.kind(),
+                message: error.to_string(),
+            });
+        }
+    }
+}

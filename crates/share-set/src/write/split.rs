@@ -1,0 +1,201 @@
+//! Making a set.
+
+use std::io::{Read, Write};
+use std::sync::Mutex;
+
+use ed25519_dalek::SigningKey;
+use shamir_mod::rand_core::Rng;
+use shamir_mod::{Dealer, Generator};
+use wiped::Wiped;
+use zeroize::Zeroizing;
+
+use crate::error::{Error, Result};
+use crate::format::info::{SEED_LEN, SetInfo};
+use crate::format::keys::Keys;
+use crate::io::run::Run;
+use crate::io::stack::scrubbed;
+use crate::io::stream::Stream;
+use crate::io::workers::{Halt, Ticket, drive, lock};
+use crate::text::line::ShareLine;
+use crate::write::grid::{Grid, Outputs};
+use crate::write::options::SplitOptions;
+
+const INPUT_GATE: usize = 0;
+
+/// A set that has been made.
+#[derive(Debug)]
+pub struct Dealt {
+    set: SetInfo,
+    secret_len: u64,
+    lines: Vec<ShareLine>,
+}
+
+impl Dealt {
+    /// The set's parameters and fingerprint.
+    pub fn set(&self) -> &SetInfo {
+        &self.set
+    }
+
+    /// How many bytes the secret had.
+    pub fn secret_len(&self) -> u64 {
+        self.secret_len
+    }
+
+    /// The shares in order, if they are short. Otherwise there are none here.
+    pub fn lines(&self) -> &[ShareLine] {
+        &self.lines
+    }
+}
+
+/// Reads `secret` to its end and writes a new set, one output for each of
+/// [`SplitOptions::files`].
+///
+/// Reads and writes are large, so buffering only adds copies that nobody wipes. The outputs are
+/// flushed and left open.
+///
+/// # Errors
+///
+/// Bad options are refused before anything is read or written. After any other error the outputs
+/// are incomplete, and should be discarded.
+pub fn split<R: Read + Send, W: Write + Send>(
+    secret: R,
+    options: &SplitOptions,
+    outputs: &mut [W],
+    run: Run<'_>,
+) -> Result<Dealt> {
+    scrubbed(|| deal(secret, options, outputs, run))
+}
+
+fn deal<R: Read + Send, W: Write + Send>(
+    secret: R,
+    options: &SplitOptions,
+    outputs: &mut [W],
+    run: Run<'_>,
+) -> Result<Dealt> {
+    let files = options.files()?;
+    if outputs.len() != files.len() {
+        return Err(Error::OutputCount {
+            given: outputs.len(),
+            needed: files.len(),
+        });
+    }
+    let mut rng = Generator::from_os()?;
+    let mut seed = Zeroizing::new([0; SEED_LEN]);
+    rng.fill_bytes(&mut *seed);
+    let key = SigningKey::from_bytes(&seed);
+    let mut stream =
+        Stream::new(seed[..if options.is_sealed() { 0 } else { SEED_LEN }].chain(secret));
+
+    let (mut params, mut scheme) = options.plan(None)?;
+    let first = stream.peek(params.chunk).len();
+    if let Some(error) = stream.take_error() {
+        return Err(Error::ReadSecret(error));
+    }
+    if first < params.chunk {
+        (params, scheme) = options.plan(Some(first))?;
+    }
+    let set = SetInfo::new(params, &scheme, key.verifying_key());
+    let outputs = Outputs::new(files.into_iter().zip(outputs));
+    let encoder = match set.is_short() {
+        true => Encoder::Cipher(Box::new(Keys::deal(&set, &mut rng)?)),
+        false => Encoder::Shares(set.scheme().dealer()),
+    };
+    let input = Mutex::new((stream, 0));
+    Splitter {
+        set: &set,
+        key,
+        encoder,
+        input,
+        outputs,
+        run,
+    }
+    .finish()
+}
+
+enum Encoder<'a> {
+    Shares(Dealer<'a>),
+    Cipher(Box<Keys>),
+}
+
+struct Splitter<'a> {
+    set: &'a SetInfo,
+    key: SigningKey,
+    encoder: Encoder<'a>,
+    /// The stream, and how much of the secret it has given.
+    input: Mutex<(Stream<'a>, u64)>,
+    outputs: Outputs<'a>,
+    run: Run<'a>,
+}
+
+impl Splitter<'_> {
+    fn finish(self) -> Result<Dealt> {
+        let set = self.set;
+        let keys = match &self.encoder {
+            Encoder::Cipher(keys) => Some(keys),
+            Encoder::Shares(_) => None,
+        };
+        self.outputs
+            .start(set, &self.key, keys.map(|keys| &keys.record.0[..]))?;
+        drive(
+            1 + self.outputs.gates(),
+            self.run
+                .workers_holding(set.footprint(set.columns()), set.holders()),
+            || (Wiped::staggered(set.chunk_size(), 0, 0), Grid::new(set)),
+            |(plain, grid), ticket| self.step(ticket, plain, grid),
+        )?;
+        self.outputs.flush()?;
+        let lines = keys.map(|keys| keys.lines.clone()).unwrap_or_default();
+        Ok(Dealt {
+            set: set.clone(),
+            secret_len: lock(&self.input).1,
+            lines,
+        })
+    }
+
+    fn step(
+        &self,
+        ticket: &Ticket<'_, Error>,
+        plain: &mut [u8],
+        grid: &mut Grid,
+    ) -> Result<(), Halt<Error>> {
+        let shape = self.set.shape();
+        ticket.wait(INPUT_GATE)?;
+        let length = self.read(ticket.chunk, plain)?;
+        if !shape.is_last(length) {
+            ticket.pass(INPUT_GATE);
+        }
+        let plain = &mut plain[..shape.padded_len(length)];
+        plain[length..].fill(0);
+        self.encode(ticket.chunk, plain, length, grid)?;
+        self.outputs
+            .write(ticket, INPUT_GATE + 1, grid, length, &self.key)?;
+        if shape.is_last(length) {
+            Err(Halt::Last)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn read(&self, chunk: u64, plain: &mut [u8]) -> Result<usize> {
+        let (stream, done) = &mut *lock(&self.input);
+        let length = stream.fill(plain);
+        if let Some(error) = stream.take_error() {
+            return Err(Error::ReadSecret(error));
+        }
+        *done += (length - if chunk == 0 { self.set.seed_len() } else { 0 }) as u64;
+        self.run.report(*done);
+        Ok(length)
+    }
+
+    fn encode(&self, chunk: u64, plain: &[u8], length: usize, grid: &mut Grid) -> Result<()> {
+        let (mut shares, mut public) = grid.bodies_mut(length);
+        match &self.encoder {
+            Encoder::Cipher(keys) => keys.encrypt(chunk, plain, public[0]),
+            // A generator of its own for each chunk: no two can draw the same keystream.
+            Encoder::Shares(dealer) => {
+                dealer.deal(plain, &mut Generator::from_os()?, &mut shares, &mut public)?;
+            }
+        }
+        Ok(())
+    }
+}
