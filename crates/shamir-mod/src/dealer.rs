@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use crate::{
     Error, Scheme,
-    bytes::Bytes,
+    memory::{bytes::Bytes, stack},
     scheme::{check_public, check_shares},
 };
 
@@ -160,8 +160,16 @@ impl Dealer<'_> {
         target.next_multiple_of(self.scheme.column_unit())
     }
 
-    /// Visits each block of column 0, with its place in the columns.
+    /// Visits each block of column 0, with its place in the columns, and then wipes the stack.
     fn for_each_block(
+        &self,
+        secret: &[u8],
+        visit: impl FnMut(&[u8], Range<usize>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        stack::operation(|| self.visit_blocks(secret, visit))
+    }
+
+    fn visit_blocks(
         &self,
         secret: &[u8],
         mut visit: impl FnMut(&[u8], Range<usize>) -> Result<(), Error>,

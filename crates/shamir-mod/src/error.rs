@@ -140,6 +140,11 @@ pub enum Error {
     /// The operating system gave no random key.
     #[error("the operating system's random number generator failed")]
     Entropy,
+    /// The CPU got the known answers of both of the generator's ciphers wrong.
+    #[error(
+        "this CPU or emulator computes the generator's ciphers wrongly, so shares made here could give the secret away: use another machine"
+    )]
+    FaultyCpu,
     /// The field refused a parameter or a symbol.
     #[error(transparent)]
     Field(#[from] gf::Error),

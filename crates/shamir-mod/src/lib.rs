@@ -4,11 +4,13 @@
 extern crate alloc;
 
 mod builder;
-mod bytes;
 mod dealer;
 mod error;
 mod family;
 mod generator;
+#[allow(unsafe_code)]
+mod kernel;
+mod memory;
 mod one_call;
 mod pieces;
 mod prepared;

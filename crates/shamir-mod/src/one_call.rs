@@ -7,7 +7,10 @@ use rand_core::CryptoRng;
 use zeroize::ZeroizeOnDrop;
 
 use crate::{
-    Error, Findings, Public, Scheme, Share, bytes::Bytes, dealer::Columns, scheme::check_shares,
+    Error, Findings, Public, Scheme, Share,
+    dealer::Columns,
+    memory::{bytes::Bytes, stack},
+    scheme::check_shares,
 };
 
 /// Splits a secret among `holders`, of whom any `threshold` can [`recover`] it with the public part.
@@ -134,7 +137,7 @@ pub fn recover<'a>(
         let plan = |parities: &[usize]| Ok(scheme.code().solver(holders, parities, &[0])?);
         let solver = scheme.plan_recovery(holders, numbers, plan)?;
         padded = room()?;
-        solver.apply(&inputs, &mut [padded.get_mut()])?;
+        stack::operation(|| solver.apply(&inputs, &mut [padded.get_mut()]))?;
         findings = Findings::default();
     }
     Ok(Recovered {

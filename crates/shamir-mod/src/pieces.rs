@@ -5,7 +5,7 @@ use core::fmt;
 
 use zeroize::ZeroizeOnDrop;
 
-use crate::{Error, Scheme, bytes::Bytes};
+use crate::{Error, Scheme, memory::bytes::Bytes};
 
 /// One holder's share. It is wiped on drop, compared in constant time and hidden from `Debug`.
 #[derive(Clone, Debug, PartialEq, Eq)]

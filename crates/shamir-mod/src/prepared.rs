@@ -7,7 +7,10 @@ use zeroize::ZeroizeOnDrop;
 
 use crate::{
     Error, Public, Scheme, Share,
-    bytes::{Bytes, xor},
+    memory::{
+        bytes::{Bytes, xor},
+        stack,
+    },
 };
 
 /// The parities of shares that hide no secret yet. Column 0 enters every parity as it is, so
@@ -94,6 +97,12 @@ impl Prepared {
                 prepared: Box::new(self),
             });
         }
+        stack::operation(|| self.add(secret));
+        Ok(self.scheme.into_public(secret.len(), self.parities))
+    }
+
+    /// Adds column 0 to every parity.
+    fn add(&mut self, secret: &[u8]) {
         let (unit, stripe) = (self.scheme.secret_unit(), self.scheme.column_unit());
         let expanded = self.scheme.expanded_layout();
         for parity in &mut self.parities {
@@ -110,7 +119,6 @@ impl Prepared {
                 .fill_check_rows(parity.get_mut())
                 .expect("a parity is whole stripes");
         }
-        Ok(self.scheme.into_public(secret.len(), self.parities))
     }
 }
 

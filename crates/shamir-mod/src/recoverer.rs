@@ -6,8 +6,8 @@ use errata::Decoder;
 
 use crate::{
     Error, Scheme,
-    bytes::Bytes,
     dealer::Columns,
+    memory::{bytes::Bytes, stack},
     scheme::{check_public, check_shares},
 };
 
@@ -213,12 +213,14 @@ impl<'a> Gathering<'a> {
         check_shares(self.holders.iter().copied(), shares, len)?;
         check_public(self.public.iter().copied(), public, len)?;
         let inputs: Columns<_> = shares.iter().chain(public).copied().collect();
-        let Some(layout) = self.scheme.expanded_layout() else {
-            return Ok(decode(&inputs, secret)?);
-        };
-        let mut column = Bytes::zeros(len);
-        let result = decode(&inputs, column.get_mut())?;
-        layout.extract(column.get(), secret)?;
-        Ok(result)
+        stack::operation(|| {
+            let Some(layout) = self.scheme.expanded_layout() else {
+                return Ok(decode(&inputs, secret)?);
+            };
+            let mut column = Bytes::zeros(len);
+            let result = decode(&inputs, column.get_mut())?;
+            layout.extract(column.get(), secret)?;
+            Ok(result)
+        })
     }
 }

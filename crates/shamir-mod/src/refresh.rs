@@ -5,7 +5,7 @@ use alloc::{vec, vec::Vec};
 use rand_core::CryptoRng;
 use zeroize::ZeroizeOnDrop;
 
-use crate::{Error, Public, Share, bytes::xor, scheme::check_shares};
+use crate::{Error, Public, Share, memory::bytes::xor, scheme::check_shares};
 
 /// What one holder adds to their share in a [refresh](Public::refresh). It is as secret as a share, and
 /// is likewise wiped on drop and hidden from `Debug`.

@@ -18,7 +18,11 @@ pub(super) const LAYERS: [(&str, u32); 8] = [
 /// How many of them are `no_std`.
 pub(super) const NO_STD: usize = 6;
 
-const KERNELS: [&str; 2] = ["crates/gf/src/kernel", "crates/ring-mp/src/kernel"];
+const KERNELS: [&str; 3] = [
+    "crates/gf/src/kernel",
+    "crates/ring-mp/src/kernel",
+    "crates/shamir-mod/src/kernel",
+];
 
 #[derive(Deserialize)]
 pub(super) struct Metadata {
