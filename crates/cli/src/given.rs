@@ -174,7 +174,7 @@ impl Given {
         {
             // Nothing but the public file was named, so the lines can only be on standard input.
             let text = sys::stdin().and_then(|mut stdin| {
-                session.inputs.insert(sys::FileId::of(&stdin.metadata()?));
+                session.protect("-".as_ref(), sys::FileId::of(&stdin.metadata()?));
                 read_text(Wiped::default(), &mut stdin)
             });
             let text = text.map_err(|error| Failure::reading("-".as_ref(), &error))?;

@@ -5,6 +5,7 @@ mod cleanup;
 mod commands;
 mod console;
 mod descriptors;
+mod discreet;
 mod failure;
 mod foreign;
 mod given;
@@ -18,19 +19,24 @@ mod sys;
 mod wiped;
 
 use std::env;
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::args::{Cli, Command, Global};
+use crate::args::{Cli, Command};
 use crate::failure::{Failure, Result};
 use crate::session::Session;
 
 fn main() -> ExitCode {
     sys::forbid_core_dumps();
-    let cli = match Cli::try_parse() {
+    let arguments: Vec<OsString> = env::args_os().collect();
+    if discreet::holds_share_line(&arguments) {
+        return Session::refusing(&arguments).finish(Err(discreet::share_as_argument()));
+    }
+    let cli = match Cli::try_parse_from(&arguments) {
         Ok(cli) => cli,
-        Err(error) => return refuse(&error),
+        Err(error) => return refuse(&error, &arguments),
     };
     let mut session = Session::new(cli.global);
     let result = run(&cli.command, &mut session);
@@ -51,7 +57,11 @@ fn run(command: &Command, session: &mut Session) -> Result<()> {
 }
 
 /// Prints the help or the version, or says what is wrong with the arguments.
-fn refuse(error: &clap::Error) -> ExitCode {
+fn refuse(error: &clap::Error, arguments: &[OsString]) -> ExitCode {
+    // clap repeats what it refuses, so it is asked again with arguments that are fit to print.
+    let printable = |word: &OsString| names::escaped(&discreet::repeatable(word));
+    let again = Cli::try_parse_from(arguments.iter().map(printable)).err();
+    let error = again.unwrap_or_else(|| clap::Error::new(error.kind()));
     // With nobody listening there is nobody to tell.
     let _ = error.print();
     if !error.use_stderr() {
@@ -64,11 +74,9 @@ fn refuse(error: &clap::Error) -> ExitCode {
         .unwrap_or_default()
         .trim_start_matches("error: ");
     let failure = Failure::usage(cause.split_whitespace().collect::<Vec<_>>().join(" "));
-    if env::args_os()
-        .take_while(|arg| arg != "--")
-        .any(|arg| arg == "--json")
-    {
-        let _ = Session::new(Global::default()).print_json(Some(&failure));
+    let session = Session::refusing(arguments);
+    if session.options.json {
+        let _ = session.print_json(Some(&failure));
     }
     failure.exit_code()
 }

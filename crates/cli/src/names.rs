@@ -12,6 +12,7 @@ use crate::failure::{Failure, Result};
 use crate::sys;
 
 /// What the names of a set's files start with.
+#[derive(Clone)]
 pub(crate) struct Name(OsString);
 
 impl Name {
@@ -58,6 +59,11 @@ impl Name {
         })
     }
 
+    /// Whether `file` is called as a share or a public file of this name would be.
+    pub(crate) fn is_stem_of(&self, file: &OsStr) -> bool {
+        stem(file.as_encoded_bytes()) == Some(self.0.as_encoded_bytes())
+    }
+
     pub(crate) fn with(&self, ending: String) -> OsString {
         let mut name = self.0.clone();
         name.push(ending);
@@ -85,18 +91,28 @@ pub(crate) fn is_standard(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-/// A path that is safe to print: control characters and stray bytes are escaped.
+/// How an input is named in a message.
 pub(crate) fn shown(path: &Path) -> String {
-    if is_standard(path) {
-        return "standard input".into();
+    match is_standard(path) {
+        true => "standard input".into(),
+        false => escaped(path.as_os_str()),
     }
+}
+
+/// Whether a character can move the cursor, end a line or turn the direction of the text.
+pub(crate) fn steers_display(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{206f}')
+}
+
+/// A name that is safe to print: such characters and stray bytes are escaped.
+pub(crate) fn escaped(name: &OsStr) -> String {
     let mut text = String::new();
-    for run in path.as_os_str().as_encoded_bytes().utf8_chunks() {
+    for run in name.as_encoded_bytes().utf8_chunks() {
         for c in run.valid().chars() {
-            if c.is_control() {
-                text.extend(c.escape_default())
-            } else {
-                text.push(c)
+            match steers_display(c) {
+                true => text.extend(c.escape_default()),
+                false => text.push(c),
             }
         }
         let _ = write!(text, "{}", run.invalid().escape_ascii());

@@ -1,12 +1,14 @@
 //! The outputs of a new set, and what the user is told about it: for `split` and `reshare`.
 
+use std::collections::HashSet;
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use share_set::{Dealt, Error, Family, Piece, SetInfo, SplitOptions, foreign};
 
 use crate::args::{Code, Format, NewSet};
 use crate::failure::{Failure, Result};
-use crate::names::{Name, counted, destination};
+use crate::names::{Name, counted, destination, listed, shown};
 use crate::output::{self, Claims, Content, Output};
 use crate::session::{Entry, Session};
 
@@ -118,6 +120,7 @@ impl<'a> Plan<'a> {
             lines: lines?,
             binary: binary?,
             pieces,
+            home: (self.needs_directory()).then(|| (directory.into(), name.clone())),
         })
     }
 
@@ -146,6 +149,8 @@ pub(crate) struct Files {
     pub(crate) binary: Vec<Output>,
     /// What `lines` and then `binary` hold: the shares in order, and then the public file.
     pieces: Vec<Piece>,
+    /// The directory of `-o` and the files' name, if any go there.
+    home: Option<(PathBuf, Name)>,
 }
 
 impl Files {
@@ -169,19 +174,19 @@ impl Files {
     pub(crate) fn commit(
         mut self,
         lines: impl IntoIterator<Item = impl AsRef<str>>,
-        session: &Session,
+        session: &mut Session,
     ) -> Result<Vec<Entry>> {
-        for output in &mut self.binary {
-            output
-                .close_stream()
-                .map_err(|error| Failure::writing(&output.path, &error))?;
-        }
+        self.binary.iter_mut().try_for_each(Output::close_stream)?;
         self.lines
             .iter_mut()
             .zip(lines)
             .try_for_each(|(output, line)| output.write_line(line.as_ref()))?;
         self.lines.append(&mut self.binary);
-        commit_pieces(self.pieces.into_iter().zip(self.lines), None, session)
+        let written = commit_pieces(self.pieces.into_iter().zip(self.lines), None, session)?;
+        if let Some((directory, name)) = self.home.filter(|_| session.options.force) {
+            warn_of_old_files(&directory, &name, &written, session);
+        }
+        Ok(written)
     }
 
     /// Finishes a signed set, and says what to do with it.
@@ -195,6 +200,26 @@ impl Files {
         describe(&written, set.threshold(), dealt.secret_len(), session);
         advise(set, session);
         Ok(written)
+    }
+}
+
+/// Names the files of an older set that `--force` had no reason to replace.
+fn warn_of_old_files(directory: &Path, name: &Name, written: &[Entry], session: &mut Session) {
+    // Where case is ignored, a file that was written may be listed under an older spelling.
+    let key = |path: &Path| Some(path.file_name()?.to_ascii_lowercase());
+    let new: HashSet<_> = written.iter().map(|entry| key(&entry.path)).collect();
+    let entries = fs::read_dir(directory.join(".")).into_iter().flatten();
+    let mut old: Vec<PathBuf> = (entries.flatten())
+        .filter(|entry| name.is_stem_of(&entry.file_name()))
+        .map(|entry| directory.join(entry.file_name()))
+        .filter(|path| !new.contains(&key(path)))
+        .collect();
+    old.sort_by_key(|path| (path.as_os_str().len(), path.clone()));
+    if !old.is_empty() {
+        session.warn(format!(
+            "not replaced, and not part of the new set: {}. Old shares may still recover the old secret.",
+            listed(old.iter().map(|path| shown(path)))
+        ));
     }
 }
 
@@ -215,7 +240,7 @@ pub(crate) fn explain_write<'a>(
 pub(crate) fn commit_pieces(
     outputs: impl IntoIterator<Item = (Piece, Output)>,
     set: Option<&SetInfo>,
-    session: &Session,
+    session: &mut Session,
 ) -> Result<Vec<Entry>> {
     let set = set.map(|set| set.fingerprint().id());
     let entry = |(piece, output): (Piece, Output)| {
@@ -229,7 +254,7 @@ pub(crate) fn commit_pieces(
         )
     };
     let (entries, outputs) = outputs.into_iter().map(entry).unzip();
-    output::commit(outputs, session.options.force)?;
+    output::commit(outputs, session)?;
     Ok(entries)
 }
 

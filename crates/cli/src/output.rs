@@ -5,6 +5,8 @@
 
 mod claims;
 mod commit;
+mod spelling;
+mod temporary;
 
 use std::fs::{File, OpenOptions};
 use std::io::{self, IsTerminal, Write};
@@ -20,6 +22,7 @@ use crate::wiped::Wiped;
 
 pub(crate) use claims::Claims;
 pub(crate) use commit::commit;
+use temporary::Temporary;
 
 /// The longest text that is shown on a terminal.
 const MAX_SHOWN: usize = 1 << 20;
@@ -41,8 +44,7 @@ pub(crate) struct Output {
 
 enum Sink {
     Unnamed(File, Lease),
-    /// Without a file, it is opened for each write.
-    Temporary(PathBuf, Option<(File, Lease)>),
+    Temporary(Temporary),
     /// A pipe that may have no reader yet. The readers may come in any order.
     Opening(JoinHandle<io::Result<File>>),
     Stream(File),
@@ -79,12 +81,17 @@ impl Output {
         let mut line = Wiped::default();
         line.push(text.as_bytes());
         line.push(b"\n");
-        let written = self.write_all(&line).and_then(|()| self.close_stream());
+        let written = self.write_all(&line).and_then(|()| self.close());
         written.map_err(|error| Failure::writing(&self.path, &error))
     }
 
     /// Ends an output that is written in place, and leaves any other as it is.
-    pub(crate) fn close_stream(&mut self) -> io::Result<()> {
+    pub(crate) fn close_stream(&mut self) -> Result<()> {
+        self.close()
+            .map_err(|error| Failure::writing(&self.path, &error))
+    }
+
+    fn close(&mut self) -> io::Result<()> {
         self.await_reader()?;
         match &mut self.sink {
             Sink::Stream(file) => sys::sync(file)?,
@@ -111,10 +118,8 @@ impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.await_reader()?;
         match &mut self.sink {
-            Sink::Unnamed(file, _) | Sink::Temporary(_, Some((file, _))) | Sink::Stream(file) => {
-                file.write(bytes)
-            }
-            Sink::Temporary(path, None) => appending(path)?.write(bytes),
+            Sink::Unnamed(file, _) | Sink::Stream(file) => file.write(bytes),
+            Sink::Temporary(temporary) => temporary.write(bytes),
             Sink::Terminal(_, held) if held.len() + bytes.len() > MAX_SHOWN => {
                 Err(not_for_a_terminal())
             }
@@ -173,19 +178,6 @@ fn directory_of(path: &Path) -> &Path {
         .unwrap_or(".".as_ref())
 }
 
-fn temporary() -> tempfile::Builder<'static, 'static> {
-    let mut builder = tempfile::Builder::new();
-    builder
-        .prefix(".shamir-mod-")
-        .suffix(".tmp")
-        .disable_cleanup(true);
-    builder
-}
-
-fn appending(path: &Path) -> io::Result<File> {
-    OpenOptions::new().append(true).open(path)
-}
-
 fn staged(path: &Path) -> io::Result<Sink> {
     let (directory, mut lease) = (directory_of(path), Lease::take());
     if let Some(file) = lease.as_ref().and_then(|_| sys::create_unnamed(directory))
@@ -193,12 +185,7 @@ fn staged(path: &Path) -> io::Result<Sink> {
     {
         return Ok(Sink::Unnamed(file, lease));
     }
-    let mut leftovers = leftovers();
-    let (file, temporary) = temporary()
-        .make_in(directory, sys::create_private)?
-        .keep()?;
-    leftovers.files.insert(temporary.clone());
-    Ok(Sink::Temporary(temporary, lease.map(|lease| (file, lease))))
+    Temporary::create(directory, lease, &mut leftovers()).map(Sink::Temporary)
 }
 
 fn opened(path: &Path, kind: Kind, content: Content) -> io::Result<Sink> {

@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, IsTerminal, Write};
+use std::path::Path;
 
 use share_set::{Found, FoundLine, Inputs, LineError, SetId, ShareLine};
 
 use crate::failure::{Failure, Result};
-use crate::names::counted;
+use crate::names::{counted, is_standard};
 use crate::sys::{self, NoEcho};
 use crate::wiped::Wiped;
 
@@ -22,10 +23,12 @@ fn failed(error: io::Error) -> Failure {
 
 impl Terminal {
     fn open() -> Result<Self> {
-        Ok(Self {
-            file: sys::stdin().map_err(failed)?,
-            _no_echo: NoEcho::start().map_err(failed)?,
-        })
+        Self::of(sys::stdin().map_err(failed)?)
+    }
+
+    fn of(file: File) -> Result<Self> {
+        let _no_echo = NoEcho::start(&file).map_err(failed)?;
+        Ok(Self { file, _no_echo })
     }
 
     /// Shows `text` on standard error, and on the terminal if that is somewhere else.
@@ -46,9 +49,15 @@ impl Terminal {
     }
 }
 
+/// Whether someone types into `file`. A terminal that is named and shows nothing carries data, as
+/// a serial line does.
+pub(crate) fn is_typed(path: &Path, file: &File) -> bool {
+    file.is_terminal() && (is_standard(path) || sys::echoes(file))
+}
+
 /// Reads a secret, up to Ctrl-D.
-pub(crate) fn hidden_secret() -> Result<Wiped> {
-    let (mut terminal, mut secret) = (Terminal::open()?, Wiped::default());
+pub(crate) fn hidden_secret(file: File) -> Result<Wiped> {
+    let (mut terminal, mut secret) = (Terminal::of(file)?, Wiped::default());
     terminal.show("Type the secret, which is not shown. Ctrl-D on a new line ends it.\n");
     while terminal.read_line(&mut secret)? {}
     Ok(secret)
@@ -56,7 +65,12 @@ pub(crate) fn hidden_secret() -> Result<Wiped> {
 
 /// Reads shares of any kind, up to Ctrl-D.
 pub(crate) fn hidden_text() -> Result<Wiped> {
-    let (mut terminal, mut text) = (Terminal::open()?, Wiped::default());
+    hidden_text_from(sys::stdin().map_err(failed)?)
+}
+
+/// The same from any terminal.
+pub(crate) fn hidden_text_from(file: File) -> Result<Wiped> {
+    let (mut terminal, mut text) = (Terminal::of(file)?, Wiped::default());
     terminal
         .show("Type or paste the shares, which are not shown. Ctrl-D on a new line ends them.\n");
     while terminal.read_line(&mut text)? {}

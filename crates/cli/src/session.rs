@@ -1,6 +1,7 @@
 //! What a command has learnt and done, and how that is told at its end.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
+use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -11,7 +12,7 @@ use share_set::{Piece, Report, SetId, SetInfo, Status};
 use crate::args::Global;
 use crate::console::{self, tell, warn};
 use crate::failure::{Failure, Result};
-use crate::names::{Name, listed, shown};
+use crate::names::{Name, listed, shown, steers_display};
 use crate::sys::FileId;
 
 /// One file, or one share in a text.
@@ -102,7 +103,7 @@ pub(crate) struct Session {
     /// The files read or, for `split`, those written.
     pub(crate) files: Vec<Entry>,
     /// The files that no output may replace.
-    pub(crate) inputs: HashSet<FileId>,
+    pub(crate) inputs: HashMap<FileId, PathBuf>,
     /// Whether the command has printed what is wrong with `files` itself.
     listed: bool,
     facts: Map<String, Value>,
@@ -122,6 +123,20 @@ impl Session {
             warnings,
             summary,
         }
+    }
+
+    /// The session of a command whose arguments cannot be used, which still honours `--json`.
+    pub(crate) fn refusing(arguments: &[OsString]) -> Self {
+        let mut options = arguments.iter().take_while(|&word| word != "--");
+        Self::new(Global {
+            json: options.any(|word| word == "--json"),
+            ..Global::default()
+        })
+    }
+
+    /// Records a file that is read, and says whether it is new.
+    pub(crate) fn protect(&mut self, path: &Path, id: FileId) -> bool {
+        self.inputs.insert(id, path.into()).is_none()
     }
 
     /// Adds an entry and returns its index.
@@ -222,7 +237,15 @@ impl Session {
         );
         object.insert("warnings".into(), self.warnings.clone().into());
         object.insert("error".into(), failure.map(Failure::to_string).into());
-        console::print(Value::from(object))
+        // JSON itself escapes only the first 32 control characters.
+        let mut text = String::new();
+        for c in Value::from(object).to_string().chars() {
+            match steers_display(c) {
+                true => text += &format!("\\u{:04x}", u32::from(c)),
+                false => text.push(c),
+            }
+        }
+        console::print(text)
     }
 }
 

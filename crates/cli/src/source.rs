@@ -7,7 +7,7 @@ use std::sync::mpsc::{self, Receiver};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use share_set::{MAX_TEXT_LEN, ShareLine, Status};
+use share_set::{MAX_TEXT_LEN, Status, has_magic};
 
 use crate::descriptors::Lease;
 use crate::failure::{Failure, Result, cause};
@@ -15,6 +15,7 @@ use crate::names::{is_standard, shown};
 use crate::session::{Entry, Session};
 use crate::sys::{self, FileId, Kind};
 use crate::wiped::Wiped;
+use crate::{discreet, prompt};
 
 /// How much of a file tells whether it is text.
 pub(crate) const HEAD_LEN: usize = 4096;
@@ -89,7 +90,7 @@ pub(crate) fn read_text(mut head: Wiped, reader: &mut impl Read) -> io::Result<W
 
 /// Records a file that could not be read.
 pub(crate) fn unreadable(path: &Path, error: &io::Error, session: &mut Session) {
-    let mut entry = Entry::new(path, None);
+    let mut entry = Entry::new(discreet::repeatable(path.as_ref()).as_ref(), None);
     entry.blame(Status::Unreadable, cause(error));
     session.add(entry);
 }
@@ -108,7 +109,9 @@ pub(crate) fn open_all(paths: &[PathBuf], session: &mut Session) -> Result<Vec<S
     }
     let mut openings = Vec::new();
     for path in paths {
-        refuse_share_as_argument(path)?;
+        if discreet::is_share(path) {
+            return Err(discreet::share_as_argument());
+        }
         let (members, listed) = match !is_standard(path) && path.is_dir() {
             true => (list(path), true),
             false => (Ok(vec![path.clone()]), false),
@@ -160,6 +163,9 @@ fn list(directory: &Path) -> io::Result<Vec<PathBuf>> {
             "this directory holds no files; those in it are not searched",
         ));
     }
+    if !paths.iter().all(|path| is_clutter(path)) {
+        paths.retain(|path| !is_clutter(path));
+    }
     paths.sort_by_cached_key(|path| {
         let bytes = path.as_os_str().as_encoded_bytes();
         let runs = bytes.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
@@ -178,18 +184,32 @@ fn list(directory: &Path) -> io::Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
+/// Whether macOS or Windows has put this file beside the user's.
+fn is_clutter(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default();
+    let is_ours = || {
+        let mut head = [0; 8];
+        let mut read = || File::open(path)?.read_exact(&mut head);
+        path.is_file() && read().is_ok() && (has_magic(&head) || head.starts_with(b"shmod1"))
+    };
+    let known = [".DS_Store", "Thumbs.db", "desktop.ini"];
+    (name.as_encoded_bytes().starts_with(b"._")
+        || known.iter().any(|known| name.eq_ignore_ascii_case(known)))
+        && !is_ours()
+}
+
 fn open(path: &Path, listed: bool, session: &mut Session) -> io::Result<Opening> {
     if is_standard(path) {
         let stdin = sys::stdin()?;
         if stdin.is_terminal() {
             return Ok(Opening::Done(Body::Terminal));
         }
-        session.inputs.insert(FileId::of(&stdin.metadata()?));
+        session.protect(path, FileId::of(&stdin.metadata()?));
         return Ok(Opening::Done(Body::Stream(Box::new(stdin))));
     }
     let metadata = fs::metadata(path)?;
     let id = FileId::of(&metadata);
-    let is_new = session.inputs.insert(id);
+    let is_new = session.protect(path, id);
     Ok(match Kind::of(&metadata) {
         Kind::File => Opening::Done(Body::Stored(Stored {
             path: path.into(),
@@ -203,28 +223,13 @@ fn open(path: &Path, listed: bool, session: &mut Session) -> io::Result<Opening>
             Opening::Pipe(receiver)
         }
         _ if listed => return Err(io::Error::other("a device is read only if it is named")),
-        _ => Opening::Done(Body::Stream(Box::new(File::open(path)?))),
+        _ => Opening::Done(Body::Stream(match File::open(path)? {
+            file if prompt::is_typed(path, &file) => {
+                let typed = prompt::hidden_text_from(file);
+                let text = typed.map_err(|failure| io::Error::other(failure.to_string()))?;
+                Box::new(io::Cursor::new(text))
+            }
+            file => Box::new(file),
+        })),
     })
-}
-
-/// A share pasted in place of a path must not be repeated in a message.
-fn refuse_share_as_argument(path: &Path) -> Result<()> {
-    let bytes = path.as_os_str().as_encoded_bytes();
-    let is_key = || {
-        let is_base64 = |c: &u8| c.is_ascii_alphanumeric() || b"+/=".contains(c);
-        let in_a_directory = path
-            .ancestors()
-            .skip(1)
-            .any(|up| up.file_name().is_some() && up.is_dir());
-        [44, 66].contains(&bytes.len()) && bytes.iter().all(is_base64) && !in_a_directory
-    };
-    let is_line =
-        || bytes.len() > 90 && ShareLine::scan(bytes).is_ok_and(|found| !found.is_empty());
-    if fs::symlink_metadata(path).is_err() && (is_key() || is_line()) {
-        let failure =
-            Failure::usage("an argument looks like a share, which other users could see there");
-        return Err(failure
-            .hint("Put it in a file, or give - and type it. Clear it from your shell's history."));
-    }
-    Ok(())
 }

@@ -65,7 +65,7 @@ pub(crate) fn combine(args: &Combine, session: &mut Session) -> Result<()> {
         session.say(format!("The shares are of set {}.", set.fingerprint()));
         (secret_len, secret)
     };
-    output::commit(vec![secret], session.options.force)?;
+    output::commit(vec![secret], session)?;
     session.fact("bytes", secret_len);
     let place = if is_standard(path) {
         String::new()

@@ -40,6 +40,9 @@ pub(crate) fn reshare(args: &Reshare, session: &mut Session) -> Result<()> {
             |run| inputs.reshare(&plan.options, &mut files.binary, run),
         );
         let dealt = given.conclude(outcome, session);
+        if dealt.is_ok() && old.is_sealed() && !args.new.sealed {
+            session.warn("the old set is sealed, but the new one is not: whoever recovers it could forge its files. To keep the seal, reshare with --sealed.");
+        }
         (
             dealt.map_err(|error| files.explain(error, |error| given.explain(error, session)))?,
             files,

@@ -1,13 +1,14 @@
 //! `split`: a secret into a new set.
 
 use std::fs::File;
-use std::io::{self, Cursor, IsTerminal, Read};
+use std::io::{self, Cursor, Read};
 use std::path::Path;
 
 use share_set::{Error, foreign};
 
 use crate::args::{Format, Split};
 use crate::console::working;
+use crate::discreet;
 use crate::failure::{Failure, Result};
 use crate::names::{Name, is_standard, shown};
 use crate::new_set::{Plan, describe};
@@ -19,8 +20,8 @@ pub(crate) fn split(args: &Split, session: &mut Session) -> Result<()> {
     let plan = Plan::new(&args.new, args.format)?;
     let (file, len) = open(&args.file, session)?;
     let mut files = plan.create(Name::of_secret(&args.file), session)?;
-    let secret: Box<dyn Read + Send> = match is_standard(&args.file) && file.is_terminal() {
-        true => Box::new(Cursor::new(prompt::hidden_secret()?)),
+    let secret: Box<dyn Read + Send> = match prompt::is_typed(&args.file, &file) {
+        true => Box::new(Cursor::new(prompt::hidden_secret(file)?)),
         false => Box::new(file),
     };
     let unread = |error| match error {
@@ -71,7 +72,8 @@ pub(crate) fn split(args: &Split, session: &mut Session) -> Result<()> {
 
 /// Opens the secret, and gives its length if that is known.
 fn open(path: &Path, session: &mut Session) -> Result<(File, Option<u64>)> {
-    let failed = |error: io::Error| Failure::reading(path, &error);
+    let failed =
+        |error: io::Error| Failure::reading(discreet::repeatable(path.as_ref()).as_ref(), &error);
     let file = if is_standard(path) {
         sys::stdin()
     } else {
@@ -79,7 +81,7 @@ fn open(path: &Path, session: &mut Session) -> Result<(File, Option<u64>)> {
     }
     .map_err(failed)?;
     let metadata = file.metadata().map_err(failed)?;
-    session.inputs.insert(FileId::of(&metadata));
+    session.protect(path, FileId::of(&metadata));
     match Kind::of(&metadata) {
         Kind::Directory => Err(Failure::new(format!("{} is a directory", shown(path)))
             .hint("Split an archive of it: tar -c DIR | shamir-mod split - --name DIR.tar ...")),

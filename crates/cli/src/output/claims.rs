@@ -6,6 +6,7 @@ use std::fs::{self, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::spelling::Spellings;
 use super::{Content, directory_of, in_place, is_stdout};
 use crate::failure::{Failure, Result};
 use crate::names::destination;
@@ -24,6 +25,9 @@ pub(crate) struct Claims<'a> {
     session: &'a Session,
     stdout: Option<FileId>,
     taken: HashMap<Place, (PathBuf, Content)>,
+    spellings: Spellings,
+    /// Made only when an output exists already.
+    input_spellings: Option<Spellings>,
 }
 
 impl<'a> Claims<'a> {
@@ -33,6 +37,8 @@ impl<'a> Claims<'a> {
             session,
             stdout,
             taken: HashMap::new(),
+            spellings: Spellings::default(),
+            input_spellings: None,
         }
     }
 
@@ -80,7 +86,7 @@ impl<'a> Claims<'a> {
             Kind::Directory => {
                 return Err(Failure::new(format!("{name} is a directory; name a file")));
             }
-            Kind::File | Kind::Pipe | Kind::Disk if self.session.inputs.contains(&id) => {
+            Kind::File | Kind::Pipe | Kind::Disk if self.is_input(path, id) => {
                 let failure = Failure::new(format!(
                     "{name} is one of the inputs, which are never replaced"
                 ));
@@ -95,8 +101,21 @@ impl<'a> Claims<'a> {
         Ok(())
     }
 
+    fn is_input(&mut self, path: &Path, id: FileId) -> bool {
+        let inputs = &self.session.inputs;
+        let spellings = self.input_spellings.get_or_insert_with(|| {
+            let mut spellings = Spellings::default();
+            (inputs.values()).for_each(|input| spellings.insert(input, "/dev/stdin"));
+            spellings
+        });
+        inputs.contains_key(&id) || spellings.find(path).is_some()
+    }
+
     fn take(&mut self, place: Place, path: &Path, content: Content) -> Result<()> {
-        let Some((other, other_content)) = self.taken.insert(place, (path.into(), content)) else {
+        let respelt = || Some((self.spellings.find(path)?.into(), content));
+        let earlier = self.taken.insert(place, (path.into(), content));
+        let Some((other, other_content)) = earlier.or_else(respelt) else {
+            self.spellings.insert(path, "/dev/stdout");
             return Ok(());
         };
         // Lines can follow each other on standard output.

@@ -1,148 +1,180 @@
-//! Giving finished outputs their names: all of them, or none.
+//! Giving finished outputs their names: all of them, or none, and so that a power cut keeps them.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File};
-use std::io;
 use std::path::{Path, PathBuf};
-use std::thread;
+use std::{fs, io, thread};
 
-use super::{Output, Sink, appending, directory_of, temporary};
+use super::temporary::under_hidden_name;
+use super::{Output, Sink, directory_of};
 use crate::cleanup::{Leftovers, leftovers};
 use crate::failure::{Failure, Result};
-use crate::sys;
+use crate::names::shown;
+use crate::session::Session;
+use crate::sys::{self, Stamp};
 
 /// Outputs may be on different disks, which can all be busy at once.
 const SYNC_THREADS: usize = 8;
 
-/// Syncs the outputs and names them. With `force` they replace what has those names, which comes
-/// back if any of them fails.
-pub(crate) fn commit(mut outputs: Vec<Output>, force: bool) -> Result<()> {
-    for output in &mut outputs {
-        output
-            .close_stream()
-            .map_err(|error| Failure::writing(&output.path, &error))?;
-    }
+/// Syncs the outputs and names them. With `--force` they replace what has those names, which
+/// comes back if any of them fails.
+pub(crate) fn commit(mut outputs: Vec<Output>, session: &mut Session) -> Result<()> {
+    outputs.iter_mut().try_for_each(Output::close_stream)?;
     outputs.retain(|output| !matches!(output.sink, Sink::Closed));
-    sync_all(&outputs)?;
+    for_all(&mut outputs, |output| match &mut output.sink {
+        Sink::Unnamed(file, _) => sys::sync(file),
+        Sink::Temporary(temporary) => temporary.close(),
+        _ => Ok(()),
+    })?;
+    let exposed = outputs.iter().find(|output| is_exposed(output));
+    let exposed = exposed.map(|output| shown(&output.path));
 
     let mut leftovers = leftovers();
-    let mut steps = Vec::new();
-    let result = outputs
+    // Decided for all beforehand, so that no output replaces another under a second spelling.
+    let is_in_the_way = |path| fs::symlink_metadata(path).is_ok_and(|old| !old.is_dir());
+    let replaces: Vec<bool> = outputs
         .iter()
-        .try_for_each(|output| {
-            place(output, force, &mut steps, &mut leftovers)
+        .map(|output| session.options.force && is_in_the_way(&output.path))
+        .collect();
+    let named = outputs.iter().map(|output| &output.path);
+    let directories: BTreeSet<PathBuf> = named
+        .chain(&leftovers.directories)
+        .map(|path| directory_of(path).into())
+        .collect();
+    let sync_directories = || {
+        directories.iter().try_for_each(|directory| {
+            sys::sync_directory(directory).map_err(|error| Failure::writing(directory, &error))
+        })
+    };
+
+    let mut steps = Vec::new();
+    let result = (outputs.iter().zip(&replaces))
+        .try_for_each(|(output, &replaces)| {
+            place(output, replaces, &mut steps, &mut leftovers)
                 .map_err(|error| Failure::writing(&output.path, &error))
         })
-        .and_then(|()| sync_directories(&outputs, &leftovers));
+        .and_then(|()| for_all(&mut outputs, sync_named))
+        .and_then(|()| sync_directories());
     for step in steps.into_iter().rev() {
-        // If an old file cannot be put back, it at least survives under its temporary name.
+        // If an old file cannot be put back, it at least survives under its hidden name.
         let _ = match (step, result.is_ok()) {
             (Step::Named(_), true) => Ok(()),
-            (Step::Named(path), false) => fs::remove_file(path),
-            (Step::Saved { copy, .. }, true) => fs::remove_file(copy),
+            (Step::Named(path), false) => remove(&path),
+            (Step::Saved { copy, .. }, true) => remove(&copy).inspect_err(|_| {
+                session.warn(format!("a replaced file remains as {}", shown(&copy)));
+            }),
             // Renaming one link of a file over another leaves both.
             (Step::Saved { copy, path }, false) => {
                 fs::rename(&copy, path).and_then(|()| fs::remove_file(copy))
             }
         };
     }
+    if (result.is_err() || replaces.contains(&true))
+        && let (Err(failure), Ok(())) = (sync_directories(), &result)
+    {
+        session.warn(format!("a power cut may bring back old files: {failure}"));
+    }
     leftovers.settled = result.is_ok();
+    if let (Some(name), Ok(())) = (exposed, &result) {
+        session.warn(format!(
+            "the file system of {name} does not keep mode 0600, so other users may be able to read what was written there"
+        ));
+    }
     result
 }
 
 /// Something done to a directory that may have to be undone.
-enum Step<'a> {
+enum Step {
     /// A name that was free has been taken.
-    Named(&'a Path),
+    Named(PathBuf),
     /// What had this name is kept under another.
-    Saved { path: &'a Path, copy: PathBuf },
+    Saved { path: PathBuf, copy: PathBuf },
 }
 
-fn sync_all(outputs: &[Output]) -> Result<()> {
-    let sync = |outputs: &[Output]| {
-        outputs.iter().try_for_each(|output| {
-            let synced = match &output.sink {
-                Sink::Unnamed(file, _) | Sink::Temporary(_, Some((file, _))) => sys::sync(file),
-                Sink::Temporary(path, None) => appending(path).and_then(|file| sys::sync(&file)),
-                _ => Ok(()),
-            };
-            synced.map_err(|error| Failure::writing(&output.path, &error))
+fn is_exposed(output: &Output) -> bool {
+    match &output.sink {
+        Sink::Unnamed(file, _) => Stamp::of(file).is_ok_and(|stamp| stamp.is_exposed()),
+        Sink::Temporary(temporary) => temporary.stamp.is_exposed(),
+        _ => false,
+    }
+}
+
+/// A file's count of names is part of the file, and without a journal syncing its directory does
+/// not write it.
+fn sync_named(output: &mut Output) -> io::Result<()> {
+    match &output.sink {
+        Sink::Unnamed(file, _) => sys::sync(file),
+        Sink::Temporary(temporary) => sys::sync(&temporary.reopen(&output.path)?),
+        _ => Ok(()),
+    }
+}
+
+/// Removes a name, and writes the file's lower count so that no check of the disk revives it.
+fn remove(path: &Path) -> io::Result<()> {
+    let is_file = fs::symlink_metadata(path)?.is_file();
+    let file = is_file.then(|| sys::hold(path)).flatten();
+    fs::remove_file(path)?;
+    let _ = file.as_ref().map(sys::sync);
+    Ok(())
+}
+
+/// Does something slow to every output, several at once.
+fn for_all(outputs: &mut [Output], work: fn(&mut Output) -> io::Result<()>) -> Result<()> {
+    let threads = outputs.len().min(SYNC_THREADS);
+    let queue = std::sync::Mutex::new(outputs.iter_mut().enumerate());
+    let next = || queue.lock().ok()?.next();
+    // The first failure, with its place.
+    let worker = || {
+        std::iter::from_fn(next).find_map(|(at, output)| {
+            let error = work(output).err()?;
+            Some((at, Failure::writing(&output.path, &error)))
         })
     };
-    thread::scope(|scope| {
-        let parts = outputs.chunks(outputs.len().div_ceil(SYNC_THREADS).max(1));
-        let start = |part| {
-            thread::Builder::new()
-                .spawn_scoped(scope, move || sync(part))
-                .map_err(|_| part)
-        };
-        parts
-            .map(start)
-            .collect::<Vec<_>>()
-            .into_iter()
-            .try_for_each(|started| match started {
-                Ok(thread) => thread.join().expect("syncing does not panic"),
-                Err(part) => sync(part),
-            })
-    })
+    let failure = thread::scope(|scope| {
+        let start = |_| thread::Builder::new().spawn_scoped(scope, worker).ok();
+        let helpers: Vec<_> = (1..threads).filter_map(start).collect();
+        let own = worker();
+        let joined = helpers.into_iter().map(|helper| helper.join());
+        let failures = joined.filter_map(|failure| failure.expect("syncing does not panic"));
+        failures.chain(own).min_by_key(|&(at, _)| at)
+    });
+    failure.map_or(Ok(()), |(_, failure)| Err(failure))
 }
 
-fn place<'a>(
-    output: &'a Output,
-    force: bool,
-    steps: &mut Vec<Step<'a>>,
+fn place(
+    output: &Output,
+    replaces: bool,
+    steps: &mut Vec<Step>,
     leftovers: &mut Leftovers,
 ) -> io::Result<()> {
-    let (path, directory) = (output.path.as_path(), directory_of(&output.path));
-    let replaces = force && fs::symlink_metadata(path).is_ok_and(|old| !old.is_dir());
+    let (path, directory) = (&output.path, directory_of(&output.path));
     let staged = match &output.sink {
         Sink::Unnamed(file, _) if !replaces => {
-            return sys::link_unnamed(file, path).map(|()| steps.push(Step::Named(path)));
+            return sys::link_unnamed(file, path).map(|()| steps.push(Step::Named(path.clone())));
         }
         Sink::Unnamed(file, _) => {
-            let ((), staged) = temporary()
-                .make_in(directory, |name| sys::link_unnamed(file, name))?
-                .keep()?;
+            let ((), staged) = under_hidden_name(directory, |name| sys::link_unnamed(file, name))?;
             leftovers.files.insert(staged.clone());
             staged
         }
-        Sink::Temporary(staged, _) => staged.clone(),
+        Sink::Temporary(temporary) => temporary.path.clone(),
         _ => return Ok(()),
     };
     if replaces {
-        let save =
-            |copy: &Path| fs::hard_link(path, copy).or_else(|_| rename_to_free_name(path, copy));
-        let ((), copy) = temporary().make_in(directory, save)?.keep()?;
+        let ((), copy) = under_hidden_name(directory, |copy| add_name(path, copy))?;
+        let path = path.clone();
         steps.push(Step::Saved { path, copy });
-        return fs::rename(staged, path);
+        return fs::rename(staged, &output.path);
     }
-    // A link fails if the name has been taken meanwhile. FAT has no links.
-    fs::hard_link(&staged, path).or_else(|_| rename_to_free_name(&staged, path))?;
-    steps.push(Step::Named(path));
+    add_name(&staged, path)?;
+    steps.push(Step::Named(path.clone()));
     let _ = fs::remove_file(staged);
     Ok(())
 }
 
-fn rename_to_free_name(from: &Path, to: &Path) -> io::Result<()> {
-    match fs::symlink_metadata(to) {
+/// Gives a file a name that must be free. It keeps its old one where there are links: FAT has none.
+fn add_name(old: &Path, new: &Path) -> io::Result<()> {
+    fs::hard_link(old, new).or_else(|_| match fs::symlink_metadata(new) {
         Ok(_) => Err(io::ErrorKind::AlreadyExists.into()),
-        Err(_) => fs::rename(from, to),
-    }
-}
-
-fn sync_directories(outputs: &[Output], leftovers: &Leftovers) -> Result<()> {
-    let named = outputs
-        .iter()
-        .map(|output| &output.path)
-        .chain(&leftovers.directories);
-    for directory in named
-        .map(|path| directory_of(path))
-        .collect::<BTreeSet<_>>()
-    {
-        // A directory that may be written but not read cannot be synced.
-        if let Ok(file) = File::open(directory) {
-            sys::sync(&file).map_err(|error| Failure::writing(directory, &error))?;
-        }
-    }
-    Ok(())
+        Err(_) => fs::rename(old, new),
+    })
 }

@@ -4,6 +4,7 @@ mod bad_input;
 mod commands;
 mod foreign;
 mod manual;
+mod messages;
 mod outputs;
 mod short;
 mod support;

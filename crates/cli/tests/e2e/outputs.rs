@@ -321,3 +321,45 @@ fn names_need_not_be_text() {
     );
     dir.recovers("r s/*.3.share s/*.public");
 }
+
+#[test]
+fn an_ignored_signal_stays_ignored() {
+    for (name, signal) in [("INT", Signal::INT), ("QUIT", Signal::QUIT)] {
+        let dir = Dir::with_secret(LARGE);
+        let script = format!("trap '' {name}; exec shamir-mod split - -t 2 -n 2 -o s");
+        let child = midway(&dir, &script);
+        kill_process(Pid::from_child(&child), signal).unwrap();
+        Ran::wait(child, name).ok();
+        dir.recovers("s");
+    }
+}
+
+#[test]
+fn nothing_put_in_place_of_a_temporary_file_is_written_to() {
+    for plant in ["ln -s ../victim", "ln victim", "mkfifo"] {
+        let dir = Dir::with_secret(0);
+        dir.write("victim", "");
+        // The line of a short share is written last, so its file is still empty.
+        let script =
+            format!("{NAMED} exec shamir-mod split - -t 1 -n 1 --short -o s --public-to p");
+        let child = midway(&dir, &script);
+        dir.sh(&format!("f=$(echo s/.*.tmp); rm $f; {plant} $f"))
+            .ok();
+        Ran::wait(child, plant).exits(1).says("was replaced");
+        assert_eq!(dir.read("victim"), b"");
+        assert_eq!(dir.list("."), ["key", "victim"]);
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn names_that_differ_in_case_stay_apart_where_case_counts() {
+    let dir = Dir::with_secret(10);
+    dir.sh("mkdir d D; echo old > KEY").ok();
+    dir.run(
+        "split key -t 3 -n 3 --force --share-to d/a --share-to d/A --share-to D/a --public-to KEY",
+    )
+    .ok();
+    dir.recovers("d D KEY");
+    assert_eq!(dir.list("d"), ["A", "a"]);
+}

@@ -195,3 +195,25 @@ fn a_terminal_gets_a_progress_bar() {
     terminal.expect("Splitting [").expect("fingerprint");
     assert_eq!(terminal.finish(), Some(0));
 }
+
+#[test]
+fn a_terminal_does_not_echo_under_another_name() {
+    let dir = Dir::with_secret(0);
+    let mut terminal = Terminal::start(&dir, "split /dev/stdin -t 1 -n 1 --short");
+    terminal
+        .expect("Ctrl-D")
+        .types("correct horse\n\x04")
+        .expect("fingerprint");
+    assert!(!terminal.screen.contains("horse"));
+    assert_eq!(terminal.finish(), Some(0));
+
+    let line = dir.text("secret.1.share");
+    let mut terminal = Terminal::start(&dir, "combine secret.public /dev/fd/0");
+    terminal
+        .expect("Ctrl-D")
+        .types(&line)
+        .types("\x04")
+        .expect("correct horse");
+    assert!(!terminal.screen.contains(&line[60..70]));
+    assert_eq!(terminal.finish(), Some(0));
+}
