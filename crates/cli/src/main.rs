@@ -1,22 +1,13 @@
 //! The `shamir-mod` command: arguments, files, progress and messages.
+//!
+//! Each folder imports only from those after it: `commands`, `input`, `output`, `ui`, `sys`.
 
 mod args;
-mod cleanup;
 mod commands;
-mod console;
-mod descriptors;
-mod discreet;
-mod failure;
-mod foreign;
-mod given;
-mod names;
-mod new_set;
+mod input;
 mod output;
-mod prompt;
-mod session;
-mod source;
 mod sys;
-mod wiped;
+mod ui;
 
 use std::env;
 use std::ffi::OsString;
@@ -25,8 +16,12 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use crate::args::{Cli, Command};
-use crate::failure::{Failure, Result};
-use crate::session::Session;
+use crate::output::cleanup;
+use crate::sys::descriptors;
+use crate::ui::discreet;
+use crate::ui::failure::{Failure, Result};
+use crate::ui::session::Session;
+use crate::ui::words::escaped;
 
 fn main() -> ExitCode {
     sys::forbid_core_dumps();
@@ -59,7 +54,7 @@ fn run(command: &Command, session: &mut Session) -> Result<()> {
 /// Prints the help or the version, or says what is wrong with the arguments.
 fn refuse(error: &clap::Error, arguments: &[OsString]) -> ExitCode {
     // clap repeats what it refuses, so it is asked again with arguments that are fit to print.
-    let printable = |word: &OsString| names::escaped(&discreet::repeatable(word));
+    let printable = |word: &OsString| escaped(&discreet::repeatable(word));
     let again = Cli::try_parse_from(arguments.iter().map(printable)).err();
     let error = again.unwrap_or_else(|| clap::Error::new(error.kind()));
     // With nobody listening there is nobody to tell.

@@ -5,13 +5,15 @@ use std::path::Path;
 use share_set::{Error, Status};
 
 use crate::args::Combine;
-use crate::console::working;
-use crate::failure::{Failure, Result};
-use crate::foreign::Foreign;
-use crate::given::Given;
-use crate::names::{counted, is_standard, shown};
-use crate::output::{self, Claims, Content, Output};
-use crate::session::Session;
+use crate::input::foreign::Foreign;
+use crate::input::given::Given;
+use crate::output::claims::Claims;
+use crate::output::commit::commit;
+use crate::output::{Content, Output};
+use crate::ui::console::working;
+use crate::ui::failure::{Failure, Result};
+use crate::ui::session::Session;
+use crate::ui::words::{counted, is_standard, shown};
 
 pub(crate) fn combine(args: &Combine, session: &mut Session) -> Result<()> {
     let path = args.output.as_deref().unwrap_or(Path::new("-"));
@@ -65,7 +67,7 @@ pub(crate) fn combine(args: &Combine, session: &mut Session) -> Result<()> {
         session.say(format!("The shares are of set {}.", set.fingerprint()));
         (secret_len, secret)
     };
-    output::commit(vec![secret], session)?;
+    commit(vec![secret], session)?;
     session.fact("bytes", secret_len);
     let place = if is_standard(path) {
         String::new()

@@ -4,10 +4,10 @@ use serde_json::{Map, Value};
 use share_set::{Found, Piece, SetInfo, Status};
 
 use crate::args::Paths;
-use crate::failure::{Failure, Result};
-use crate::given::Given;
-use crate::names::{counted, listed};
-use crate::session::{Entry, Session, set_json};
+use crate::input::given::Given;
+use crate::ui::failure::{Failure, Result};
+use crate::ui::session::{Entry, Session, set_json};
+use crate::ui::words::{counted, listed};
 
 pub(crate) fn inspect(args: &Paths, session: &mut Session) -> Result<()> {
     let mut given = Given::gather(args, session)?;

@@ -5,13 +5,15 @@ use std::collections::BTreeSet;
 use share_set::{Error, Piece, SetInfo, Status};
 
 use crate::args::{Repair, Wanted};
-use crate::console::working;
-use crate::failure::Result;
-use crate::given::Given;
-use crate::names::{Name, counted, shown};
-use crate::new_set::{commit_pieces, explain_write};
-use crate::output::{self, Claims, Content, Output};
-use crate::session::{Entry, Session};
+use crate::input::given::Given;
+use crate::output::claims::Claims;
+use crate::output::name::Name;
+use crate::output::new_set::{commit_pieces, explain_write};
+use crate::output::{self, Content, Output};
+use crate::ui::console::working;
+use crate::ui::failure::Result;
+use crate::ui::session::{Entry, Session};
+use crate::ui::words::{counted, shown};
 
 pub(crate) fn repair(args: &Repair, session: &mut Session) -> Result<()> {
     let name = Name::chosen(args.name.as_deref())?;
@@ -21,7 +23,7 @@ pub(crate) fn repair(args: &Repair, session: &mut Session) -> Result<()> {
     if set.is_sealed() {
         return Err(Error::Sealed.into());
     }
-    let name = name.unwrap_or_else(|| session.set_name());
+    let name = name.unwrap_or_else(|| Name::of_set(session));
     let path = |piece| args.output.join(name.file(piece));
     let claim = |pieces: &BTreeSet<Piece>, session: &Session| {
         let mut claims = Claims::new(session);

@@ -1,12 +1,13 @@
 //! `reshare`: a quorum into a new set, with the secret never on disk.
 
 use crate::args::Reshare;
-use crate::console::working;
-use crate::failure::{Failure, Result};
-use crate::foreign::Foreign;
-use crate::given::Given;
-use crate::new_set::Plan;
-use crate::session::{Entry, Session};
+use crate::input::foreign::Foreign;
+use crate::input::given::Given;
+use crate::output::name::Name;
+use crate::output::new_set::Plan;
+use crate::ui::console::working;
+use crate::ui::failure::{Failure, Result};
+use crate::ui::session::{Entry, Session};
 
 pub(crate) fn reshare(args: &Reshare, session: &mut Session) -> Result<()> {
     let plan = Plan::new(&args.new, None)?;
@@ -19,7 +20,7 @@ pub(crate) fn reshare(args: &Reshare, session: &mut Session) -> Result<()> {
         let flag = "--from-threshold";
         let mut given =
             Foreign::gather(format, &args.from.paths, args.from_threshold, flag, session)?;
-        let mut files = plan.create(session.set_name(), session)?;
+        let mut files = plan.create(Name::of_set(session), session)?;
         let dealt = working(session.options, "Resharing", given.secret_len, |run| {
             given.shares.reshare(&plan.options, &mut files.binary, run)
         });
@@ -32,7 +33,7 @@ pub(crate) fn reshare(args: &Reshare, session: &mut Session) -> Result<()> {
         let mut given = Given::gather(&args.from, session)?;
         let (inputs, old) = given.open_quorum(session)?;
         session.fact("old_fingerprint", old.fingerprint().to_string());
-        let mut files = plan.create(session.set_name(), session)?;
+        let mut files = plan.create(Name::of_set(session), session)?;
         let outcome = working(
             session.options,
             "Resharing",

@@ -7,14 +7,15 @@ use std::path::Path;
 use share_set::{Error, foreign};
 
 use crate::args::{Format, Split};
-use crate::console::working;
-use crate::discreet;
-use crate::failure::{Failure, Result};
-use crate::names::{Name, is_standard, shown};
-use crate::new_set::{Plan, describe};
-use crate::prompt;
-use crate::session::Session;
+use crate::input::prompt;
+use crate::output::name::Name;
+use crate::output::new_set::{Plan, describe};
 use crate::sys::{self, FileId, Kind};
+use crate::ui::console::working;
+use crate::ui::discreet;
+use crate::ui::failure::{Failure, Result};
+use crate::ui::session::Session;
+use crate::ui::words::{is_standard, shown};
 
 pub(crate) fn split(args: &Split, session: &mut Session) -> Result<()> {
     let plan = Plan::new(&args.new, args.format)?;

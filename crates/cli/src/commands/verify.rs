@@ -3,11 +3,11 @@
 use share_set::{Found, Problem, Status};
 
 use crate::args::Paths;
-use crate::console::working;
-use crate::failure::{Failure, Result};
-use crate::given::Given;
-use crate::names::{counted, listed};
-use crate::session::{Entry, Session};
+use crate::input::given::Given;
+use crate::ui::console::working;
+use crate::ui::failure::{Failure, Result};
+use crate::ui::session::{Entry, Session};
+use crate::ui::words::{counted, listed};
 
 pub(crate) fn verify(args: &Paths, session: &mut Session) -> Result<()> {
     let mut given = Given::gather(args, session)?;

@@ -8,10 +8,10 @@ use std::path::{Path, PathBuf};
 
 use super::spelling::Spellings;
 use super::{Content, directory_of, in_place, is_stdout};
-use crate::failure::{Failure, Result};
-use crate::names::destination;
-use crate::session::Session;
 use crate::sys::{self, FileId, Kind};
+use crate::ui::failure::{Failure, Result};
+use crate::ui::session::Session;
+use crate::ui::words::destination;
 
 #[derive(PartialEq, Eq, Hash)]
 enum Place {

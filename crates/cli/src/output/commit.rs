@@ -6,11 +6,11 @@ use std::{fs, io, thread};
 
 use super::temporary::under_hidden_name;
 use super::{Output, Sink, directory_of};
-use crate::cleanup::{Leftovers, leftovers};
-use crate::failure::{Failure, Result};
-use crate::names::shown;
-use crate::session::Session;
+use crate::output::cleanup::{Leftovers, leftovers};
 use crate::sys::{self, Stamp};
+use crate::ui::failure::{Failure, Result};
+use crate::ui::session::Session;
+use crate::ui::words::shown;
 
 /// Outputs may be on different disks, which can all be busy at once.
 const SYNC_THREADS: usize = 8;

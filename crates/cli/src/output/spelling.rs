@@ -10,9 +10,9 @@ use std::path::{Path, PathBuf};
 
 use super::directory_of;
 use super::temporary::under_hidden_name;
-use crate::cleanup::leftovers;
-use crate::names::is_standard;
+use crate::output::cleanup::leftovers;
 use crate::sys;
+use crate::ui::words::is_standard;
 
 /// Paths as they were given and as they resolve, by their last part without its case.
 #[derive(Default)]

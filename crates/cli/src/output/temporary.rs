@@ -4,8 +4,8 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::cleanup::Leftovers;
-use crate::descriptors::Lease;
+use crate::output::cleanup::Leftovers;
+use crate::sys::descriptors::Lease;
 use crate::sys::{self, Stamp};
 
 pub(super) struct Temporary {

@@ -7,7 +7,7 @@ use std::{fmt, io};
 use share_set::Error;
 use share_set::foreign::ForeignError;
 
-use crate::names::{destination, shown};
+use crate::ui::words::{destination, shown};
 
 pub(crate) type Result<T> = std::result::Result<T, Failure>;
 

@@ -7,14 +7,14 @@ use std::path::{Path, PathBuf};
 
 use share_set::foreign::{self, Fault, ForeignError, Share, Shares, VaultReader, gfshare_point};
 use share_set::{Error, Piece, Status, has_magic};
+use wiped::Wiped;
 
 use crate::args::Format;
-use crate::failure::{Failure, Result};
-use crate::names::{counted, listed, shown};
-use crate::prompt;
-use crate::session::{Entry, Session};
-use crate::source::{self, Body, Source, read_text};
-use crate::wiped::Wiped;
+use crate::input::prompt;
+use crate::input::source::{self, Body, Source, read_text};
+use crate::ui::failure::{Failure, Result};
+use crate::ui::session::{Entry, Session};
+use crate::ui::words::{counted, listed, shown};
 
 const WRAPPED: &str = "each line was read by itself; if a key runs over several lines, join them";
 
@@ -264,7 +264,7 @@ fn vault(
 /// The whole of a text, or nothing of a binary file.
 fn text_of(mut reader: impl Read) -> std::io::Result<Wiped> {
     let mut head = Wiped::default();
-    head.fill(&mut reader, source::HEAD_LEN)?;
+    head.read_to(&mut reader, source::HEAD_LEN)?;
     match share_set::looks_like_text(&head) && !has_magic(&head) {
         true => read_text(head, &mut reader),
         false => Ok(Wiped::default()),

@@ -6,11 +6,11 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
 use share_set::{Found, FoundLine, Inputs, LineError, SetId, ShareLine};
+use wiped::Wiped;
 
-use crate::failure::{Failure, Result};
-use crate::names::{counted, is_standard};
 use crate::sys::{self, NoEcho};
-use crate::wiped::Wiped;
+use crate::ui::failure::{Failure, Result};
+use crate::ui::words::{counted, is_standard};
 
 struct Terminal {
     file: File,

@@ -1,4 +1,6 @@
-//! One module for each command.
+//! One file for each command: the order of its steps, and what it says when they are done.
+//!
+//! It may use every other folder.
 
 mod combine;
 mod inspect;

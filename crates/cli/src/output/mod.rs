@@ -2,9 +2,14 @@
 //!
 //! A file is written without a name where the system can do that, and under a temporary one
 //! elsewhere. Pipes and devices are written in place.
+//!
+//! It reads no input, and may use `ui` and `sys`.
 
-mod claims;
-mod commit;
+pub(crate) mod claims;
+pub(crate) mod cleanup;
+pub(crate) mod commit;
+pub(crate) mod name;
+pub(crate) mod new_set;
 mod spelling;
 mod temporary;
 
@@ -13,15 +18,14 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::thread::{self, JoinHandle};
 
-use crate::cleanup::leftovers;
-use crate::descriptors::Lease;
-use crate::failure::{Failure, Result};
-use crate::names::is_standard;
-use crate::sys::{self, Kind};
-use crate::wiped::Wiped;
+use wiped::Wiped;
 
-pub(crate) use claims::Claims;
-pub(crate) use commit::commit;
+use crate::output::cleanup::leftovers;
+use crate::sys::descriptors::Lease;
+use crate::sys::{self, Kind};
+use crate::ui::failure::{Failure, Result};
+use crate::ui::words::is_standard;
+
 use temporary::Temporary;
 
 /// The longest text that is shown on a terminal.

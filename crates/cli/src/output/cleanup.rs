@@ -7,9 +7,9 @@ use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
 use crate::args::Global;
-use crate::failure::{Failure, Result, cause};
-use crate::session::Session;
 use crate::sys;
+use crate::ui::failure::{Failure, Result, cause};
+use crate::ui::session::Session;
 
 #[derive(Default)]
 pub(crate) struct Leftovers {

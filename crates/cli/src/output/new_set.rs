@@ -7,10 +7,13 @@ use std::path::{Path, PathBuf};
 use share_set::{Dealt, Error, Family, Piece, SetInfo, SplitOptions, foreign};
 
 use crate::args::{Code, Format, NewSet};
-use crate::failure::{Failure, Result};
-use crate::names::{Name, counted, destination, listed, shown};
-use crate::output::{self, Claims, Content, Output};
-use crate::session::{Entry, Session};
+use crate::output::claims::Claims;
+use crate::output::commit::commit;
+use crate::output::name::Name;
+use crate::output::{self, Content, Output};
+use crate::ui::failure::{Failure, Result};
+use crate::ui::session::{Entry, Session};
+use crate::ui::words::{counted, destination, listed, shown};
 
 /// A new set whose options have been checked. Nothing has been created yet.
 pub(crate) struct Plan<'a> {
@@ -254,7 +257,7 @@ pub(crate) fn commit_pieces(
         )
     };
     let (entries, outputs) = outputs.into_iter().map(entry).unzip();
-    output::commit(outputs, session)?;
+    commit(outputs, session)?;
     Ok(entries)
 }
 

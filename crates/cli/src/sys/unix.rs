@@ -1,4 +1,4 @@
-//! Everything that depends on the operating system. A port replaces this file.
+//! Linux, macOS and the BSDs.
 
 #[cfg(not(unix))]
 compile_error!("the shamir-mod command runs on Unix systems only");

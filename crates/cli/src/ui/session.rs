@@ -10,10 +10,10 @@ use serde_json::{Map, Value, json};
 use share_set::{Piece, Report, SetId, SetInfo, Status};
 
 use crate::args::Global;
-use crate::console::{self, tell, warn};
-use crate::failure::{Failure, Result};
-use crate::names::{Name, listed, shown, steers_display};
 use crate::sys::FileId;
+use crate::ui::console::{self, tell, warn};
+use crate::ui::failure::{Failure, Result};
+use crate::ui::words::{listed, shown, steers_display};
 
 /// One file, or one share in a text.
 #[derive(Clone)]
@@ -143,17 +143,6 @@ impl Session {
     pub(crate) fn add(&mut self, entry: Entry) -> usize {
         self.files.push(entry);
         self.files.len() - 1
-    }
-
-    /// The name that the files of the set in use go by.
-    pub(crate) fn set_name(&self) -> Name {
-        let is_member = |entry: &&Entry| entry.piece.is_some() && entry.status != Status::Foreign;
-        Name::of_set(
-            self.files
-                .iter()
-                .filter(is_member)
-                .map(|entry| entry.path.as_path()),
-        )
     }
 
     /// Each share that was given more than once, with the names of its copies.

@@ -8,14 +8,15 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use share_set::{MAX_TEXT_LEN, Status, has_magic};
+use wiped::Wiped;
 
-use crate::descriptors::Lease;
-use crate::failure::{Failure, Result, cause};
-use crate::names::{is_standard, shown};
-use crate::session::{Entry, Session};
+use crate::input::prompt;
+use crate::sys::descriptors::Lease;
 use crate::sys::{self, FileId, Kind};
-use crate::wiped::Wiped;
-use crate::{discreet, prompt};
+use crate::ui::discreet;
+use crate::ui::failure::{Failure, Result, cause};
+use crate::ui::session::{Entry, Session};
+use crate::ui::words::{is_standard, shown};
 
 /// How much of a file tells whether it is text.
 pub(crate) const HEAD_LEN: usize = 4096;
@@ -84,7 +85,7 @@ impl Read for StoredReader {
 
 /// Reads a text to its end, or to one byte past the limit.
 pub(crate) fn read_text(mut head: Wiped, reader: &mut impl Read) -> io::Result<Wiped> {
-    head.fill(reader, MAX_TEXT_LEN + 1)?;
+    head.read_to(reader, MAX_TEXT_LEN + 1)?;
     Ok(head)
 }
 

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use share_set::ShareLine;
 
-use crate::failure::Failure;
+use crate::ui::failure::Failure;
 
 /// The shortest word that is taken for a share: base64 of 15 bytes.
 const SHORTEST: usize = 20;

@@ -8,14 +8,16 @@ use share_set::{
     Error, Found, FoundLine, Input, Inputs, MAX_TEXT_LEN, Outcome, Report, SetId, SetInfo,
     ShareLine, Status, TextError, has_magic, looks_like_text,
 };
+use wiped::Wiped;
 
 use crate::args::Paths;
-use crate::failure::{Failure, Result};
-use crate::names::{counted, is_standard, listed, shown};
-use crate::session::{Entry, Session};
-use crate::source::{self, Body, HEAD_LEN, Stored, read_text};
-use crate::wiped::Wiped;
-use crate::{prompt, sys};
+use crate::input::prompt;
+use crate::input::source::{self, Body, HEAD_LEN, Stored, read_text};
+use crate::output::name::Name;
+use crate::sys;
+use crate::ui::failure::{Failure, Result};
+use crate::ui::session::{Entry, Session};
+use crate::ui::words::{counted, is_standard, listed, shown};
 
 const MAGIC_LEN: usize = 8;
 /// The most share lines in one command.
@@ -72,9 +74,9 @@ impl Given {
             Body::Stream(stream) => (stream, None),
         };
         let mut head = Wiped::default();
-        let mut ended = head.fill(&mut reader, MAGIC_LEN)?;
+        let mut ended = head.read_to(&mut reader, MAGIC_LEN)?;
         if !has_magic(&head) {
-            ended = ended || head.fill(&mut reader, HEAD_LEN)?;
+            ended = ended || head.read_to(&mut reader, HEAD_LEN)?;
             // A file of zeros is more likely a lost share than a text.
             if looks_like_text(&head) && head.iter().any(|&byte| byte != 0) {
                 let too_long = stored
@@ -270,7 +272,7 @@ impl Given {
                 ));
             }
             Error::NoPublicFile => {
-                let usual = session.set_name().file(share_set::Piece::Public);
+                let usual = Name::of_set(session).file(share_set::Piece::Public);
                 let usual = shown(usual.as_ref());
                 hints.push(format!(
                     "Add it, or any copy of it. Its usual name is {usual}."

@@ -1,0 +1,9 @@
+//! What the user is told: messages, progress, the JSON object and the exit status.
+//!
+//! It opens no file and holds no secret. It may use `sys`.
+
+pub(crate) mod console;
+pub(crate) mod discreet;
+pub(crate) mod failure;
+pub(crate) mod session;
+pub(crate) mod words;
