@@ -29,7 +29,7 @@ enum Task {
     Ct(ct::Options),
     /// Fuzz the parsers, the decoders and the kernels
     Fuzz(fuzz::Options),
-    /// Check the dependency direction, `unsafe` and `no_std`, and test each crate alone
+    /// Check the direction of dependencies and imports, `unsafe` and `no_std`, and test each crate alone
     Layers(layers::Options),
     /// Bump, test, package and tag one crate; a dry run unless given --execute
     Release(packaging::Arguments),

@@ -1,5 +1,7 @@
-//! The rules that keep the crates apart.
+//! The rules that keep the crates apart, and the folders of the two large ones.
 
+mod folders;
+mod outline;
 mod rules;
 
 use std::{
@@ -11,14 +13,21 @@ use std::{
 use anyhow::{Context, Result, ensure};
 use xshell::{Shell, cmd};
 
-use self::rules::{LAYERS, Metadata, NO_STD};
+use self::{
+    folders::FOLDERS,
+    outline::Outline,
+    rules::{LAYERS, Metadata, NO_STD},
+};
 use crate::workspace::{build, shell};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
-    /// For the two top crates, only check that their tests compile alone
+    /// For the crates that need std, only check that their tests compile alone
     #[arg(long)]
     quick: bool,
+    /// Only read the manifests and the source
+    #[arg(long, conflicts_with = "quick")]
+    no_build: bool,
 }
 
 pub(crate) fn run(options: &Options) -> Result<ExitCode> {
@@ -32,12 +41,26 @@ pub(crate) fn run(options: &Options) -> Result<ExitCode> {
             &source,
         ));
     }
+    for (src, order) in FOLDERS {
+        let directory = sh.current_dir().join(src);
+        let outline =
+            |path: &PathBuf| Outline::new(path.strip_prefix(&directory)?, &sh.read_file(path)?);
+        let files: Vec<_> = sources(&directory)?
+            .iter()
+            .map(outline)
+            .collect::<Result<_>>()?;
+        let found = folders::faults(order, &files);
+        faults.extend(found.iter().map(|fault| format!("{src}/{fault}")));
+    }
     ensure!(
         faults.is_empty(),
         "the layers are broken:\n{}",
         faults.join("\n")
     );
-    println!("dependencies point down, and `unsafe` stays in the kernels with its reasons");
+    println!("dependencies and imports point down, and `unsafe` stays in its modules");
+    if options.no_build {
+        return Ok(ExitCode::SUCCESS);
+    }
 
     link_without_std(&sh, &["--no-default-features"])?;
     link_without_std(&sh, &[])?;
@@ -64,6 +87,7 @@ fn sources(directory: &Path) -> Result<Vec<PathBuf>> {
             found.push(path);
         }
     }
+    found.sort();
     Ok(found)
 }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 /// Each crate, lowest first, with its height. It may depend only on lower ones.
-pub(super) const LAYERS: [(&str, u32); 8] = [
+pub(super) const LAYERS: [(&str, u32); 10] = [
     ("wiped", 0),
     ("gf", 0),
     ("ring-mp", 0),
@@ -13,15 +13,19 @@ pub(super) const LAYERS: [(&str, u32); 8] = [
     ("errata", 2),
     ("shamir-mod", 3),
     ("share-set", 4),
-    ("shamir-mod-cli", 5),
+    ("paper", 5),
+    ("page", 6),
+    ("shamir-mod-cli", 6),
 ];
 /// How many of them are `no_std`.
 pub(super) const NO_STD: usize = 6;
 
-const KERNELS: [&str; 3] = [
+/// The modules that may hold `unsafe`: the kernels, and the page's calls from JavaScript.
+const KERNELS: [&str; 4] = [
     "crates/gf/src/kernel",
     "crates/ring-mp/src/kernel",
     "crates/shamir-mod/src/kernel",
+    "crates/page/src/boundary",
 ];
 
 #[derive(Deserialize)]
@@ -75,7 +79,8 @@ pub(super) fn dependencies(metadata: &Metadata) -> Vec<String> {
 
 /// The faults in one file under `crates/`: `unsafe` outside a kernel, or without a reason.
 pub(super) fn unsafe_code(path: &Path, source: &str) -> Vec<String> {
-    let in_kernel = KERNELS.iter().any(|kernel| path.starts_with(kernel));
+    let module = path.with_extension("");
+    let in_kernel = KERNELS.iter().any(|kernel| module.starts_with(kernel));
     let lines: Vec<_> = source.lines().map(str::trim).collect();
     let fault = |(at, line): (usize, &&str)| {
         let code = line.split("//").next().unwrap_or_default();
@@ -137,6 +142,8 @@ mod tests {
         let [kernel, other] = ["crates/gf/src/kernel/a.rs", "crates/gf/src/a.rs"].map(Path::new);
         let reasoned = "// SAFETY: one;\n// two.\nlet x =\n    unsafe { f() };\n";
         assert!(unsafe_code(kernel, reasoned).is_empty());
+        assert!(unsafe_code("crates/page/src/boundary.rs".as_ref(), reasoned).is_empty());
+        assert!(!unsafe_code("crates/page/src/lib.rs".as_ref(), reasoned).is_empty());
         assert_eq!(
             unsafe_code(other, reasoned),
             ["crates/gf/src/a.rs:4: `unsafe` outside the kernels"]
