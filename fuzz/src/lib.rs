@@ -7,10 +7,11 @@ pub mod reference;
 #[allow(unsafe_code)]
 mod runtime;
 
-use std::{env, fs, path::Path};
+use std::{env, ffi::OsString, fs, path::PathBuf, sync::Once};
 
+use getrandom::rand_core::Rng;
 pub use libfuzzer_sys::arbitrary::{Result, Unstructured};
-pub use runtime::rewind_entropy;
+use shamir_mod::Generator;
 
 /// Bytes that follow from a seed, for data whose values do not matter.
 pub fn noise(seed: u64, len: usize) -> Vec<u8> {
@@ -21,14 +22,42 @@ pub fn noise(seed: u64, len: usize) -> Vec<u8> {
     bytes
 }
 
-/// Writes the seeds into the directory `$FUZZ_SEEDS`, if that is set.
+/// Makes the next splits draw the same keys as last time, so that a finding can be replayed.
+pub fn rewind_entropy() {
+    static CHECKED: Once = Once::new();
+    CHECKED.call_once(|| {
+        let [first, second] = [(); 2].map(|()| {
+            getrandom::rewind();
+            let mut generator = Generator::from_os().expect("the stand-in never fails");
+            generator.next_u64()
+        });
+        assert!(first == second, "the crates do not draw from fuzz/entropy");
+    });
+    getrandom::rewind();
+}
+
+/// Adds the seeds to the corpus: the first directory among libFuzzer's arguments, if there is one.
 pub fn write_seeds(seeds: impl IntoIterator<Item = Vec<u8>>) {
-    let Some(directory) = env::var_os("FUZZ_SEEDS") else {
+    // A merge's directory is its output, and the jobs of `-fork` get inputs from their parent.
+    let takes_none = |argument: String| {
+        let flags = ["-merge=1", "-set_cover_merge=1", "-seed_inputs="];
+        flags.iter().any(|flag| argument.starts_with(flag))
+    };
+    let arguments = || env::args_os().skip(1);
+    let Some(corpus) = arguments().map(PathBuf::from).find(|path| path.is_dir()) else {
         return;
     };
-    for (number, seed) in seeds.into_iter().enumerate() {
-        let path = Path::new(&directory).join(format!("seed-{number}"));
-        fs::write(path, seed).expect("the corpus is writable");
+    if arguments().flat_map(OsString::into_string).any(takes_none) {
+        return;
+    }
+    for seed in seeds {
+        let path = corpus.join(format!("seed-{}", &blake3::hash(&seed).to_hex()[..16]));
+        // A corpus may be read-only, as when a service replays one.
+        if !path.exists()
+            && let Err(error) = fs::write(&path, seed)
+        {
+            return eprintln!("no seeds were added to {}: {error}", corpus.display());
+        }
     }
 }
 

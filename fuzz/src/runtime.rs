@@ -1,16 +1,15 @@
-//! A memory cap that holds for every allocation, and an operating system whose randomness repeats.
+//! A memory cap that holds for every allocation.
 
 use std::{
     alloc::{GlobalAlloc, Layout, System},
     ptr,
-    sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed},
+    sync::atomic::{AtomicUsize, Ordering::Relaxed},
 };
 
 /// The most that any input may make a reader hold. libFuzzer's own cap is sampled once a second.
 const MEMORY_LIMIT: usize = 256 << 20;
 
 static LIVE: AtomicUsize = AtomicUsize::new(0);
-static DRAWS: AtomicU64 = AtomicU64::new(0);
 
 struct Capped;
 
@@ -33,21 +32,4 @@ unsafe impl GlobalAlloc for Capped {
         // SAFETY: the block came from `alloc` with this layout.
         unsafe { System.dealloc(block, layout) }
     }
-}
-
-/// Makes the next splits draw the same keys as last time, so that a finding can be replayed.
-pub fn rewind_entropy() {
-    DRAWS.store(0, Relaxed);
-}
-
-/// `getrandom`'s custom back end, which `fuzz/instrument` selects.
-#[unsafe(no_mangle)]
-unsafe extern "Rust" fn __getrandom_v03_custom(
-    to: *mut u8,
-    len: usize,
-) -> Result<(), getrandom::Error> {
-    let bytes = crate::noise(!DRAWS.fetch_add(1, Relaxed), len);
-    // SAFETY: `getrandom` lends `len` bytes at `to`.
-    unsafe { ptr::copy_nonoverlapping(bytes.as_ptr(), to, len) };
-    Ok(())
 }
