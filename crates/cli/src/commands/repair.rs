@@ -8,7 +8,7 @@ use crate::args::{Repair, Wanted};
 use crate::input::given::Given;
 use crate::output::claims::Claims;
 use crate::output::name::Name;
-use crate::output::new_set::{commit_pieces, explain_write};
+use crate::output::new_set::commit_pieces;
 use crate::output::{self, Content, Output};
 use crate::ui::console::working;
 use crate::ui::failure::Result;
@@ -67,10 +67,7 @@ pub(crate) fn repair(args: &Repair, session: &mut Session) -> Result<()> {
     let outcome = working(session.options, "Repairing", total, |run| {
         inputs.repair(&mut outputs, run)
     });
-    let lines = given.conclude(outcome, session).map_err(|error| {
-        let outputs = outputs.iter().map(|(piece, output)| (*piece, output));
-        explain_write(outputs, error, |error| given.explain(error, session))
-    })?;
+    let lines = given.conclude(outcome, session)?;
     if undecided {
         wanted = lacking(&set, session);
         outputs.retain(|(piece, _)| wanted.contains(piece));

@@ -9,7 +9,7 @@ use share_set::{Error, foreign};
 use crate::args::{Format, Split};
 use crate::input::prompt;
 use crate::output::name::Name;
-use crate::output::new_set::{Plan, describe};
+use crate::output::new_set::Request;
 use crate::sys::{self, FileId, Kind};
 use crate::ui::console::working;
 use crate::ui::discreet;
@@ -18,9 +18,9 @@ use crate::ui::session::Session;
 use crate::ui::words::{is_standard, shown};
 
 pub(crate) fn split(args: &Split, session: &mut Session) -> Result<()> {
-    let plan = Plan::new(&args.new, args.format)?;
+    let request = Request::new(&args.new, args.format)?;
     let (file, len) = open(&args.file, session)?;
-    let mut files = plan.create(Name::of_secret(&args.file), session)?;
+    let mut files = request.create(Name::of_secret(&args.file), session)?;
     let secret: Box<dyn Read + Send> = match prompt::is_typed(&args.file, &file) {
         true => Box::new(Cursor::new(prompt::hidden_secret(file)?)),
         false => Box::new(file),
@@ -31,43 +31,26 @@ pub(crate) fn split(args: &Split, session: &mut Session) -> Result<()> {
     };
     let (threshold, holders) = (args.new.threshold, args.new.holders);
 
-    let (secret_len, lines) = match args.format {
+    let (options, outputs) = (session.options, &mut files.binary);
+    session.files = match args.format {
         None => {
-            let split = |run: share_set::Run<'_>| {
-                share_set::split(secret, &plan.options, &mut files.binary, run)
-            };
-            let dealt = working(session.options, "Splitting", len, split);
-            let dealt = dealt.map_err(|error| files.explain(error, unread))?;
-            session.files = files.commit_set(&dealt, session)?;
-            plan.warn(dealt.secret_len(), session);
-            return Ok(());
+            let dealt = working(options, "Splitting", len, |run| {
+                share_set::split(secret, &request.options, outputs, run)
+            });
+            files.commit_set(&dealt.map_err(unread)?, session)?
         }
         Some(Format::Gfshare) => {
-            let split = |run: share_set::Run<'_>| {
-                foreign::split_gfshare(secret, threshold, &mut files.binary, run)
-            };
-            let secret_len = working(session.options, "Splitting", len, split);
-            (
-                secret_len.map_err(|error| files.explain(error, unread))?,
-                Vec::new(),
-            )
+            let secret_len = working(options, "Splitting", len, |run| {
+                foreign::split_gfshare(secret, threshold, outputs, run)
+            });
+            files.commit(secret_len.map_err(unread)?, None::<&str>, None, session)?
         }
         Some(Format::Vault) => {
             let mut counted = secret.take(u64::MAX);
             let lines = foreign::split_vault(&mut counted, threshold, holders).map_err(unread)?;
-            (u64::MAX - counted.limit(), lines)
+            files.commit(u64::MAX - counted.limit(), lines, None, session)?
         }
     };
-    let written = files.commit(lines, session)?;
-    describe(&written, threshold, secret_len, session);
-    session.say(format!(
-        "These shares have no fingerprint and no integrity check, and do not record the\n\
-         threshold. Note it, and give combine -t {threshold} and a spare share to check them."
-    ));
-    session.files = written;
-    session.fact("threshold", threshold);
-    session.fact("holders", holders);
-    plan.warn(secret_len, session);
     Ok(())
 }
 

@@ -212,13 +212,9 @@ impl Given {
     }
 
     /// Keeps the reports of an outcome, and gives its result.
-    pub(crate) fn conclude<T>(
-        &self,
-        outcome: Outcome<T>,
-        session: &mut Session,
-    ) -> std::result::Result<T, Error> {
+    pub(crate) fn conclude<T>(&self, outcome: Outcome<T>, session: &mut Session) -> Result<T> {
         self.absorb(&outcome.reports, session);
-        outcome.result
+        outcome.result.map_err(|error| self.explain(error, session))
     }
 
     /// The index in the session of the library's input `input`.

@@ -18,6 +18,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::thread::{self, JoinHandle};
 
+use share_set::Error;
 use wiped::Wiped;
 
 use crate::output::cleanup::leftovers;
@@ -60,24 +61,21 @@ enum Sink {
 impl Output {
     /// Starts an output that is written in place if it is a pipe or a device.
     pub(crate) fn create(path: &Path, content: Content) -> Result<Self> {
-        let sink = match in_place(path) {
-            None => staged(path),
-            Some(kind) => opened(path, kind, content),
-        };
-        let sink = sink.map_err(|error| Failure::writing(path, &error))?;
-        Ok(Self {
-            path: path.to_owned(),
-            sink,
-        })
+        match in_place(path) {
+            None => Self::create_file(path),
+            Some(kind) => Self::new(path, opened(path, kind, content)),
+        }
     }
 
     /// Starts a file, whatever now has its name.
     pub(crate) fn create_file(path: &Path) -> Result<Self> {
-        let sink = staged(path).map_err(|error| Failure::writing(path, &error))?;
-        Ok(Self {
-            path: path.to_owned(),
-            sink,
-        })
+        Self::new(path, staged(path))
+    }
+
+    fn new(path: &Path, sink: io::Result<Sink>) -> Result<Self> {
+        let sink = sink.map_err(|error| Failure::writing(path, &error))?;
+        let path = path.to_owned();
+        Ok(Self { path, sink })
     }
 
     /// Writes a share as the output's only line. A pipe's reader then sees its end at once.
@@ -85,8 +83,8 @@ impl Output {
         let mut line = Wiped::default();
         line.push(text.as_bytes());
         line.push(b"\n");
-        let written = self.write_all(&line).and_then(|()| self.close());
-        written.map_err(|error| Failure::writing(&self.path, &error))
+        self.write_all(&line).map_err(Error::WriteSecret)?;
+        self.close_stream()
     }
 
     /// Ends an output that is written in place, and leaves any other as it is.
@@ -116,10 +114,8 @@ impl Output {
         };
         Ok(())
     }
-}
 
-impl Write for Output {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+    fn put(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.await_reader()?;
         match &mut self.sink {
             Sink::Unnamed(file, _) | Sink::Stream(file) => file.write(bytes),
@@ -133,6 +129,14 @@ impl Write for Output {
             }
             Sink::Opening(_) | Sink::Closed => Err(io::ErrorKind::BrokenPipe.into()),
         }
+    }
+}
+
+impl Write for Output {
+    /// An error holds the [`Failure`] that names this output.
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.put(bytes)
+            .map_err(|error| io::Error::new(error.kind(), Failure::writing(&self.path, &error)))
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use share_set::{Dealt, Error, Family, Piece, SetInfo, SplitOptions, foreign};
+use share_set::{Dealt, Family, Piece, SetInfo, SplitOptions, foreign};
 
 use crate::args::{Code, Format, NewSet};
 use crate::output::claims::Claims;
@@ -16,7 +16,7 @@ use crate::ui::session::{Entry, Session};
 use crate::ui::words::{counted, destination, listed, shown};
 
 /// A new set whose options have been checked. Nothing has been created yet.
-pub(crate) struct Plan<'a> {
+pub(crate) struct Request<'a> {
     args: &'a NewSet,
     format: Option<Format>,
     pub(crate) options: SplitOptions,
@@ -26,7 +26,7 @@ pub(crate) struct Plan<'a> {
     lines: Vec<Piece>,
 }
 
-impl<'a> Plan<'a> {
+impl<'a> Request<'a> {
     pub(crate) fn new(args: &'a NewSet, format: Option<Format>) -> Result<Self> {
         let mut options = SplitOptions::new(args.threshold, args.holders)
             .local_repair(args.local_repair)
@@ -80,6 +80,10 @@ impl<'a> Plan<'a> {
         }
     }
 
+    fn directory(&self) -> &Path {
+        self.args.output.as_deref().unwrap_or(Path::new(""))
+    }
+
     /// Whether any file goes into the directory of `-o`.
     pub(crate) fn needs_directory(&self) -> bool {
         self.binary
@@ -89,9 +93,9 @@ impl<'a> Plan<'a> {
     }
 
     /// Checks every destination, and then starts every output.
-    pub(crate) fn create(&self, default_name: Name, session: &Session) -> Result<Files> {
-        let name = self.name.as_ref().unwrap_or(&default_name);
-        let directory = self.args.output.as_deref().unwrap_or(Path::new(""));
+    pub(crate) fn create(&self, default_name: Name, session: &Session) -> Result<NewFiles<'_>> {
+        let name = self.name.clone().unwrap_or(default_name);
+        let directory = self.directory();
         if self.needs_directory() {
             output::create_directory(directory)?;
         }
@@ -118,17 +122,16 @@ impl<'a> Plan<'a> {
                 .map(|&piece| Output::create(&path(piece), content))
                 .collect::<Result<_>>()
         });
-        let pieces = [&self.lines[..], &self.binary].concat();
-        Ok(Files {
+        Ok(NewFiles {
+            request: self,
+            name,
             lines: lines?,
             binary: binary?,
-            pieces,
-            home: (self.needs_directory()).then(|| (directory.into(), name.clone())),
         })
     }
 
     /// Warns of what makes this set weaker than its user may think.
-    pub(crate) fn warn(&self, secret_len: u64, session: &mut Session) {
+    fn warn(&self, secret_len: u64, session: &mut Session) {
         if self.args.threshold == 1 {
             session.warn("with a threshold of 1, every holder can recover the secret alone");
         }
@@ -147,61 +150,51 @@ impl<'a> Plan<'a> {
 }
 
 /// The outputs of a new set, while it is being written.
-pub(crate) struct Files {
+pub(crate) struct NewFiles<'a> {
+    request: &'a Request<'a>,
+    name: Name,
     lines: Vec<Output>,
     pub(crate) binary: Vec<Output>,
-    /// What `lines` and then `binary` hold: the shares in order, and then the public file.
-    pieces: Vec<Piece>,
-    /// The directory of `-o` and the files' name, if any go there.
-    home: Option<(PathBuf, Name)>,
 }
 
-impl Files {
-    /// Names the file in an error of writing, and leaves any other error to `otherwise`.
-    pub(crate) fn explain(
-        &self,
-        error: Error,
-        otherwise: impl FnOnce(Error) -> Failure,
-    ) -> Failure {
-        explain_write(
-            self.pieces
-                .iter()
-                .copied()
-                .zip(self.lines.iter().chain(&self.binary)),
-            error,
-            otherwise,
-        )
+impl NewFiles<'_> {
+    /// Finishes a signed set.
+    pub(crate) fn commit_set(self, dealt: &Dealt, session: &mut Session) -> Result<Vec<Entry>> {
+        let lines = dealt.lines().iter().map(|line| line.to_text());
+        self.commit(dealt.secret_len(), lines, Some(dealt.set()), session)
     }
 
-    /// Writes the shares that are text, and gives every file its name.
+    /// Writes the shares that are text, gives every file its name, and says what to do with them.
+    /// Another tool's shares have no `set`.
     pub(crate) fn commit(
         mut self,
+        secret_len: u64,
         lines: impl IntoIterator<Item = impl AsRef<str>>,
+        set: Option<&SetInfo>,
         session: &mut Session,
     ) -> Result<Vec<Entry>> {
+        let (request, threshold) = (self.request, self.request.args.threshold);
         self.binary.iter_mut().try_for_each(Output::close_stream)?;
-        self.lines
-            .iter_mut()
-            .zip(lines)
+        (self.lines.iter_mut().zip(lines))
             .try_for_each(|(output, line)| output.write_line(line.as_ref()))?;
-        self.lines.append(&mut self.binary);
-        let written = commit_pieces(self.pieces.into_iter().zip(self.lines), None, session)?;
-        if let Some((directory, name)) = self.home.filter(|_| session.options.force) {
-            warn_of_old_files(&directory, &name, &written, session);
-        }
-        Ok(written)
-    }
+        let pieces = request.lines.iter().chain(&request.binary).copied();
+        let outputs = self.lines.into_iter().chain(self.binary);
+        let written = commit_pieces(pieces.zip(outputs), set, session)?;
 
-    /// Finishes a signed set, and says what to do with it.
-    pub(crate) fn commit_set(self, dealt: &Dealt, session: &mut Session) -> Result<Vec<Entry>> {
-        let set = dealt.set();
-        let mut written = self.commit(dealt.lines().iter().map(|line| line.to_text()), session)?;
-        written
-            .iter_mut()
-            .for_each(|entry| entry.set = Some(set.fingerprint().id()));
-        session.set_facts(set);
-        describe(&written, set.threshold(), dealt.secret_len(), session);
-        advise(set, session);
+        if session.options.force && request.needs_directory() {
+            warn_of_old_files(request.directory(), &self.name, &written, session);
+        }
+        request.warn(secret_len, session);
+        describe(&written, threshold, secret_len, session);
+        session.fact("threshold", threshold);
+        session.fact("holders", request.args.holders);
+        match set {
+            Some(set) => advise(set, session),
+            None => session.say(format!(
+                "These shares have no fingerprint and no integrity check, and do not record the\n\
+                 threshold. Note it, and give combine -t {threshold} and a spare share to check them."
+            )),
+        }
         Ok(written)
     }
 }
@@ -224,19 +217,6 @@ fn warn_of_old_files(directory: &Path, name: &Name, written: &[Entry], session: 
             listed(old.iter().map(|path| shown(path)))
         ));
     }
-}
-
-pub(crate) fn explain_write<'a>(
-    outputs: impl IntoIterator<Item = (Piece, &'a Output)>,
-    error: Error,
-    otherwise: impl FnOnce(Error) -> Failure,
-) -> Failure {
-    if let Error::WritePiece { piece, source } = &error
-        && let Some((_, output)) = outputs.into_iter().find(|(written, _)| written == piece)
-    {
-        return Failure::writing(&output.path, source);
-    }
-    otherwise(error)
 }
 
 /// Gives finished outputs their names, and returns an entry for each.
@@ -262,12 +242,7 @@ pub(crate) fn commit_pieces(
 }
 
 /// Says what to give to whom, and what recovery needs.
-pub(crate) fn describe(
-    written: &[Entry],
-    threshold: usize,
-    secret_len: u64,
-    session: &mut Session,
-) {
+fn describe(written: &[Entry], threshold: usize, secret_len: u64, session: &mut Session) {
     let (shares, public) =
         written.split_at(written.partition_point(|entry| entry.piece != Some(Piece::Public)));
     let holders = shares.len();
@@ -303,6 +278,7 @@ pub(crate) fn describe(
 }
 
 fn advise(set: &SetInfo, session: &mut Session) {
+    session.set_facts(set);
     if set.has_public_file() {
         session.say(match set.code() {
             Family::Grdp => "It is not secret, but without it recovery needs every single share.",

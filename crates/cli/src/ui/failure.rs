@@ -11,7 +11,7 @@ use crate::ui::words::{destination, shown};
 
 pub(crate) type Result<T> = std::result::Result<T, Failure>;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Failure {
     message: String,
     wrong_usage: bool,
@@ -76,8 +76,16 @@ impl fmt::Display for Failure {
     }
 }
 
+impl std::error::Error for Failure {}
+
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
+        // An output sends its own failure through the library, which knows no paths.
+        if let Error::WriteSecret(source) | Error::WritePiece { source, .. } = &error
+            && let Some(failure) = source.get_ref().and_then(|inner| inner.downcast_ref())
+        {
+            return Self::clone(failure);
+        }
         let failure = Self::new(error.to_string());
         match error {
             Error::Threshold { .. }

@@ -105,7 +105,7 @@ pub(crate) struct Session {
     /// The files that no output may replace.
     pub(crate) inputs: HashMap<FileId, PathBuf>,
     /// Whether the command has printed what is wrong with `files` itself.
-    listed: bool,
+    has_complained: bool,
     facts: Map<String, Value>,
     warnings: Vec<String>,
     summary: Vec<String>,
@@ -118,7 +118,7 @@ impl Session {
             options,
             files,
             inputs,
-            listed: false,
+            has_complained: false,
             facts,
             warnings,
             summary,
@@ -189,7 +189,7 @@ impl Session {
             return Ok(());
         }
         console::print(lines.join("\n")).map_err(|error| Failure::writing("-".as_ref(), &error))?;
-        self.listed = true;
+        self.has_complained = true;
         Ok(())
     }
 
@@ -197,7 +197,7 @@ impl Session {
         let flawed = self
             .files
             .iter()
-            .filter(|entry| entry.status != Status::Ok && !self.listed);
+            .filter(|entry| entry.status != Status::Ok && !self.has_complained);
         flawed.for_each(|entry| warn(entry.complaint()));
         self.warnings.iter().for_each(warn);
         let mut failure = result.err();

@@ -1,0 +1,101 @@
+//! Enough shares to recover a secret, whichever tool made them.
+
+use std::num::NonZeroUsize;
+
+use share_set::foreign::Shares;
+use share_set::{Dealt, Error, Inputs, Outcome, Run, SetInfo, SplitOptions};
+
+use crate::args::{Format, Paths};
+use crate::input::foreign::Foreign;
+use crate::input::given::Given;
+use crate::output::Output;
+use crate::ui::console::working;
+use crate::ui::failure::Result;
+use crate::ui::session::Session;
+
+#[expect(clippy::large_enum_variant, reason = "a command has one")]
+pub(crate) enum Quorum {
+    Own(Given, Inputs<'static>, SetInfo),
+    Foreign(Foreign),
+}
+
+impl Quorum {
+    /// Opens the shares. Another tool's come with a threshold, and the option that gives it.
+    /// `check` runs once the paths are known, so that nobody types a share in vain.
+    pub(crate) fn gather(
+        from: &Paths,
+        format: Option<Format>,
+        (threshold, flag): (Option<NonZeroUsize>, &'static str),
+        session: &mut Session,
+        check: impl FnOnce(&Session) -> Result<()>,
+    ) -> Result<Self> {
+        if let Some(format) = format {
+            return Foreign::gather(format, &from.paths, threshold, flag, session)
+                .map(Self::Foreign);
+        }
+        let mut given = Given::gather(from, session)?;
+        check(session)?;
+        let (inputs, set) = given.open_quorum(session)?;
+        Ok(Self::Own(given, inputs, set))
+    }
+
+    pub(crate) fn set(&self) -> Option<SetInfo> {
+        match self {
+            Self::Own(_, _, set) => Some(set.clone()),
+            Self::Foreign(_) => None,
+        }
+    }
+
+    /// Writes the secret, and gives its length.
+    pub(crate) fn combine(self, secret: &mut Output, session: &mut Session) -> Result<u64> {
+        self.recover(
+            "Combining",
+            secret,
+            session,
+            Inputs::combine,
+            Shares::combine,
+        )
+    }
+
+    pub(crate) fn reshare(
+        self,
+        options: &SplitOptions,
+        files: &mut [Output],
+        session: &mut Session,
+    ) -> Result<Dealt> {
+        self.recover(
+            "Resharing",
+            files,
+            session,
+            |inputs, files, run| inputs.reshare(options, files, run),
+            |shares, files, run| shares.reshare(options, files, run),
+        )
+    }
+
+    /// Runs whichever job fits, and records what it found out about each share.
+    fn recover<O, T>(
+        self,
+        verb: &'static str,
+        to: O,
+        session: &mut Session,
+        own: impl FnOnce(Inputs<'static>, O, Run<'_>) -> Outcome<T>,
+        foreign: impl FnOnce(&mut Shares<'static>, O, Run<'_>) -> std::result::Result<T, Error>,
+    ) -> Result<T> {
+        match self {
+            Self::Own(given, inputs, _) => {
+                let total = given.secret_len(&inputs);
+                let outcome = working(session.options, verb, total, |run| own(inputs, to, run));
+                given.conclude(outcome, session)
+            }
+            Self::Foreign(mut given) => {
+                let result = working(session.options, verb, given.secret_len, |run| {
+                    foreign(&mut given.shares, to, run)
+                });
+                given.absorb(session);
+                let done = result.map_err(|error| given.explain(error, session))?;
+                given.judge(session);
+                Ok(done)
+            }
+        }
+    }
+}
