@@ -4,7 +4,9 @@ use crate::kernel::{self, Kernel};
 
 /// One implementation of the slice kernels. Holding a value proves that this CPU can run it.
 ///
-/// Every back end gives the same bytes and takes constant time.
+/// Every back end gives the same bytes and takes constant time. Before an accelerated one is first
+/// given out, it must give known answers in each of its loops. One that does not, as under a faulty
+/// emulator, is not given out for the rest of the process.
 #[derive(Clone, Copy)]
 pub struct Backend(pub(crate) &'static Kernel);
 
@@ -14,7 +16,7 @@ impl Backend {
         Self::available().next().unwrap_or(Self(&kernel::PORTABLE))
     }
 
-    /// Every back end of this CPU, fastest first.
+    /// Every back end that this CPU has and runs rightly, fastest first.
     pub fn available() -> impl Iterator<Item = Self> {
         kernel::available().map(Self)
     }

@@ -60,4 +60,10 @@ pub enum Error {
         /// The length of one that differs.
         found: usize,
     },
+    /// Two points of an interpolation have the same x.
+    #[error("point {index} has the same x as a later one")]
+    RepeatedPoint {
+        /// The place of the first of them, from 0.
+        index: usize,
+    },
 }

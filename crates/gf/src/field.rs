@@ -128,6 +128,11 @@ impl Field {
         CtOption::new(inverse, !inverse.ct_eq(&Element::ZERO))
     }
 
+    /// a/b, or none if b is zero.
+    pub fn div(self, a: Element, b: Element) -> CtOption<Element> {
+        self.invert(b).map(|inverse| self.mul(a, inverse))
+    }
+
     /// Checks that `bytes` are whole symbols, all in range. Only the verdict steers a branch.
     #[inline]
     pub fn check_symbols(self, bytes: &[u8]) -> Result<(), Error> {

@@ -10,6 +10,7 @@ mod field;
 #[allow(unsafe_code)]
 mod kernel;
 mod matrix;
+mod polynomial;
 mod vartime;
 
 pub use backend::Backend;

@@ -37,8 +37,10 @@ pub enum Error {
         /// τ.
         tau: usize,
     },
-    /// The packet is empty, or a stripe of such packets could not be addressed.
-    #[error("a packet of {packet} bytes is not possible")]
+    /// The packet is empty, or a stripe of such packets is above [`MAX_STRIPE_LEN`](crate::MAX_STRIPE_LEN).
+    #[error(
+        "a packet of {packet} bytes is not possible: a stripe has from one byte a row to 1 GiB in all"
+    )]
     Packet {
         /// The size given.
         packet: usize,
@@ -83,4 +85,10 @@ pub enum Error {
     /// A schedule uses a value that its builder had not made.
     #[error("the schedule uses a value that it does not define")]
     UnknownValue,
+    /// The allocator refused the working space of a schedule.
+    #[error("there is no memory for {bytes} bytes of working space")]
+    Memory {
+        /// The size asked for.
+        bytes: usize,
+    },
 }

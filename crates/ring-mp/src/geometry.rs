@@ -5,6 +5,10 @@ use crate::Error;
 /// The largest p, or p·τ for an expanded code.
 pub const MAX_ROWS: usize = 8191;
 
+/// The most bytes in a stripe, 1 GiB. No column is shorter than a stripe, so a packet size read from
+/// damaged storage is refused before anything is allocated for it.
+pub const MAX_STRIPE_LEN: usize = 1 << 30;
+
 /// The order N = p·τ of α, once p is an odd prime and τ a power of it.
 pub(crate) fn order(p: usize, tau: usize) -> Result<usize, Error> {
     let mut divisors = (2..=p.min(MAX_ROWS * MAX_ROWS).isqrt()).filter(|&d| p.is_multiple_of(d));
@@ -31,13 +35,14 @@ pub(crate) struct Geometry {
 impl Geometry {
     pub(crate) fn new(p: usize, tau: usize, packet: usize, expanded: bool) -> Result<Self, Error> {
         let order = order(p, tau)?;
-        if packet == 0 || packet > isize::MAX.unsigned_abs() / order {
+        let rows = order - usize::from(!expanded);
+        if packet == 0 || packet > MAX_STRIPE_LEN / rows {
             return Err(Error::Packet { packet });
         }
         Ok(Self {
             order,
             tau,
-            rows: order - usize::from(!expanded),
+            rows,
             packet,
         })
     }

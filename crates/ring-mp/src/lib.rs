@@ -15,7 +15,7 @@ mod schedule;
 
 pub use backend::Backend;
 pub use error::Error;
-pub use geometry::MAX_ROWS;
+pub use geometry::{MAX_ROWS, MAX_STRIPE_LEN};
 pub use layout::Layout;
 pub use poly::Poly;
 pub use ring::{Element, Ring};

@@ -44,7 +44,10 @@ pub struct ScheduleBuilder {
 impl ScheduleBuilder {
     /// An empty schedule, and the values of its inputs.
     pub fn new(layout: &Layout, inputs: usize) -> (Self, Vec<Value>) {
-        let (geometry, backend) = (layout.geometry, layout.backend);
+        Self::over(layout.backend, layout.geometry, inputs)
+    }
+
+    pub(crate) fn over(backend: Backend, geometry: Geometry, inputs: usize) -> (Self, Vec<Value>) {
         let values = (0..inputs).map(|i| Value(i as u32)).collect();
         (
             Self {

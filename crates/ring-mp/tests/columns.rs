@@ -4,7 +4,7 @@ mod reference;
 
 use proptest::{prelude::*, sample::select, test_runner::RngSeed};
 use reference::{add, noise, remainder, shifted};
-use ring_mp::{Backend, Error, Layout, ScheduleBuilder};
+use ring_mp::{Backend, Error, Layout, MAX_STRIPE_LEN, ScheduleBuilder};
 
 /// p, then g and τ if expanded.
 type Shape = (usize, Option<(u64, usize)>);
@@ -171,12 +171,14 @@ fn a_restored_truncated_sum_is_the_ring_sum() {
 
 #[test]
 fn bad_columns_are_named() {
-    for packet in [0, usize::MAX / 4] {
+    for packet in [0, MAX_STRIPE_LEN / 4 + 1, usize::MAX / 64, usize::MAX / 4] {
         assert_eq!(
             Layout::new(5, packet).unwrap_err(),
             Error::Packet { packet }
         );
     }
+    let largest = Layout::new(5, MAX_STRIPE_LEN / 4).unwrap();
+    assert_eq!(largest.stripe_len(), MAX_STRIPE_LEN);
     let layout = Layout::new(5, 2).unwrap();
     for j in [0, 5, 10] {
         assert_eq!(

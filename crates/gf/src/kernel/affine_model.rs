@@ -5,6 +5,7 @@ use alloc::{vec, vec::Vec};
 use super::{
     Kernel,
     maps::Format,
+    self_check::{self, Verdict},
     tile::{self, Mapper, Target},
 };
 use crate::{Backend, Element, Field, Matrix};
@@ -39,6 +40,7 @@ impl Mapper for Model {
 static MODEL: Kernel = Kernel {
     name: "model",
     supported: || true,
+    verdict: Verdict::open(),
     format: Format::Affine,
     rows: Model::ROWS,
     run: tile::run::<Model>,
@@ -49,6 +51,11 @@ fn one_is_the_instructions_identity_matrix() {
     let mut words = Vec::new();
     Format::Affine.push(Field::GF256, Element::ONE, &mut words);
     assert_eq!(words, [0x0102_0408_1020_4080]);
+}
+
+#[test]
+fn the_model_gives_the_known_answers() {
+    assert!(self_check::passes(&MODEL));
 }
 
 #[test]

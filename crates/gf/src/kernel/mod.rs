@@ -16,6 +16,7 @@ mod maps;
 mod neon;
 mod portable;
 mod product;
+mod self_check;
 mod tile;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod x86;
@@ -23,10 +24,12 @@ mod x86;
 pub(crate) use portable::PORTABLE;
 pub(crate) use product::Product;
 
-/// What differs between back ends. A reference to one comes only from [`available`].
+/// What differs between back ends. Outside this module, a reference to one comes only from
+/// [`available`].
 pub(crate) struct Kernel {
     pub(crate) name: &'static str,
     supported: fn() -> bool,
+    verdict: self_check::Verdict,
     format: maps::Format,
     /// The outputs whose sums fit in registers.
     rows: usize,
@@ -52,10 +55,11 @@ static KERNELS: &[&Kernel] = &[
     &PORTABLE,
 ];
 
-/// The kernels that this CPU can run, fastest first.
+/// The kernels that this CPU runs rightly, fastest first. Each is checked when it is first reached.
 pub(crate) fn available() -> impl Iterator<Item = &'static Kernel> {
-    KERNELS
-        .iter()
-        .copied()
-        .filter(|kernel| (kernel.supported)())
+    sound(KERNELS)
+}
+
+fn sound(kernels: &[&'static Kernel]) -> impl Iterator<Item = &'static Kernel> {
+    (kernels.iter().copied()).filter(|kernel| self_check::passes(kernel))
 }

@@ -5,12 +5,14 @@ use core::arch::aarch64::*;
 use super::{
     Kernel,
     maps::Format,
+    self_check::Verdict,
     tile::{self, Mapper, Target, Vector},
 };
 
 pub(super) static NEON: Kernel = Kernel {
     name: "neon",
     supported: || true,
+    verdict: Verdict::open(),
     format: Format::Nibbles,
     rows: Shuffle::ROWS,
     run: tile::run::<Shuffle>,

@@ -3,12 +3,14 @@
 use super::{
     Kernel,
     maps::{BYTES, Format},
+    self_check::Verdict,
     tile::{self, Mapper, Target, Vector},
 };
 
 pub(crate) static PORTABLE: Kernel = Kernel {
     name: "portable",
     supported: || true,
+    verdict: Verdict::exempt(),
     format: Format::Bits,
     rows: Masks::ROWS,
     run: tile::run::<Masks>,

@@ -209,7 +209,7 @@ impl Product {
                 ones: self.ones_row && rows.start == 0,
                 add: add || !leftmost,
             };
-            // SAFETY: `available` gave out the kernel, so the CPU has its features. Each pointer was
+            // SAFETY: a kernel is given out or checked only if the CPU has its features. Each pointer was
             // just taken from a slice of `block.len()` bytes, the outputs from exclusive ones. `maps`
             // has the kernel's format and one coefficient for each input and mapped row.
             unsafe { (self.kernel.run)(&tile) }

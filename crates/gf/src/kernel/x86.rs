@@ -5,6 +5,7 @@ use core::{arch::x86_64::*, marker::PhantomData, ops::Range};
 use super::{
     Kernel,
     maps::Format,
+    self_check::Verdict,
     tile::{self, Mapper, Target, Tile, Vector},
 };
 
@@ -39,6 +40,7 @@ macro_rules! kernel {
             Kernel {
                 name: $name,
                 supported: cpu::get,
+                verdict: Verdict::open(),
                 format: Format::$format,
                 rows: <$mapper>::ROWS,
                 run,

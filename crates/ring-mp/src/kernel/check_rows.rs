@@ -56,7 +56,7 @@ impl CheckRows {
             target: target.as_mut_ptr(),
             compare,
         };
-        // SAFETY: `available` gave out the kernel, so the CPU has its features. Both callers cut the
+        // SAFETY: a kernel is given out or checked only if the CPU has its features. Both callers cut the
         // slices to the lengths that `Job` asks for.
         unsafe { (kernel.check_rows)(&job) }
     }

@@ -3,7 +3,7 @@
 use alloc::vec;
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::{Kernel, lanes::Lanes, program};
+use super::{Kernel, lanes::Lanes, program, self_check::Verdict};
 use crate::{Layout, Poly, ScheduleBuilder};
 
 static XORS: AtomicUsize = AtomicUsize::new(0);
@@ -21,10 +21,12 @@ impl Lanes for Counted {
 
 static PLAIN: Kernel = Kernel {
     execute: program::execute::<Counted, 7, 6>,
+    verdict: Verdict::new(false),
     ..super::PORTABLE
 };
 static EXPANDED: Kernel = Kernel {
     execute: program::execute::<Counted, 7, 7>,
+    verdict: Verdict::new(false),
     ..super::PORTABLE
 };
 

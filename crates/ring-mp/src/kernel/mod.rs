@@ -9,15 +9,18 @@ mod counting;
 mod divide;
 mod lanes;
 mod program;
+mod self_check;
 mod sum;
 
 pub(crate) use check_rows::CheckRows;
 pub(crate) use program::{Operation, Program, Step, Term};
 
-/// What differs between back ends. A reference to one comes only from [`available`].
+/// What differs between back ends. Outside this module, a reference to one comes only from
+/// [`available`].
 pub(crate) struct Kernel {
     pub(crate) name: &'static str,
     supported: fn() -> bool,
+    verdict: self_check::Verdict,
     /// [`program::execute`], compiled for the back end.
     execute: unsafe fn(&Program, &mut [*mut u8], usize),
     /// [`check_rows::execute`], compiled for the back end.
@@ -50,7 +53,8 @@ macro_rules! kernel {
             unsafe { check_rows::execute::<$lanes>(job) }
         }
 
-        Kernel { name: $name, supported: $supported, execute, check_rows }
+        let verdict = self_check::Verdict::new(size_of::<$lanes>() > size_of::<u64>());
+        Kernel { name: $name, supported: $supported, verdict, execute, check_rows }
     }};
 }
 
@@ -77,10 +81,11 @@ static VECTOR_KERNELS: [Kernel; 0] = [];
 
 pub(crate) static PORTABLE: Kernel = kernel!("portable", u64, || true, [3 5 7]);
 
-/// The kernels that this CPU can run, fastest first.
+/// The kernels that this CPU runs rightly, fastest first. Each is checked when it is first reached.
 pub(crate) fn available() -> impl Iterator<Item = &'static Kernel> {
-    VECTOR_KERNELS
-        .iter()
-        .chain([&PORTABLE])
-        .filter(|kernel| (kernel.supported)())
+    sound(&VECTOR_KERNELS)
+}
+
+fn sound(kernels: &'static [Kernel]) -> impl Iterator<Item = &'static Kernel> {
+    (kernels.iter().chain([&PORTABLE])).filter(|kernel| self_check::passes(kernel))
 }

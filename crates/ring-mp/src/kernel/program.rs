@@ -1,6 +1,6 @@
 //! A list of steps, checked once and then run stripe by stripe.
 
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 
 use zeroize::Zeroize;
 
@@ -144,14 +144,16 @@ impl Program {
             .scratch
             .saturating_mul(stripe)
             .saturating_add(64 * self.scratch.min(1));
-        let mut scratch = vec![0u8; room];
+        let mut scratch = Vec::new();
+        (scratch.try_reserve_exact(room)).map_err(|_| Error::Memory { bytes: room })?;
+        scratch.resize(room, 0u8);
         let base = scratch.as_mut_ptr();
         let aligned = base.wrapping_add(base.addr().wrapping_neg() % 64);
         let mut columns: Vec<*mut u8> = (inputs.iter().map(|input| input.as_ptr().cast_mut()))
             .chain(outputs.iter_mut().map(|output| output.as_mut_ptr()))
             .chain((0..self.scratch).map(|i| aligned.wrapping_add(i * stripe)))
             .collect();
-        // SAFETY: `available` gave out the kernel, so the CPU has its features. The inputs and outputs
+        // SAFETY: a kernel is given out or checked only if the CPU has its features. The inputs and outputs
         // have `stripes` stripes, each scratch column has one, and only the inputs may overlap.
         unsafe { (self.kernel.execute)(self, &mut columns, stripes) };
         scratch.as_mut_slice().zeroize();

@@ -1,0 +1,175 @@
+//! Known answers that a kernel must give before it is used.
+//!
+//! A CPU can announce an instruction and compute it wrongly: emulators have done so in the upper half
+//! of a vector. So every loop of a kernel is run on fixed bytes, and a digest of all that they wrote
+//! must be that of the portable kernel, which needs no special instruction.
+
+use alloc::{vec, vec::Vec};
+use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+use super::{Kernel, Product, tile::MAX_ROWS};
+use crate::{Element, Field};
+
+/// The [`digest`] of a kernel that computes rightly.
+const KNOWN: u64 = 0xD1E5_5F33_3D06_DF09;
+
+const INPUTS: usize = 3;
+/// Two steps of the widest loop.
+const WHOLE: usize = 256;
+/// Each further output adds this much, so that the short step ends in either vector of any width.
+const TAIL: usize = 14;
+const LONGEST: usize = WHOLE + MAX_ROWS * TAIL;
+
+/// The outcome of one kernel's check. Threads that race for it all come to the same.
+pub(super) struct Verdict(AtomicU8);
+
+impl Verdict {
+    const OPEN: u8 = 0;
+    const PASSED: u8 = 1;
+    const FAILED: u8 = 2;
+
+    #[allow(dead_code, reason = "some targets have only the portable kernel")]
+    pub(super) const fn open() -> Self {
+        Self(AtomicU8::new(Self::OPEN))
+    }
+
+    pub(super) const fn exempt() -> Self {
+        Self(AtomicU8::new(Self::PASSED))
+    }
+}
+
+/// Whether the CPU has the kernel's features and computes rightly with them.
+#[inline]
+pub(super) fn passes(kernel: &'static Kernel) -> bool {
+    match kernel.verdict.0.load(Relaxed) {
+        Verdict::OPEN => examine(kernel),
+        verdict => verdict == Verdict::PASSED,
+    }
+}
+
+#[cold]
+fn examine(kernel: &'static Kernel) -> bool {
+    let passed = (kernel.supported)() && digest(kernel) == Some(KNOWN);
+    let verdict = if passed {
+        Verdict::PASSED
+    } else {
+        Verdict::FAILED
+    };
+    kernel.verdict.0.store(verdict, Relaxed);
+    passed
+}
+
+/// One to one in each argument, so a single wrong word always changes the digest.
+fn mix(state: u64, word: u64) -> u64 {
+    (state.rotate_left(29) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+}
+
+/// Runs each number of outputs in each form of the loop: first overwriting them, and then adding to
+/// them with a column of ones. The CPU must have the kernel's features.
+fn digest(kernel: &'static Kernel) -> Option<u64> {
+    let mut seed = 0;
+    let mut noise = || {
+        seed = mix(seed, 1);
+        seed
+    };
+    let mut bytes = vec![0; (INPUTS + MAX_ROWS) * LONGEST];
+    let (inputs, outputs) = bytes.split_at_mut(INPUTS * LONGEST);
+    inputs.as_chunks_mut().0.fill_with(|| noise().to_le_bytes());
+
+    let mut state = 0;
+    let forms = [
+        (Field::GF256, false),
+        (Field::GF256, true),
+        (Field::GF65536, false),
+    ];
+    for (field, ones_row) in forms {
+        for rows in 1..=MAX_ROWS {
+            let len = WHOLE + rows * TAIL;
+            let inputs: [_; INPUTS] = core::array::from_fn(|i| &inputs[i * LONGEST..][..len]);
+            for add in [false, true] {
+                let entry = |i: usize| {
+                    if (ones_row && i < INPUTS) || (add && i.is_multiple_of(INPUTS)) {
+                        Element::ONE
+                    } else {
+                        Element((noise() >> 48) as u16 & field.mask())
+                    }
+                };
+                let entries = (0..rows * INPUTS).map(entry).collect();
+                let product = Product::new(kernel, field, rows, INPUTS, entries);
+                let mut targets: Vec<_> = outputs.chunks_mut(len).take(rows).collect();
+                product.run(&inputs, &mut targets, add).ok()?;
+                let words = outputs[..(rows * len).next_multiple_of(8)].as_chunks().0;
+                state = (words.iter().copied().map(u64::from_le_bytes)).fold(state, mix);
+            }
+        }
+    }
+    Some(state)
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::boxed::Box;
+    use core::sync::atomic::AtomicUsize;
+
+    use super::*;
+    use crate::kernel::{KERNELS, PORTABLE, sound, tile::Tile};
+
+    /// The portable kernel, with every tile passed through `run`.
+    fn kernel(run: unsafe fn(&Tile<'_>)) -> &'static Kernel {
+        Box::leak(Box::new(Kernel {
+            name: "faulty",
+            verdict: Verdict::open(),
+            run,
+            ..PORTABLE
+        }))
+    }
+
+    #[test]
+    fn every_kernel_of_this_cpu_gives_the_known_answers() {
+        for &kernel in KERNELS.iter().filter(|kernel| (kernel.supported)()) {
+            assert_eq!(digest(kernel), Some(KNOWN), "{}", kernel.name);
+        }
+    }
+
+    #[test]
+    fn one_wrong_bit_in_any_shape_of_the_loop_passes_the_kernel_over() {
+        static SHAPE: AtomicUsize = AtomicUsize::new(0);
+        unsafe fn run(tile: &Tile<'_>) {
+            let form = 2 * usize::from(tile.wide) + usize::from(tile.ones);
+            let shape = ((tile.outputs.len() - 1) * 3 + form) * 2 + usize::from(tile.add);
+            // SAFETY: the caller's guarantees, and every tile of the check is longer than `WHOLE`.
+            unsafe {
+                (PORTABLE.run)(tile);
+                if shape == SHAPE.load(Relaxed) {
+                    *tile.outputs[tile.outputs.len() - 1].add(WHOLE - 1) ^= 0x80;
+                }
+            }
+        }
+        let shapes = PORTABLE.rows * 3 * 2;
+        for shape in 0..=shapes {
+            SHAPE.store(shape, Relaxed);
+            let kernels = [kernel(run), &PORTABLE];
+            let names: Vec<_> = sound(&kernels).map(|kernel| kernel.name).collect();
+            assert_eq!(names, ["faulty", "portable"][usize::from(shape < shapes)..]);
+        }
+    }
+
+    #[test]
+    fn doubled_halves_are_found_once_and_never_forgiven() {
+        static CALLS: AtomicUsize = AtomicUsize::new(0);
+        unsafe fn run(tile: &Tile<'_>) {
+            // SAFETY: as above.
+            unsafe {
+                (PORTABLE.run)(tile);
+                if CALLS.fetch_add(1, Relaxed) == 0 {
+                    tile.outputs[0].copy_to(tile.outputs[0].add(16), 16);
+                }
+            }
+        }
+        let kernel = kernel(run);
+        assert!(!passes(kernel));
+        let calls = CALLS.load(Relaxed);
+        assert!(!passes(kernel));
+        assert_eq!(CALLS.load(Relaxed), calls);
+    }
+}
