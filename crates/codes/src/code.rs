@@ -48,8 +48,13 @@ pub trait Code: sealed::Sealed + Debug + Send + Sync {
 
     /// Solves for the `wanted` erased columns, and no others.
     ///
-    /// With every parity at hand, any r erasures are solved. With some lost, a field solves whatever
-    /// is determined. A ring needs as many evenly spaced parities as there are erasures.
+    /// With every parity at hand, any r erasures are solved. With some lost, whatever is
+    /// determined is solved, and fastest if as many evenly spaced parities remain as there are erasures.
+    ///
+    /// # Errors
+    /// [`Error::Column`] or [`Error::Parity`] for a position that is out of range or repeated,
+    /// [`Error::Undetermined`] if a wanted column could have more than one value, and
+    /// [`Error::SystemTooLarge`] for a code with hundreds of parities or more, some of them lost.
     fn solver(
         &self,
         columns: &[usize],
@@ -59,6 +64,9 @@ pub trait Code: sealed::Sealed + Debug + Send + Sync {
 
     /// The checks that the erasures leave over. Every output is zero for a codeword, and depends only
     /// on the errors otherwise.
+    ///
+    /// # Errors
+    /// As the [`solver`](Self::solver), but never `Undetermined`.
     fn checker(&self, columns: &[usize], parities: &[usize]) -> Result<Plan, Error>;
 
     /// How errors in the columns show in the outputs of the [`checker`](Self::checker).

@@ -56,6 +56,76 @@ pub enum Error {
         /// How many were given.
         found: usize,
     },
+    /// Parities are lost, and the others would need an elimination that is past the limit.
+    ///
+    /// Over a field the limit is 2^26 entries, and every code with r·(k + r) up to that fits, such
+    /// as any of 5,792 columns. Over a ring it is 2^18 entries: every code of up to 362 parities fits, and so
+    /// do larger ones with few parities or few spare checks left.
+    #[error(
+        "with {lost} parities lost, solving takes a system of {entries} entries, past the limit of {most}: bring the lost parities"
+    )]
+    SystemTooLarge {
+        /// The parities that are not at hand.
+        lost: usize,
+        /// The size of the system.
+        entries: usize,
+        /// The limit.
+        most: usize,
+    },
+    /// An [`ErasureCoder`](crate::ErasureCoder) was asked for no data, no parity or too many shards.
+    #[error(
+        "{data} data and {parity} parity shards: there must be at least one of each, and at most 65536 in all"
+    )]
+    ShardCounts {
+        /// The data shards asked for.
+        data: usize,
+        /// The parity shards asked for.
+        parity: usize,
+    },
+    /// The number of shards does not fit the coder.
+    #[error("the coder takes {expected} {what}, but {found} were given")]
+    ShardCount {
+        /// `"shards"` or `"data shards"`.
+        what: &'static str,
+        /// How many the coder takes.
+        expected: usize,
+        /// How many were given.
+        found: usize,
+    },
+    /// More shards are lost than there are parity shards.
+    #[error("have {have} of the {need} shards needed")]
+    TooFewShards {
+        /// The shards at hand.
+        have: usize,
+        /// The number of data shards.
+        need: usize,
+    },
+    /// A shard has no bytes.
+    #[error("shard {shard} is empty: all shards must have one length, and a lost one is `None`")]
+    EmptyShard {
+        /// Its number, from 0.
+        shard: usize,
+    },
+    /// Two shards differ in length.
+    #[error(
+        "shard {shard} has {found} bytes but shard {first} has {expected}: all must have one length"
+    )]
+    UnevenShards {
+        /// The first shard at hand.
+        first: usize,
+        /// Its length.
+        expected: usize,
+        /// The first shard of another length.
+        shard: usize,
+        /// That length.
+        found: usize,
+    },
+    /// Past 256 shards a symbol has two bytes, and the shards end inside one.
+    #[error("the shards have {len} bytes: with more than 256 shards, the length must be even")]
+    OddShards {
+        /// Their length.
+        len: usize,
+    },
     /// The field refused a parameter or a slice.
     #[error(transparent)]
     Field(#[from] gf::Error),

@@ -14,5 +14,5 @@ pub use array::ArrayCode;
 pub use code::{Code, Locators};
 pub use error::Error;
 pub use plan::Plan;
-pub use rs::ReedSolomon;
+pub use rs::{ErasureCoder, ReedSolomon};
 pub use {gf, ring_mp};

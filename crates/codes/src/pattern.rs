@@ -1,7 +1,7 @@
 //! Which columns and parities are at hand, and which of those parities form Vandermonde checks.
 
 use alloc::collections::BTreeSet;
-use core::mem;
+use core::{mem, ops::Range};
 
 use smallvec::{SmallVec, smallvec};
 
@@ -32,6 +32,14 @@ pub(crate) struct Progression {
 }
 
 impl Progression {
+    pub(crate) fn consecutive(parities: Range<usize>) -> Self {
+        Self {
+            first: parities.start,
+            step: 1,
+            len: parities.len(),
+        }
+    }
+
     pub(crate) fn parities(self) -> impl Iterator<Item = usize> + Clone {
         (0..self.len).map(move |w| self.first + w * self.step)
     }
@@ -105,6 +113,11 @@ impl<'a> Pattern<'a> {
         self.input_of[u].map(|input| input as usize)
     }
 
+    /// The place of parity u among those at hand.
+    pub(crate) fn place(&self, u: usize) -> Option<usize> {
+        self.input(u).map(|input| input - self.present.len())
+    }
+
     /// The zero parities, then those at hand.
     pub(crate) fn known(&self) -> impl Iterator<Item = usize> {
         (0..self.zero_checks).chain(self.parities.iter().copied())
@@ -112,6 +125,30 @@ impl<'a> Pattern<'a> {
 
     pub(crate) fn known_count(&self) -> usize {
         self.zero_checks + self.parities.len()
+    }
+
+    pub(crate) fn is_known(&self, u: usize) -> bool {
+        u < self.zero_checks || self.input_of[u].is_some()
+    }
+
+    /// All parities from the first known one to the last. They are the checks of an MDS code, so with more
+    /// erasures than that, no column is determined and no check is left.
+    pub(crate) fn span(&self) -> Progression {
+        let end = self.known().max().map_or(0, |last| last + 1);
+        Progression::consecutive(self.known().min().unwrap_or(0)..end)
+    }
+
+    /// Refuses an elimination on more than `most` entries.
+    pub(crate) fn check_system(&self, entries: usize, most: usize) -> Result<(), Error> {
+        if entries <= most {
+            return Ok(());
+        }
+        let lost = self.input_of.len() - self.known_count();
+        Err(Error::SystemTooLarge {
+            lost,
+            entries,
+            most,
+        })
     }
 
     pub(crate) fn undetermined(&self) -> Error {
@@ -129,14 +166,9 @@ impl<'a> Pattern<'a> {
         let checks = self.input_of.len();
         if self.known_count() == checks {
             // No other can serve where all of them together do not.
-            return Some(Progression {
-                first: 0,
-                step: 1,
-                len: checks,
-            })
-            .filter(|&all| serves(all));
+            return Some(Progression::consecutive(0..checks)).filter(|&all| serves(all));
         }
-        let known = |u: usize| u < self.zero_checks || self.input_of[u].is_some();
+        let known = |u: usize| self.is_known(u);
         let mut best: Option<Progression> = None;
         for step in 1..=checks {
             let to_beat = best.map(|best| best.len);

@@ -1,11 +1,14 @@
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec, vec::Vec};
 
-use crate::Error;
+use zeroize::Zeroize;
+
+use crate::{Error, array::Stepwise, rs::Banded};
 
 /// A linear map from columns to columns, made by a [`Code`](crate::Code) and reusable for any bytes.
 ///
-/// Running it takes a time that does not depend on the bytes. Making it takes time and memory in
-/// proportion to its inputs times the code's checks.
+/// Running it takes a time that does not depend on the bytes. Making and running it take time in
+/// proportion to its inputs times the code's checks. Memory does not grow so: past a million or two
+/// coefficients, a plan keeps only their rule and works them out again on each run.
 #[derive(Clone, Debug)]
 pub struct Plan {
     engine: Engine,
@@ -14,31 +17,26 @@ pub struct Plan {
 }
 
 #[derive(Clone, Debug)]
-enum Engine {
+pub(crate) enum Engine {
     /// A matrix over the listed inputs, or over all of them.
-    Field(gf::Matrix, Option<Vec<usize>>),
+    Field(Product, Option<Vec<usize>>),
     Ring(ring_mp::Schedule),
+    Stepwise(Box<Stepwise>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Product {
+    Kept(gf::Matrix),
+    Banded(Box<Banded>),
 }
 
 impl Plan {
-    pub(crate) fn field(matrix: gf::Matrix, inputs: usize, read: Option<Vec<usize>>) -> Self {
+    pub(crate) fn new(engine: Engine, inputs: usize, outputs: usize) -> Self {
         Self {
-            outputs: matrix.rows(),
-            engine: Engine::Field(matrix, read),
+            engine,
             inputs,
+            outputs,
         }
-    }
-
-    pub(crate) fn ring(
-        builder: ring_mp::ScheduleBuilder,
-        inputs: usize,
-        outputs: &[ring_mp::Value],
-    ) -> Result<Self, Error> {
-        Ok(Self {
-            engine: Engine::Ring(builder.finish(outputs)?),
-            inputs,
-            outputs: outputs.len(),
-        })
     }
 
     /// The number of inputs.
@@ -56,10 +54,15 @@ impl Plan {
         match &self.engine {
             Engine::Field(..) => None,
             Engine::Ring(schedule) => Some(schedule.xors()),
+            Engine::Stepwise(plan) => plan.xors(self.inputs).ok(),
         }
     }
 
-    /// Overwrites the outputs. All slices must be the same whole number of symbols or stripes.
+    /// Overwrites the outputs.
+    ///
+    /// # Errors
+    /// If the number of inputs or outputs is not the plan's, if the slices are not all the same whole
+    /// number of symbols or stripes, or if a symbol is out of range.
     pub fn apply(&self, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) -> Result<(), Error> {
         if inputs.len() != self.inputs {
             return Err(Error::Inputs {
@@ -68,12 +71,82 @@ impl Plan {
             });
         }
         match &self.engine {
-            Engine::Field(matrix, None) => Ok(matrix.apply(inputs, outputs)?),
-            Engine::Field(matrix, Some(read)) => {
+            Engine::Field(product, None) => self.multiply(product, inputs, outputs),
+            Engine::Field(product, Some(read)) => {
                 let inputs: Vec<_> = read.iter().map(|&input| inputs[input]).collect();
-                Ok(matrix.apply(&inputs, outputs)?)
+                self.multiply(product, &inputs, outputs)
             }
             Engine::Ring(schedule) => Ok(schedule.run(inputs, outputs)?),
+            Engine::Stepwise(plan) => {
+                use ring_mp::Error::{Count, Length};
+                let count = |what, expected, found| Count {
+                    what,
+                    expected,
+                    found,
+                };
+                self.check(inputs, outputs, count, |expected, found| Length {
+                    expected,
+                    found,
+                })?;
+                plan.apply(inputs, outputs)
+            }
         }
+    }
+
+    #[inline]
+    fn multiply(
+        &self,
+        product: &Product,
+        inputs: &[&[u8]],
+        outputs: &mut [&mut [u8]],
+    ) -> Result<(), Error> {
+        match product {
+            Product::Kept(matrix) => Ok(matrix.apply(inputs, outputs)?),
+            Product::Banded(matrix) => {
+                use gf::Error::{Count, Length};
+                let count = |what, expected, found| Count {
+                    what,
+                    expected,
+                    found,
+                };
+                self.check(inputs, outputs, count, |expected, found| Length {
+                    expected,
+                    found,
+                })?;
+                matrix.apply(inputs, outputs)
+            }
+        }
+    }
+
+    /// Refuses what a kept matrix or schedule would, and with the same errors.
+    fn check<E>(
+        &self,
+        inputs: &[&[u8]],
+        outputs: &[&mut [u8]],
+        count: impl FnOnce(&'static str, usize, usize) -> E,
+        length: impl FnOnce(usize, usize) -> E,
+    ) -> Result<(), E> {
+        if outputs.len() != self.outputs {
+            return Err(count("outputs", self.outputs, outputs.len()));
+        }
+        let mut lengths = (inputs.iter().map(|s| s.len())).chain(outputs.iter().map(|s| s.len()));
+        let expected = lengths.next().unwrap_or(0);
+        let uneven = lengths.find(|&len| len != expected);
+        uneven.map_or(Ok(()), |found| Err(length(expected, found)))
+    }
+}
+
+/// Room for columns on their way through a plan, which is wiped on drop.
+pub(crate) struct Scratch(pub(crate) Vec<u8>);
+
+impl Scratch {
+    pub(crate) fn new(len: usize) -> Self {
+        Self(vec![0; len])
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        self.0.as_mut_slice().zeroize();
     }
 }

@@ -31,7 +31,8 @@ const MIN_BLOCK: usize = 4 << 10;
 ///
 /// In each codeword it corrects s errors beside e erasures when 2s + e ≤ r, and each codeword may have
 /// its errors in different columns. A lost parity lowers r to the longest evenly spaced run of the rest;
-/// the parities outside that run are still checked. The parities themselves are trusted.
+/// the parities outside that run are still checked, and still solve whatever they determine. Stored
+/// parities are trusted: [`mend_shards`](crate::mend_shards) is for data whose parities may be wrong too.
 ///
 /// The columns of an expanded code are repaired locally first. Where that fails, the column counts as
 /// an erasure in that codeword.

@@ -46,10 +46,11 @@ impl Stage {
                 .filter(|(input, _)| suspects.binary_search(input).is_err())
         };
         let present: Vec<_> = trusted().map(|(_, &column)| column).collect();
+        let mut by_column: Vec<_> = trusted().map(|(input, &column)| (column, input)).collect();
+        by_column.sort_unstable();
         let input_of = |wanted: &usize| {
-            trusted()
-                .find(|(_, column)| *column == wanted)
-                .map(|(input, _)| input)
+            let place = by_column.binary_search_by_key(wanted, |&(column, _)| column);
+            place.ok().map(|place| by_column[place].1)
         };
         let copies: Vec<_> = wanted.iter().map(input_of).collect();
         let solved: Vec<_> = wanted

@@ -1,12 +1,20 @@
 //! The array codes: the checks of equation 2 over a ring, with rotations and XORs alone.
 
+mod echelon;
+mod job;
+mod steps;
+mod system;
 mod vandermonde;
 
 use alloc::vec::Vec;
 
-use ring_mp::{Layout, ScheduleBuilder, Value};
+use ring_mp::Layout;
 
-use self::vandermonde::Rotated;
+pub(crate) use self::steps::Stepwise;
+use self::{
+    job::{Job, Method},
+    system::System,
+};
 use crate::{
     Code, Error, Locators, Plan,
     code::{check_size, sealed::Sealed, solve_last_columns},
@@ -60,7 +68,7 @@ impl ArrayCode {
         })
     }
 
-    /// The r rows of the parity-check matrix H, as exponents of α.
+    /// The r rows of the parity-check matrix H, as exponents of α: r·k numbers in memory.
     pub fn parity_check(&self) -> Vec<Vec<usize>> {
         (0..self.checks)
             .map(|u| (0..self.columns).map(|j| self.exponent(u, j)).collect())
@@ -105,97 +113,10 @@ impl ArrayCode {
         })
     }
 
-    /// The parities whose spare checks come first, and whether they tell all columns apart.
-    fn checking_parities(&self, pattern: &Pattern<'_>) -> Option<(Progression, bool)> {
+    /// The parities whose spare checks come first: enough for the erasures, and telling all columns apart.
+    fn checking_parities(&self, pattern: &Pattern<'_>) -> Option<Progression> {
         let distinct = |step| self.nodes(step, 0..self.columns).len() == self.columns;
-        match pattern.progression(|run| run.len >= pattern.erased.len() && distinct(run.step)) {
-            Some(parities) => Some((parities, true)),
-            None => Some((self.solving_parities(pattern, &[])?, false)),
-        }
-    }
-}
-
-/// A schedule over the inputs of a pattern.
-struct Planner<'a> {
-    code: &'a ArrayCode,
-    pattern: Pattern<'a>,
-    builder: ScheduleBuilder,
-    inputs: Vec<Value>,
-}
-
-impl<'a> Planner<'a> {
-    fn new(
-        code: &'a ArrayCode,
-        columns: &'a [usize],
-        parities: &'a [usize],
-    ) -> Result<Self, Error> {
-        let pattern = Pattern::new(code, columns, parities)?;
-        let (builder, inputs) = ScheduleBuilder::new(&code.layout, pattern.inputs());
-        Ok(Self {
-            code,
-            pattern,
-            builder,
-            inputs,
-        })
-    }
-
-    /// Equation 3. `solved` adds the erased columns, once they are known.
-    fn syndrome(&mut self, u: usize, solved: &[Rotated]) -> Value {
-        let parity = self.pattern.input(u).map(|input| match self.code.family {
-            Family::Rdp => self.builder.restore(self.inputs[input]),
-            _ => self.inputs[input],
-        });
-        let present = self
-            .inputs
-            .iter()
-            .map(|&value| (value, 0))
-            .zip(self.pattern.present);
-        let columns = present.chain(solved.iter().copied().zip(&self.pattern.erased));
-        let terms = columns.map(|((value, shift), &j)| (value, shift + self.code.exponent(u, j)));
-        self.builder
-            .sum(terms.chain(parity.map(|parity| (parity, 0))))
-    }
-
-    fn syndromes(&mut self, parities: impl Iterator<Item = usize>) -> Vec<Value> {
-        parities.map(|u| self.syndrome(u, &[])).collect()
-    }
-
-    /// The `wanted` columns from the syndromes of `parities`.
-    fn solve(
-        &mut self,
-        parities: Progression,
-        syndromes: &[Value],
-        wanted: &[usize],
-    ) -> Result<Vec<Rotated>, Error> {
-        let (code, order) = (self.code, self.code.order());
-        let nodes = code.erased_nodes(parities.step, &self.pattern);
-        let syndromes = &syndromes[..nodes.len()];
-        let all = match wanted.len() {
-            0 | 1 => None,
-            _ => Some(vandermonde::solve_all(
-                &mut self.builder,
-                order,
-                syndromes,
-                &nodes,
-            )?),
-        };
-        let solve = |&e: &usize| {
-            let place = nodes.partition_point(|&node| node < code.exponent(parities.step, e));
-            let (value, shift) = match &all {
-                Some(all) => all[place],
-                None => vandermonde::solve_one(&mut self.builder, order, syndromes, &nodes, place)?,
-            };
-            // The unknown of the system was X_e^first·D_e.
-            Ok((
-                value,
-                (shift + order - code.exponent(parities.first, e)) % order,
-            ))
-        };
-        wanted.iter().map(solve).collect()
-    }
-
-    fn finish(self, outputs: &[Value]) -> Result<Plan, Error> {
-        Plan::ring(self.builder, self.inputs.len(), outputs)
+        pattern.progression(|run| run.len >= pattern.erased.len() && distinct(run.step))
     }
 }
 
@@ -230,30 +151,12 @@ impl Code for ArrayCode {
         if self.family == Family::BlaumRoth {
             return solve_last_columns(self);
         }
-        let free = self.columns - self.zero_checks();
-        let (mut builder, mut columns) = ScheduleBuilder::new(&self.layout, free);
-        let mut outputs = Vec::with_capacity(self.checks);
-        for u in 0..self.checks {
-            let line = columns
-                .iter()
-                .enumerate()
-                .map(|(j, &column)| (column, self.exponent(u, j)));
-            let rdp = self.family == Family::Rdp;
-            outputs.push(if rdp {
-                builder.truncated_sum(line)
-            } else {
-                builder.sum(line)
-            });
-            columns.extend((rdp && u == 0).then_some(outputs[0]));
-        }
-        Plan::ring(builder, free, &outputs)
+        let free: Vec<_> = (0..self.columns - self.zero_checks()).collect();
+        Job::Encode.into_plan(self, &Pattern::new(self, &free, &[])?)
     }
 
     fn syndromes(&self, columns: &[usize], parities: &[usize]) -> Result<Plan, Error> {
-        let mut planner = Planner::new(self, columns, parities)?;
-        let known: Vec<_> = planner.pattern.known().collect();
-        let syndromes = planner.syndromes(known.into_iter());
-        planner.finish(&syndromes)
+        Job::Syndromes.into_plan(self, &Pattern::new(self, columns, parities)?)
     }
 
     fn solver(
@@ -262,64 +165,39 @@ impl Code for ArrayCode {
         parities: &[usize],
         wanted: &[usize],
     ) -> Result<Plan, Error> {
-        let mut planner = Planner::new(self, columns, parities)?;
-        planner.pattern.check_wanted(wanted)?;
-        let parities = self
-            .solving_parities(&planner.pattern, wanted)
-            .ok_or(planner.pattern.undetermined())?;
-        let syndromes = planner.syndromes(parities.parities().take(planner.pattern.erased.len()));
-        let solved = planner.solve(parities, &syndromes, wanted)?;
-        let turn = |(value, shift)| {
-            if shift == 0 {
-                value
-            } else {
-                planner.builder.sum([(value, shift)])
-            }
+        let pattern = Pattern::new(self, columns, parities)?;
+        pattern.check_wanted(wanted)?;
+        if wanted.is_empty() {
+            return Job::Nothing.into_plan(self, &pattern);
+        }
+        let determines =
+            |system: &System| wanted.iter().all(|&e| system.determines(self, &pattern, e));
+        let method = match self.solving_parities(&pattern, wanted) {
+            Some(parities) => Method::Vandermonde(parities),
+            None => (System::new(self, &pattern)?.filter(determines))
+                .map(Method::Elimination)
+                .ok_or(pattern.undetermined())?,
         };
-        let outputs: Vec<_> = solved.into_iter().map(turn).collect();
-        planner.finish(&outputs)
+        Job::Solve(method, wanted.to_vec()).into_plan(self, &pattern)
     }
 
     fn checker(&self, columns: &[usize], parities: &[usize]) -> Result<Plan, Error> {
-        let mut planner = Planner::new(self, columns, parities)?;
-        let mut checks = Vec::new();
-        let Some((parities, _)) = self.checking_parities(&planner.pattern) else {
-            return planner.finish(&checks);
+        let pattern = Pattern::new(self, columns, parities)?;
+        let parities = (self.checking_parities(&pattern))
+            .or_else(|| self.solving_parities(&pattern, &pattern.erased));
+        let method = match parities {
+            Some(_) if pattern.known_count() == pattern.erased.len() => None,
+            Some(parities) => Some(Method::Vandermonde(parities)),
+            None => System::new(self, &pattern)?.map(Method::Elimination),
         };
-        let nodes = self.erased_nodes(parities.step, &planner.pattern);
-        if parities.len > nodes.len() {
-            let syndromes = planner.syndromes(parities.parities());
-            checks = vandermonde::cancel(&mut planner.builder, &syndromes, nodes);
-        }
-        // A parity outside the progression is checked by solving all erasures and computing it again.
-        let others: Vec<_> = planner
-            .pattern
-            .known()
-            .filter(|&u| !parities.contains(u))
-            .collect();
-        let erased = planner.pattern.erased.clone();
-        if !others.is_empty()
-            && self.erased_nodes(parities.step, &planner.pattern).len() == erased.len()
-        {
-            let syndromes = planner.syndromes(parities.parities().take(erased.len()));
-            let solved = planner.solve(parities, &syndromes, &erased)?;
-            checks.extend(others.into_iter().map(|u| planner.syndrome(u, &solved)));
-        }
-        planner.finish(&checks)
+        (method.map_or(Job::Nothing, Job::Check)).into_plan(self, &pattern)
     }
 
     fn locators(&self, columns: &[usize], parities: &[usize]) -> Result<Locators, Error> {
         let (pattern, ring) = (Pattern::new(self, columns, parities)?, self.layout.ring());
         let (Progression { first, step, len }, nodes) = match self.checking_parities(&pattern) {
-            Some((parities, true)) => (parities, self.erased_nodes(parities.step, &pattern)),
-            _ => (
-                Progression {
-                    first: 0,
-                    step: 1,
-                    len: 0,
-                },
-                Vec::new(),
-            ),
+            Some(parities) => (parities, self.erased_nodes(parities.step, &pattern)),
+            None => (Progression::consecutive(0..0), Vec::new()),
         };
         let exponents: Vec<_> = columns.iter().map(|&j| self.exponent(step, j)).collect();
         let weight = |(&j, &x): (&usize, &usize)| {

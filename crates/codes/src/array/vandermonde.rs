@@ -6,83 +6,85 @@
 
 use alloc::vec::Vec;
 
-use ring_mp::{Error, ScheduleBuilder, Value};
+use ring_mp::Error;
+
+use super::steps::Steps;
 
 /// A value that is still to be multiplied by a power of α, which the next sum does for free.
-pub(super) type Rotated = (Value, usize);
+pub(super) type Rotated<S> = (<S as Steps>::Value, usize);
 
 /// Equation 6: multiplies by x + α^node for each node. Every factor uses up one syndrome.
-pub(super) fn cancel(
-    builder: &mut ScheduleBuilder,
-    syndromes: &[Value],
+pub(super) fn cancel<S: Steps>(
+    steps: &mut S,
+    syndromes: &[S::Value],
     nodes: impl IntoIterator<Item = usize>,
-) -> Vec<Value> {
+) -> Vec<S::Value> {
     nodes
         .into_iter()
         .fold(syndromes.to_vec(), |syndromes, node| {
             syndromes
                 .windows(2)
-                .map(|pair| builder.sum([(pair[1], 0), (pair[0], node)]))
+                .map(|pair| steps.sum([(pair[1].clone(), 0), (pair[0].clone(), node)]))
                 .collect()
         })
 }
 
 /// value/(α^a + α^b).
-fn divide(
-    builder: &mut ScheduleBuilder,
+fn divide<S: Steps>(
+    steps: &mut S,
     order: usize,
-    (value, shift): Rotated,
+    (value, shift): Rotated<S>,
     a: usize,
     b: usize,
-) -> Result<Rotated, Error> {
+) -> Result<Rotated<S>, Error> {
     Ok((
-        builder.divide(value, order + b - a)?,
+        steps.divide(value, order + b - a)?,
         (shift + order - a) % order,
     ))
 }
 
 /// Equation 7: the unknown at `place` alone.
-pub(super) fn solve_one(
-    builder: &mut ScheduleBuilder,
+pub(super) fn solve_one<S: Steps>(
+    steps: &mut S,
     order: usize,
-    syndromes: &[Value],
+    syndromes: &[S::Value],
     nodes: &[usize],
     place: usize,
-) -> Result<Rotated, Error> {
+) -> Result<Rotated<S>, Error> {
     let mut others = nodes.iter().copied().filter(|&node| node != nodes[place]);
-    let numerator = cancel(builder, syndromes, others.clone())[0];
+    let numerator = cancel(steps, syndromes, others.clone()).swap_remove(0);
     others.try_fold((numerator, 0), |quotient, node| {
-        divide(builder, order, quotient, nodes[place], node)
+        divide(steps, order, quotient, nodes[place], node)
     })
 }
 
 /// All unknowns, through the LU factorisation of the Vandermonde matrix.
-pub(super) fn solve_all(
-    builder: &mut ScheduleBuilder,
+pub(super) fn solve_all<S: Steps>(
+    steps: &mut S,
     order: usize,
-    syndromes: &[Value],
+    syndromes: &[S::Value],
     nodes: &[usize],
-) -> Result<Vec<Rotated>, Error> {
+) -> Result<Vec<Rotated<S>>, Error> {
     // L: once l unknowns are cancelled, the first syndrome is the sum over i ≥ l of Z_i·Π (X_i + X_h), h < l.
     let (mut rest, mut sums) = (syndromes.to_vec(), Vec::new());
     for &node in nodes {
-        sums.push(rest[0]);
-        rest = cancel(builder, &rest, [node]);
+        sums.push(rest[0].clone());
+        rest = cancel(steps, &rest, [node]);
     }
     // U: from the last sum back, take factor l off the later unknowns, and subtract them to find Z_l.
-    let mut unknowns: Vec<Rotated> = sums.iter().map(|&sum| (sum, 0)).collect();
+    let mut unknowns: Vec<Rotated<S>> = sums.into_iter().map(|sum| (sum, 0)).collect();
     for l in (0..nodes.len().saturating_sub(1)).rev() {
         for i in l + 1..nodes.len() {
-            unknowns[i] = divide(builder, order, unknowns[i], nodes[l], nodes[i])?;
+            unknowns[i] = divide(steps, order, unknowns[i].clone(), nodes[l], nodes[i])?;
         }
-        unknowns[l] = (builder.sum(unknowns[l..].iter().copied()), 0);
+        unknowns[l] = (steps.sum(unknowns[l..].iter().cloned()), 0);
     }
     Ok(unknowns)
 }
 
 #[cfg(test)]
 mod tests {
-    use ring_mp::Layout;
+    use ring_mp::{Layout, ScheduleBuilder};
 
     use super::*;
 

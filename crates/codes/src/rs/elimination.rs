@@ -7,6 +7,9 @@ use gf::{Element, Field, Matrix};
 use super::ReedSolomon;
 use crate::{Error, pattern::Pattern};
 
+/// The most symbols in a system.
+const MAX_ENTRIES: usize = 1 << 26;
+
 /// The known rows of (H | I) in reduced echelon form over the erased columns.
 pub(super) struct Echelon<'a> {
     field: Field,
@@ -18,20 +21,26 @@ pub(super) struct Echelon<'a> {
 }
 
 impl<'a> Echelon<'a> {
-    pub(super) fn new(code: &ReedSolomon, pattern: &'a Pattern<'a>) -> Result<Self, Error> {
-        let (field, erased) = (code.field, &pattern.erased[..]);
-        let entries = code.known_rows(pattern, &[erased, pattern.present].concat());
-        let bytes = |entry: &Element| {
+    /// `None` if so many columns are erased that nothing is determined and nothing can be checked.
+    pub(super) fn new(code: &ReedSolomon, pattern: &'a Pattern<'a>) -> Result<Option<Self>, Error> {
+        let (field, erased) = (code.arithmetic.field, &pattern.erased[..]);
+        if erased.len() > pattern.span().len {
+            return Ok(None);
+        }
+        let known = code.known_rows(pattern, &[erased, pattern.present].concat());
+        pattern.check_system(known.len().saturating_mul(known.width()), MAX_ENTRIES)?;
+        let bytes = |entry: Element| {
             entry
                 .value()
                 .to_le_bytes()
                 .into_iter()
                 .take(field.symbol_len())
         };
-        let rows = entries.chunks(erased.len() + pattern.inputs());
-        let rows = rows
-            .map(|row| row.iter().flat_map(bytes).collect())
-            .collect();
+        let row = |row: usize| {
+            let entries = known.entries(&code.arithmetic, row..row + 1);
+            entries.into_iter().flat_map(bytes).collect()
+        };
+        let rows = (0..known.len()).map(row).collect();
         let mut echelon = Self {
             field,
             erased,
@@ -41,7 +50,7 @@ impl<'a> Echelon<'a> {
         for column in 0..erased.len() {
             echelon.eliminate(column)?;
         }
-        Ok(echelon)
+        Ok(Some(echelon))
     }
 
     fn eliminate(&mut self, column: usize) -> Result<(), Error> {

@@ -1,23 +1,34 @@
 //! Reed-Solomon codes. Whatever is to be found is folded into one matrix, and so one pass.
 
+mod arithmetic;
+mod coder;
 mod elimination;
+mod rows;
 mod vandermonde;
 
 use alloc::vec::Vec;
 
 use gf::{Backend, Element, Field, Matrix};
 
-use self::{elimination::Echelon, vandermonde::System};
+pub use self::coder::ErasureCoder;
+pub(crate) use self::rows::Banded;
+use self::{
+    arithmetic::Arithmetic,
+    elimination::Echelon,
+    rows::{Rows, Rule},
+    vandermonde::System,
+};
 use crate::{
     Code, Error, Locators, Plan,
     code::{check_size, sealed::Sealed, solve_last_columns},
-    pattern::Pattern,
+    pattern::{List, Pattern},
+    plan::{Engine, Product},
 };
 
 /// A Reed-Solomon code over GF(2^m), shortened to any number of columns.
 #[derive(Clone, Debug)]
 pub struct ReedSolomon {
-    field: Field,
+    arithmetic: Arithmetic,
     backend: Backend,
     /// X_j.
     locators: Vec<Element>,
@@ -29,7 +40,13 @@ pub struct ReedSolomon {
 impl ReedSolomon {
     /// The checks H of equation 2, X_j = α^j, with all r parities stored: the code (H | I) of equation 1.
     ///
-    /// α = x must generate the field, and r < k ≤ 2^m − 1.
+    /// **This code does not survive the loss of any r shards.** It survives any r lost *columns* while all
+    /// parities are at hand, which is what secret sharing needs. From r = 4 on, some losses of columns and
+    /// parities together cannot be solved: 10 of the 3,003 at k = 10 and r = 5 in [`Field::GF256`]. To
+    /// store data, use [`ErasureCoder`], which survives them all.
+    ///
+    /// # Errors
+    /// Unless α = x generates the field, and 1 ≤ r < k ≤ 2^m − 1.
     pub fn new(field: Field, columns: usize, checks: usize) -> Result<Self, Error> {
         let alpha = field.generator()?;
         check_size(columns, checks, field.size() - 1)?;
@@ -38,7 +55,7 @@ impl ReedSolomon {
             core::iter::successors(Some(Element::ONE), |&x| Some(field.mul_vartime(x, alpha)));
         locators.extend(powers.take(columns));
         Ok(Self {
-            field,
+            arithmetic: Arithmetic::new(field, columns * checks),
             backend: Backend::detect(),
             locators,
             checks,
@@ -64,7 +81,7 @@ impl ReedSolomon {
             .map(|&x| field.element(x))
             .collect::<Result<_, _>>()?;
         Ok(Self {
-            field,
+            arithmetic: Arithmetic::new(field, points.len() * checks),
             backend: Backend::detect(),
             locators,
             checks,
@@ -78,18 +95,12 @@ impl ReedSolomon {
         Self { backend, ..self }
     }
 
-    /// The r rows of the parity-check matrix H.
+    /// The r rows of the parity-check matrix H: r·k elements in memory.
     pub fn parity_check(&self) -> Vec<Vec<Element>> {
-        let all: Vec<_> = (0..self.columns()).collect();
-        let scale = |&j: &usize| {
-            if self.evaluation {
-                self.lagrange_weight(j, &all)
-            } else {
-                Element::ONE
-            }
-        };
-        let entries = self.power_rows(all.iter().map(scale), &self.locators, self.checks, 0);
-        entries.chunks(all.len()).map(<[_]>::to_vec).collect()
+        let (all, h) = (0..self.columns(), 0..self.checks);
+        let h = self.check_rows(all, h, List::new(), 0);
+        let row = |u: usize| h.entries(&self.arithmetic, u..u + 1);
+        (0..self.checks).map(row).collect()
     }
 
     /// The r rows of the systematic extension (H | I).
@@ -101,60 +112,51 @@ impl ReedSolomon {
         rows
     }
 
-    /// `count` rows: the first, and then each the one above times the points, entry by entry. Every row
-    /// ends in `padding` zeros.
-    fn power_rows(
-        &self,
-        first: impl Iterator<Item = Element>,
-        points: &[Element],
-        count: usize,
-        padding: usize,
-    ) -> Vec<Element> {
-        let width = points.len() + padding;
-        let mut entries = Vec::with_capacity(count * width);
-        entries.extend(first.take(points.len()));
-        entries.resize(count * width, Element::ZERO);
-        for row in 1..count {
-            let (above, below) = entries[(row - 1) * width..].split_at_mut(width);
-            for ((entry, &above), &point) in below.iter_mut().zip(&*above).zip(points) {
-                *entry = self.field.mul_vartime(above, point);
-            }
-        }
-        entries
+    /// 1/Π (x_j + x_l) over the columns l ≠ j of `among`.
+    fn lagrange_weight(&self, j: usize, among: impl Iterator<Item = usize>) -> Element {
+        let differences = (among.filter(|&l| l != j)).map(|l| self.locators[j] + self.locators[l]);
+        self.arithmetic
+            .inverse(self.arithmetic.product(differences))
     }
 
-    /// 1/Π (x_j + x_l) over the columns l ≠ j of `among`.
-    fn lagrange_weight(&self, j: usize, among: &[usize]) -> Element {
-        let differences = among
-            .iter()
-            .filter(|&&l| l != j)
-            .map(|&l| self.locators[j] + self.locators[l]);
-        inverse(self.field, product(self.field, Element::ONE, differences))
+    /// Some rows of H, cut down to `columns`, each with a one at its place among the `parities`.
+    fn check_rows(
+        &self,
+        columns: impl Iterator<Item = usize> + Clone,
+        rows: impl Iterator<Item = usize>,
+        places: List<Option<usize>>,
+        parities: usize,
+    ) -> Rows {
+        let weight = |j| match self.evaluation {
+            true => self.lagrange_weight(j, 0..self.columns()),
+            false => Element::ONE,
+        };
+        Rows {
+            weights: columns.clone().map(weight).collect(),
+            points: columns.map(|j| self.locators[j]).collect(),
+            parities,
+            lambda: List::from_elem(Element::ONE, 1),
+            rule: Rule::Powers {
+                exponents: rows.collect(),
+                places,
+            },
+        }
     }
 
     /// The rows of (H | I) for the known parities, cut down to `columns` and the parities at hand.
-    fn known_rows(&self, pattern: &Pattern<'_>, columns: &[usize]) -> Vec<Element> {
-        let h = self.parity_check();
-        let unit = |u: usize, w: usize| if w == u { Element::ONE } else { Element::ZERO };
-        let mut entries = Vec::new();
-        for u in pattern.known() {
-            entries.extend(columns.iter().map(|&j| h[u][j]));
-            entries.extend(pattern.parities.iter().map(|&w| unit(u, w)));
-        }
-        entries
+    fn known_rows(&self, pattern: &Pattern<'_>, columns: &[usize]) -> Rows {
+        let places = pattern.known().map(|u| pattern.place(u)).collect();
+        let (columns, parities) = (columns.iter().copied(), pattern.parities.len());
+        self.check_rows(columns, pattern.known(), places, parities)
     }
 
-    /// A plan from a matrix over the `read` inputs, or over all.
-    fn plan(
-        &self,
-        inputs: usize,
-        read: Option<Vec<usize>>,
-        rows: usize,
-        entries: Vec<Element>,
-    ) -> Result<Plan, Error> {
-        let columns = read.as_ref().map_or(inputs, Vec::len);
-        let matrix = Matrix::with_backend(self.backend, self.field, rows, columns, entries)?;
-        Ok(Plan::field(matrix, inputs, read))
+    /// A plan from the entries of a matrix over all inputs.
+    fn written_out(&self, inputs: usize, entries: Vec<Element>) -> Result<Plan, Error> {
+        let (field, rows) = (self.arithmetic.field, entries.len().checked_div(inputs));
+        let rows = rows.unwrap_or(0);
+        let matrix = Matrix::with_backend(self.backend, field, rows, inputs, entries)?;
+        let engine = Engine::Field(Product::Kept(matrix), None);
+        Ok(Plan::new(engine, inputs, rows))
     }
 }
 
@@ -174,11 +176,11 @@ impl Code for ReedSolomon {
     }
 
     fn unit_len(&self) -> usize {
-        self.field.symbol_len()
+        self.arithmetic.field.symbol_len()
     }
 
     fn field(&self) -> Option<Field> {
-        Some(self.field)
+        Some(self.arithmetic.field)
     }
 
     fn encoder(&self) -> Result<Plan, Error> {
@@ -186,18 +188,12 @@ impl Code for ReedSolomon {
         if self.evaluation {
             return solve_last_columns(self);
         }
-        let h = self.power_rows(core::iter::repeat(Element::ONE), &self.locators, checks, 0);
-        self.plan(columns, None, checks, h)
+        (self.check_rows(0..columns, 0..checks, List::new(), 0)).into_plan(self, columns, None)
     }
 
     fn syndromes(&self, columns: &[usize], parities: &[usize]) -> Result<Plan, Error> {
         let pattern = Pattern::new(self, columns, parities)?;
-        self.plan(
-            pattern.inputs(),
-            None,
-            pattern.known_count(),
-            self.known_rows(&pattern, columns),
-        )
+        (self.known_rows(&pattern, columns)).into_plan(self, pattern.inputs(), None)
     }
 
     fn solver(
@@ -208,29 +204,35 @@ impl Code for ReedSolomon {
     ) -> Result<Plan, Error> {
         let pattern = Pattern::new(self, columns, parities)?;
         pattern.check_wanted(wanted)?;
-        let (read, entries) = match System::new(self, &pattern) {
-            Some(system) => system.solutions(wanted),
-            // Without a stored parity there is none to lose, and nothing more to try.
-            None if self.evaluation => return Err(pattern.undetermined()),
-            None => (
-                None,
-                Echelon::new(self, &pattern)?
-                    .solutions(wanted)
-                    .ok_or(pattern.undetermined())?,
-            ),
+        if let Some(system) = System::new(self, &pattern) {
+            let (read, rows) = system.solutions(wanted);
+            return rows.into_plan(self, pattern.inputs(), read);
+        }
+        let entries = if wanted.is_empty() && !self.evaluation {
+            Some(Vec::new())
+        } else {
+            Echelon::new(self, &pattern)?.and_then(|echelon| echelon.solutions(wanted))
         };
-        self.plan(pattern.inputs(), read, wanted.len(), entries)
+        self.written_out(pattern.inputs(), entries.ok_or(pattern.undetermined())?)
     }
 
     fn checker(&self, columns: &[usize], parities: &[usize]) -> Result<Plan, Error> {
         let pattern = Pattern::new(self, columns, parities)?;
         let system = System::new(self, &pattern);
-        let mut entries = system.as_ref().map_or_else(Vec::new, System::power_sums);
-        if !self.evaluation && system.is_none_or(|system| !system.uses_every_parity()) {
-            entries.extend(Echelon::new(self, &pattern)?.checks());
+        let sums = system.as_ref().and_then(System::power_sums);
+        let echelon = match system {
+            Some(system) if system.uses_every_parity() => None,
+            _ => Echelon::new(self, &pattern)?,
+        };
+        match (sums, echelon) {
+            (Some(sums), None) => sums.into_plan(self, pattern.inputs(), None),
+            (sums, echelon) => {
+                let sums = sums.map(|sums| sums.entries(&self.arithmetic, 0..sums.len()));
+                let mut entries = sums.unwrap_or_default();
+                entries.extend(echelon.iter().flat_map(Echelon::checks));
+                self.written_out(pattern.inputs(), entries)
+            }
         }
-        let rows = entries.len().checked_div(pattern.inputs()).unwrap_or(0);
-        self.plan(pattern.inputs(), None, rows, entries)
     }
 
     fn locators(&self, columns: &[usize], parities: &[usize]) -> Result<Locators, Error> {
@@ -239,26 +241,16 @@ impl Code for ReedSolomon {
         let (sums, points, weights) = match System::new(self, &pattern) {
             Some(system) => (
                 system.spare(),
-                system.present_points(),
-                system.present_weights(),
+                system.present_points().into_vec(),
+                system.present_weights().into_vec(),
             ),
             None => (0, ones(), ones()),
         };
         Ok(Locators::Field {
-            field: self.field,
+            field: self.arithmetic.field,
             sums,
             points,
             weights,
         })
     }
-}
-
-fn product(field: Field, first: Element, factors: impl Iterator<Item = Element>) -> Element {
-    factors.fold(first, |product, factor| field.mul_vartime(product, factor))
-}
-
-/// The inverse of a product of differences of distinct locators, which is never zero.
-#[inline]
-fn inverse(field: Field, x: Element) -> Element {
-    field.invert_vartime(x).expect("the locators are distinct")
 }

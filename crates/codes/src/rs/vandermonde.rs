@@ -11,9 +11,13 @@
 
 use alloc::{borrow::Cow, vec::Vec};
 
-use gf::{Element, Field};
+use gf::Element;
 
-use super::{ReedSolomon, inverse, product};
+use super::{
+    ReedSolomon,
+    arithmetic::Arithmetic,
+    rows::{Rows, Rule},
+};
 use crate::pattern::{List, Pattern, Progression};
 
 /// Evenly spaced parities, enough for the erasures, under which all locators stay distinct.
@@ -28,7 +32,7 @@ pub(super) struct System<'a> {
 impl<'a> System<'a> {
     #[inline]
     pub(super) fn new(code: &'a ReedSolomon, pattern: &'a Pattern<'a>) -> Option<Self> {
-        let order = code.field.size() - 1;
+        let order = code.arithmetic.field.size() - 1;
         let distinct = |step: usize| {
             step == 1 || (1..code.locators.len()).all(|j| !(j * step).is_multiple_of(order))
         };
@@ -39,7 +43,7 @@ impl<'a> System<'a> {
             step => code
                 .locators
                 .iter()
-                .map(|&x| code.field.pow_vartime(x, step as u64))
+                .map(|&x| code.arithmetic.pow(x, step))
                 .collect(),
         };
         Some(Self {
@@ -62,21 +66,19 @@ impl<'a> System<'a> {
     /// v_j·Π (X_j + X_i) over the erased i ≠ j. For the erased j = 0 and v_j = 1 that is G(1), the
     /// denominator of equation 7.
     fn weight(&self, j: usize) -> Element {
-        let field = self.code.field;
+        let arithmetic = &self.code.arithmetic;
         if self.code.evaluation {
             // The factors cancel those of 1/v_j, and leave the ones of the columns at hand.
-            return self.code.lagrange_weight(j, self.pattern.present);
+            let present = self.pattern.present.iter().copied();
+            return self.code.lagrange_weight(j, present);
         }
-        let scale = field.pow_vartime(self.code.locators[j], self.parities.first as u64);
+        let scale = arithmetic.pow(self.code.locators[j], self.parities.first);
         let others = self.pattern.erased.iter().filter(|&&i| i != j);
-        product(
-            field,
-            scale,
-            others.map(|&i| self.points[j] + self.points[i]),
-        )
+        let differences = others.map(|&i| self.points[j] + self.points[i]);
+        arithmetic.mul(scale, arithmetic.product(differences))
     }
 
-    pub(super) fn present_points(&self) -> Vec<Element> {
+    pub(super) fn present_points(&self) -> List<Element> {
         self.pattern
             .present
             .iter()
@@ -84,7 +86,7 @@ impl<'a> System<'a> {
             .collect()
     }
 
-    pub(super) fn present_weights(&self) -> Vec<Element> {
+    pub(super) fn present_weights(&self) -> List<Element> {
         self.pattern
             .present
             .iter()
@@ -99,110 +101,71 @@ impl<'a> System<'a> {
             return List::new();
         }
         with_roots(
-            self.code.field,
+            &self.code.arithmetic,
             self.pattern.erased.iter().map(|&i| self.points[i]),
         )
     }
 
     /// Equation 7 for each wanted column: the inputs to read, unless all, and the rows over them.
-    pub(super) fn solutions(&self, wanted: &[usize]) -> (Option<Vec<usize>>, Vec<Element>) {
-        let (field, pattern) = (self.code.field, self.pattern);
-        let lambda = self.erasure_polynomial();
-        let (shares, parities) = (pattern.present.len(), lambda.len().saturating_sub(1));
-        let width = shares + parities;
-
-        // The weights wait in the first row, which is therefore filled last.
-        let mut entries = Vec::with_capacity(wanted.len().max(1) * width);
-        entries.extend(pattern.present.iter().map(|&j| self.weight(j)));
-        entries.resize(wanted.len() * width, Element::ZERO);
-        for (row, &e) in wanted.iter().enumerate().rev() {
-            let (root, scale) = (self.points[e], inverse(field, self.weight(e)));
-            for (input, &j) in pattern.present.iter().enumerate() {
-                let g = field.mul_vartime(entries[input], inverse(field, self.points[j] + root));
-                entries[row * width + input] = field.mul_vartime(g, scale);
-            }
-            for (entry, g) in entries[row * width..][shares..width]
-                .iter_mut()
-                .rev()
-                .zip(without_root(field, &lambda, root))
-            {
-                *entry = field.mul_vartime(g, scale);
-            }
-        }
-
+    pub(super) fn solutions(&self, wanted: &[usize]) -> (Option<Vec<usize>>, Rows) {
+        let (pattern, lambda) = (self.pattern, self.erasure_polynomial());
+        let parities = lambda.len().saturating_sub(1);
+        let root = |&e: &usize| (self.points[e], self.code.arithmetic.inverse(self.weight(e)));
+        let rows = Rows {
+            weights: self.present_weights(),
+            points: self.present_points(),
+            parities,
+            lambda,
+            rule: Rule::Quotients(wanted.iter().map(root).collect()),
+        };
         let used = self.parities.parities().take(parities);
         let read = || {
-            (0..shares)
+            (0..pattern.present.len())
                 .chain(used.clone().filter_map(|u| pattern.input(u)))
                 .collect()
         };
-        (
-            (!used.clone().eq(pattern.parities.iter().copied())).then(read),
-            entries,
-        )
+        let in_order = used.clone().eq(pattern.parities.iter().copied());
+        ((!in_order).then(read), rows)
     }
 
-    /// The rows of the spare checks, from G(x) = x^w·Λ(x).
-    pub(super) fn power_sums(&self) -> Vec<Element> {
-        if self.spare() == 0 {
-            return Vec::new();
-        }
-        let (pattern, lambda) = (self.pattern, self.erasure_polynomial());
-        let (weights, points) = (self.present_weights(), self.present_points());
-        let mut entries = self.code.power_rows(
-            weights.into_iter(),
-            &points,
-            self.spare(),
-            pattern.parities.len(),
-        );
-        for w in 0..self.spare() {
-            let inputs = self
-                .parities
-                .parities()
-                .skip(w)
-                .filter_map(|u| pattern.input(u));
-            for (input, &coefficient) in inputs.zip(&lambda) {
-                entries[w * pattern.inputs() + input] = coefficient;
-            }
-        }
-        entries
+    /// The rows of the spare checks, if there are any, from G(x) = x^w·Λ(x).
+    pub(super) fn power_sums(&self) -> Option<Rows> {
+        let places = self.parities.parities().map(|u| self.pattern.place(u));
+        (self.spare() > 0).then(|| Rows {
+            weights: self.present_weights(),
+            points: self.present_points(),
+            parities: self.pattern.parities.len(),
+            lambda: self.erasure_polynomial(),
+            rule: Rule::Powers {
+                exponents: (0..self.spare()).collect(),
+                places: places.collect(),
+            },
+        })
     }
 }
 
 /// Equation 5: the coefficients of Π (x + root), lowest first.
-fn with_roots(field: Field, roots: impl ExactSizeIterator<Item = Element>) -> List<Element> {
+fn with_roots(
+    arithmetic: &Arithmetic,
+    roots: impl ExactSizeIterator<Item = Element>,
+) -> List<Element> {
     let mut list = List::from_elem(Element::ONE, roots.len() + 1);
     let coefficients = list.as_mut_slice();
     for (degree, root) in roots.enumerate() {
         let mut below = Element::ZERO;
         for coefficient in &mut coefficients[..degree + 1] {
-            (*coefficient, below) = (below + field.mul_vartime(*coefficient, root), *coefficient);
+            (*coefficient, below) = (below + arithmetic.mul(*coefficient, root), *coefficient);
         }
     }
     list
 }
 
-/// The polynomial divided by x + root, for one of its roots, highest coefficient first.
-fn without_root(
-    field: Field,
-    coefficients: &[Element],
-    root: Element,
-) -> impl Iterator<Item = Element> {
-    let mut above = Element::ZERO;
-    coefficients
-        .get(1..)
-        .unwrap_or_default()
-        .iter()
-        .rev()
-        .map(move |&coefficient| {
-            above = coefficient + field.mul_vartime(above, root);
-            above
-        })
-}
-
 #[cfg(test)]
 mod tests {
+    use gf::Field;
+
     use super::*;
+    use crate::rs::rows::without_root;
 
     /// G(x), the numerator and the denominator. The rest is in `tests/paper.rs`.
     #[test]
@@ -214,7 +177,7 @@ mod tests {
         let system = System::new(&code, &pattern).unwrap();
 
         let mut g: Vec<_> =
-            without_root(field, &system.erasure_polynomial(), Element::ONE).collect();
+            without_root(&code.arithmetic, &system.erasure_polynomial(), Element::ONE).collect();
         g.reverse();
         assert_eq!(g[..], [alpha(4), alpha(6), alpha(0), alpha(0)]);
         let syndromes = [alpha(2), alpha(4), alpha(0), Element::ZERO];
