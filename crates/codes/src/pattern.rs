@@ -158,9 +158,10 @@ impl<'a> Pattern<'a> {
         }
     }
 
-    /// The longest progression of known parities that `serves`.
+    /// The longest progression of known parities that `serves`. None shorter than `least(step)` does.
     pub(crate) fn progression(
         &self,
+        least: impl Fn(usize) -> usize,
         mut serves: impl FnMut(Progression) -> bool,
     ) -> Option<Progression> {
         let checks = self.input_of.len();
@@ -174,6 +175,9 @@ impl<'a> Pattern<'a> {
             let to_beat = best.map(|best| best.len);
             if to_beat >= Some(checks.div_ceil(step).min(self.known_count())) {
                 break;
+            }
+            if checks.div_ceil(step) < least(step) {
+                continue;
             }
             let starts = (0..checks).filter(|&u| u < step || !known(u - step));
             let runs = starts.map(|first| {

@@ -1,6 +1,4 @@
-use alloc::{boxed::Box, vec, vec::Vec};
-
-use zeroize::Zeroize;
+use alloc::{boxed::Box, vec::Vec};
 
 use crate::{Error, array::Stepwise, rs::Banded};
 
@@ -133,20 +131,5 @@ impl Plan {
         let expected = lengths.next().unwrap_or(0);
         let uneven = lengths.find(|&len| len != expected);
         uneven.map_or(Ok(()), |found| Err(length(expected, found)))
-    }
-}
-
-/// Room for columns on their way through a plan, which is wiped on drop.
-pub(crate) struct Scratch(pub(crate) Vec<u8>);
-
-impl Scratch {
-    pub(crate) fn new(len: usize) -> Self {
-        Self(vec![0; len])
-    }
-}
-
-impl Drop for Scratch {
-    fn drop(&mut self) {
-        self.0.as_mut_slice().zeroize();
     }
 }

@@ -2,11 +2,11 @@
 
 use alloc::{collections::BTreeMap, vec::Vec};
 
-use crate::buffer::Buffer;
+use wiped::Wiped;
 
 pub(crate) struct Block<'a> {
     given: &'a [&'a [u8]],
-    changed: BTreeMap<usize, Buffer>,
+    changed: BTreeMap<usize, Wiped>,
     /// For some inputs, a bit for each codeword, set where the input is known to be wrong.
     flags: BTreeMap<usize, Vec<u8>>,
 }
@@ -42,7 +42,7 @@ impl<'a> Block<'a> {
     pub(crate) fn column_mut(&mut self, input: usize) -> &mut [u8] {
         self.changed
             .entry(input)
-            .or_insert_with(|| Buffer::copy_of(self.given[input]))
+            .or_insert_with(|| Wiped::copy_of(self.given[input]))
     }
 
     pub(crate) fn flag(&mut self, input: usize, codewords: Vec<u8>) {

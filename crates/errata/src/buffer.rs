@@ -1,53 +1,19 @@
-//! Working space for secret bytes, and the one question that is asked of them.
+//! The questions that are asked of syndromes.
 
-use alloc::{vec, vec::Vec};
-use core::{hint::black_box, ops};
+use core::hint::black_box;
 
-use zeroize::Zeroize;
+use wiped::Wiped;
 
-/// Bytes that are wiped on drop, as a slice: `Zeroizing` would go byte by byte.
-pub(crate) struct Buffer(Vec<u8>);
-
-impl Buffer {
-    pub(crate) fn zeros(len: usize) -> Self {
-        Self(vec![0; len])
-    }
-
-    /// The OR of the rows of `len` bytes that `bytes` consists of.
-    pub(crate) fn union(bytes: &[u8], len: usize) -> Self {
-        let mut union = Self::zeros(len);
-        for row in bytes.chunks(len) {
-            union
-                .iter_mut()
-                .zip(row)
-                .for_each(|(union, byte)| *union |= byte);
-        }
+/// The OR of the rows of `len` bytes that `bytes` consists of.
+pub(crate) fn union(bytes: &[u8], len: usize) -> Wiped {
+    let mut union = Wiped::zeroed(len);
+    for row in bytes.chunks(len) {
         union
+            .iter_mut()
+            .zip(row)
+            .for_each(|(union, byte)| *union |= byte);
     }
-
-    pub(crate) fn copy_of(bytes: &[u8]) -> Self {
-        Self(bytes.to_vec())
-    }
-}
-
-impl ops::Deref for Buffer {
-    type Target = [u8];
-
-    fn deref(&self) -> &[u8] {
-        &self.0
-    }
-}
-
-impl ops::DerefMut for Buffer {
-    fn deref_mut(&mut self) -> &mut [u8] {
-        &mut self.0
-    }
-}
-
-impl Drop for Buffer {
-    fn drop(&mut self) {
-        self.0.as_mut_slice().zeroize();
-    }
+    union
 }
 
 /// Whether syndromes are all zero. Every byte is read, whatever the answer.

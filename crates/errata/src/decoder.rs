@@ -10,12 +10,12 @@
 use alloc::{collections::BTreeSet, vec::Vec};
 
 use codes::Code;
+use wiped::Wiped;
 use zeroize::Zeroize;
 
 use crate::{
     Error, LocalDecoder,
     block::Block,
-    buffer::Buffer,
     error::check_units,
     stage::{Stage, Task},
     sweep::sweep_patterns,
@@ -166,7 +166,7 @@ impl<'a> Decoder<'a> {
         let block = target.next_multiple_of(self.task.code.unit_len());
         let mut run = Run {
             decoder: self,
-            syndromes: Buffer::zeros(self.base.checks() * block.min(len)),
+            syndromes: Wiped::zeroed(self.base.checks() * block.min(len)),
             shortcut: None,
             corrector: None,
             wrong: BTreeSet::new(),
@@ -197,7 +197,7 @@ impl<'a> Decoder<'a> {
 /// The state of one call. Inputs are named by their places.
 struct Run<'a> {
     decoder: &'a Decoder<'a>,
-    syndromes: Buffer,
+    syndromes: Wiped,
     /// Erases the columns that were lately found wrong.
     shortcut: Option<Stage>,
     /// Made when a check first fails.
@@ -258,7 +258,7 @@ impl Run<'_> {
             if attempt(
                 shortcut,
                 &block,
-                &mut Buffer::zeros(self.syndromes.len()),
+                &mut Wiped::zeroed(self.syndromes.len()),
                 outputs,
             )? {
                 return Ok(());

@@ -5,8 +5,9 @@
 use alloc::{vec, vec::Vec};
 
 use codes::ErasureCoder;
+use wiped::Wiped;
 
-use crate::{Decoder, Error, Report, buffer::Buffer};
+use crate::{Decoder, Error, Report};
 
 /// Fills in the shards that are `None`, and finds and corrects those that are silently wrong, data or
 /// parity. [`Report::wrong`] names the corrected ones.
@@ -63,14 +64,14 @@ pub fn correct_shards<T: AsRef<[u8]> + AsMut<[u8]>>(
 fn decode(
     coder: &ErasureCoder,
     shards: &[Option<&[u8]>],
-) -> Result<(Report, Vec<(usize, Buffer)>), Error> {
+) -> Result<(Report, Vec<(usize, Wiped)>), Error> {
     let len = coder.shard_len(shards.iter().copied())?;
     let (present, lost): (Vec<_>, Vec<_>) = (0..shards.len()).partition(|&j| shards[j].is_some());
     let inputs: Vec<_> = shards.iter().copied().flatten().collect();
     let mut found = Vec::new();
     let mut find = |wanted: &[usize]| {
         let start = found.len();
-        found.extend(wanted.iter().map(|&j| (j, Buffer::zeros(len))));
+        found.extend(wanted.iter().map(|&j| (j, Wiped::zeroed(len))));
         let mut outputs: Vec<_> = found[start..].iter_mut().map(|(_, to)| &mut **to).collect();
         Decoder::new(coder.code(), &present, &[], wanted)?.decode(&inputs, &mut outputs)
     };

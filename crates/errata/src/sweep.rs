@@ -7,11 +7,12 @@
 use alloc::{collections::BTreeSet, vec::Vec};
 
 use codes::Code;
+use wiped::Wiped;
 
 use crate::{
     Error,
     block::Block,
-    buffer::Buffer,
+    buffer::union,
     stage::{Stage, Task},
     vartime::Corrector,
 };
@@ -57,14 +58,14 @@ fn sweep(task: &Task<'_>, pattern: Vec<usize>, block: &mut Block<'_>) -> Result<
     let wanted: Vec<_> = pattern.iter().map(|&input| task.columns[input]).collect();
     let (stage, len) = (Stage::new(task, pattern, &wanted)?, block.len());
     let [mut syndromes, mut solved] =
-        [stage.checks(), wanted.len()].map(|count| Buffer::zeros(count * len));
+        [stage.checks(), wanted.len()].map(|count| Wiped::zeroed(count * len));
     stage.passes(&block.columns(), len, &mut syndromes)?;
     stage.solve(
         &block.columns(),
         &mut solved.chunks_mut(len).collect::<Vec<_>>(),
     )?;
 
-    let mut failing = Buffer::union(&syndromes, len);
+    let mut failing = union(&syndromes, len);
     spread(task.code, &mut failing);
     for (&input, solved) in stage.suspects.iter().zip(solved.chunks(len)) {
         for ((byte, solved), failing) in block
@@ -84,7 +85,7 @@ fn spread(code: &dyn Code, column: &mut [u8]) {
     for unit in column.chunks_mut(code.unit_len()) {
         match code.layout() {
             Some(layout) => {
-                let union = Buffer::union(unit, layout.packet());
+                let union = union(unit, layout.packet());
                 unit.chunks_mut(layout.packet())
                     .for_each(|row| row.copy_from_slice(&union));
             }

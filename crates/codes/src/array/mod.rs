@@ -18,7 +18,7 @@ use self::{
 use crate::{
     Code, Error, Locators, Plan,
     code::{check_size, sealed::Sealed, solve_last_columns},
-    pattern::{Pattern, Progression},
+    pattern::{List, Pattern, Progression},
 };
 
 /// A Blaum-Roth, generalized EVENODD or GRDP code, shortened to any number of columns. Over an
@@ -102,13 +102,19 @@ impl ArrayCode {
 
     /// Parities that are enough for the erasures and tell every wanted column from the other erased ones.
     fn solving_parities(&self, pattern: &Pattern<'_>, wanted: &[usize]) -> Option<Progression> {
-        pattern.progression(|run| {
+        let least = |step: usize| match step % self.layout.prime() {
+            0 => wanted.len(),
+            _ => pattern.erased.len(),
+        };
+        let mut wanted = List::from_slice(wanted);
+        wanted.sort_unstable();
+        pattern.progression(least, |run| {
             let nodes = self.erased_nodes(run.step, pattern).len();
             let others = pattern
                 .erased
                 .iter()
                 .copied()
-                .filter(|i| !wanted.contains(i));
+                .filter(|i| wanted.binary_search(i).is_err());
             run.len >= nodes && nodes == wanted.len() + self.nodes(run.step, others).len()
         })
     }
@@ -116,7 +122,8 @@ impl ArrayCode {
     /// The parities whose spare checks come first: enough for the erasures, and telling all columns apart.
     fn checking_parities(&self, pattern: &Pattern<'_>) -> Option<Progression> {
         let distinct = |step| self.nodes(step, 0..self.columns).len() == self.columns;
-        pattern.progression(|run| run.len >= pattern.erased.len() && distinct(run.step))
+        let erased = pattern.erased.len();
+        pattern.progression(|_| erased, |run| run.len >= erased && distinct(run.step))
     }
 }
 

@@ -6,9 +6,10 @@
 use alloc::{rc::Rc, vec, vec::Vec};
 
 use ring_mp::{Error, Layout, ScheduleBuilder, Value};
+use wiped::Wiped;
 
 use super::{ArrayCode, job::Job};
-use crate::{pattern::Pattern, plan::Scratch};
+use crate::pattern::Pattern;
 
 /// The steps of a [`ScheduleBuilder`], which says what each means.
 pub(super) trait Steps {
@@ -47,14 +48,14 @@ impl Steps for ScheduleBuilder {
 #[derive(Clone)]
 enum Stripe<'a> {
     Given(&'a [u8]),
-    Made(Rc<Scratch>),
+    Made(Rc<Wiped>),
 }
 
 impl Stripe<'_> {
     fn bytes(&self) -> &[u8] {
         match self {
             Self::Given(bytes) => bytes,
-            Self::Made(scratch) => &scratch.0,
+            Self::Made(bytes) => bytes,
         }
     }
 }
@@ -79,8 +80,8 @@ impl<'a> Runner<'a> {
         let schedule = builder.finish(&[result])?;
         self.xors = self.xors.saturating_add(schedule.xors());
         let inputs: Vec<_> = operands.iter().map(Stripe::bytes).collect();
-        let mut output = Scratch::new(self.len);
-        schedule.run(&inputs, &mut [&mut output.0])?;
+        let mut output = Wiped::zeroed(self.len);
+        schedule.run(&inputs, &mut [&mut output])?;
         Ok(Stripe::Made(Rc::new(output)))
     }
 }

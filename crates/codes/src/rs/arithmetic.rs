@@ -16,7 +16,7 @@ pub(super) struct Arithmetic {
 struct Tables {
     /// The logarithm of each element but zero.
     logarithms: Vec<u16>,
-    /// Two periods of the powers of a generator.
+    /// Two periods of the powers of a primitive element.
     powers: Vec<Element>,
 }
 
@@ -27,7 +27,7 @@ impl Tables {
             let next = |&x: &Element| Some(field.mul_vartime(x, base)).filter(|x| x.value() != 1);
             iter::successors(Some(Element::ONE), next).collect()
         };
-        // x itself is a generator unless the polynomial is not primitive.
+        // The first, x, is primitive for every default polynomial.
         let bases = (2..=u16::MAX).map_while(|value| field.element(value).ok());
         let powers = bases.map(cycle).find(|powers| powers.len() == order)?;
         let mut logarithms = vec![0; field.size()];

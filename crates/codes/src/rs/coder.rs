@@ -3,9 +3,10 @@
 use alloc::{vec, vec::Vec};
 
 use gf::{Backend, Field};
+use wiped::Wiped;
 
 use super::ReedSolomon;
-use crate::{Code, Error, Plan, pattern::List, plan::Scratch};
+use crate::{Code, Error, Plan, pattern::List};
 
 /// The bytes of each shard that [`ErasureCoder::verify`] encodes and compares while they are in cache.
 const BLOCK: usize = 8192;
@@ -129,12 +130,12 @@ impl ErasureCoder {
         let shards: Vec<_> = shards.iter().map(T::as_ref).collect();
         let len = self.shard_len(shards.iter().copied().map(Some))?;
         let (data, parity) = shards.split_at(self.data_shards());
-        let mut room = Scratch::new(parity.len() * BLOCK.min(len));
+        let mut room = Wiped::zeroed(parity.len() * BLOCK.min(len));
         let mut differences = 0;
         for start in (0..len).step_by(BLOCK) {
             let block = start..len.min(start + BLOCK);
             let data: Vec<_> = data.iter().map(|shard| &shard[block.clone()]).collect();
-            let mut expected: List<_> = room.0.chunks_mut(block.len()).take(parity.len()).collect();
+            let mut expected: List<_> = room.chunks_mut(block.len()).take(parity.len()).collect();
             self.encoder.apply(&data, &mut expected)?;
             for (expected, shard) in expected.iter().zip(parity) {
                 let pairs = expected.iter().zip(&shard[block.clone()]);

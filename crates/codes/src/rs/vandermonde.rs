@@ -32,12 +32,13 @@ pub(super) struct System<'a> {
 impl<'a> System<'a> {
     #[inline]
     pub(super) fn new(code: &'a ReedSolomon, pattern: &'a Pattern<'a>) -> Option<Self> {
+        let erased = pattern.erased.len();
         let order = code.arithmetic.field.size() - 1;
         let distinct = |step: usize| {
             step == 1 || (1..code.locators.len()).all(|j| !(j * step).is_multiple_of(order))
         };
         let parities =
-            pattern.progression(|run| run.len >= pattern.erased.len() && distinct(run.step))?;
+            pattern.progression(|_| erased, |run| run.len >= erased && distinct(run.step))?;
         let points = match parities.step {
             1 => Cow::from(&code.locators),
             step => code

@@ -9,11 +9,12 @@ use core::{
 };
 
 use ring_mp::Layout;
+use wiped::Wiped;
 
 use self::trapping::CyclicCode;
 use crate::{
     Error,
-    buffer::{Buffer, all_zero},
+    buffer::all_zero,
     error::check_units,
     planes::{bits_of, flip, unions},
 };
@@ -98,9 +99,9 @@ impl LocalDecoder {
         self.layout.rows() - self.layout.information_rows()
     }
 
-    fn syndromes(&self, column: &[u8]) -> Result<Buffer, Error> {
+    fn syndromes(&self, column: &[u8]) -> Result<Wiped, Error> {
         check_units(column.len(), self.layout.stripe_len())?;
-        let mut syndromes = Buffer::zeros(column.len() / self.layout.rows() * self.check_rows());
+        let mut syndromes = Wiped::zeroed(column.len() / self.layout.rows() * self.check_rows());
         self.layout.local_syndromes(column, &mut syndromes)?;
         Ok(syndromes)
     }

@@ -11,9 +11,9 @@ use alloc::vec::Vec;
 
 use zeroize::Zeroizing;
 
-use super::{Wiped, algebra::Algebra};
+use super::{Elements, algebra::Algebra};
 
-fn wiped<E: zeroize::Zeroize>(elements: impl ExactSizeIterator<Item = E>) -> Wiped<E> {
+fn wiped<E: zeroize::Zeroize>(elements: impl ExactSizeIterator<Item = E>) -> Elements<E> {
     Zeroizing::new(elements.collect())
 }
 
@@ -30,7 +30,7 @@ pub(super) fn locate_vartime<A: Algebra>(
     mut erased: Vec<usize>,
 ) -> Option<Vec<usize>> {
     let spare = sums.len().checked_sub(erased.len())?;
-    let mut reduced = None::<Wiped<A::Element>>;
+    let mut reduced = None::<Elements<A::Element>>;
     for &j in &erased {
         let pairs = reduced.as_deref().map_or(sums, |sums| sums).windows(2);
         reduced = Some(wiped(pairs.map(|pair| algebra.step(&pair[0], j, &pair[1]))));
@@ -68,7 +68,7 @@ fn errors<A: Algebra>(algebra: &A, sums: &[A::Element]) -> Option<Vec<usize>> {
 fn berlekamp_massey<A: Algebra>(
     algebra: &A,
     sums: &[A::Element],
-) -> Result<Wiped<A::Element>, Stop<A>> {
+) -> Result<Elements<A::Element>, Stop<A>> {
     let one = || wiped([algebra.one()].into_iter());
     // `earlier` is the recurrence from before the last lengthening, `gap` steps ago, when it missed by `miss`.
     let (mut current, mut earlier, mut miss, mut gap) = (one(), one(), algebra.one(), 1);
@@ -134,7 +134,7 @@ pub(super) fn error_values_vartime<A: Algebra>(
     sums: &[A::Element],
     positions: &[usize],
     weight: impl Fn(usize) -> A::Element,
-) -> Option<Wiped<A::Element>> {
+) -> Option<Elements<A::Element>> {
     // Λ(x) = Π (x + X_j), highest coefficient first. Like the positions it is public.
     let mut lambda = alloc::vec![algebra.one()];
     for &j in positions {

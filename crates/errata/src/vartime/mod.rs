@@ -14,10 +14,10 @@ use self::{
     locator::{error_values_vartime, locate_vartime},
     symbols::{FieldSymbols, RingSymbols, Symbols},
 };
-use crate::{block::Block, buffer::Buffer};
+use crate::{block::Block, buffer::union};
 
 /// Elements that are wiped on drop. They are always collected at their final length.
-type Wiped<E> = Zeroizing<Vec<E>>;
+type Elements<E> = Zeroizing<Vec<E>>;
 
 /// The failing codewords of a block that are looked at to choose suspects.
 const SAMPLES: usize = 8;
@@ -71,7 +71,7 @@ impl Corrector {
 
     /// The codewords with a power sum that is not zero, or with a flag.
     pub(crate) fn failing_vartime(&self, block: &Block<'_>, syndromes: &[u8]) -> Vec<usize> {
-        let union = Buffer::union(&syndromes[..self.sums * block.len()], block.len());
+        let union = union(&syndromes[..self.sums * block.len()], block.len());
         let mut failing = match &self.symbols {
             Kind::Field(symbols) => symbols.nonzero(&union),
             Kind::Ring(symbols) => symbols.nonzero(&union),
@@ -140,7 +140,7 @@ fn diagnose<S: Symbols>(
     block: &Block<'_>,
     syndromes: &[u8],
     codeword: usize,
-) -> Option<(Wiped<S::Element>, Vec<usize>)> {
+) -> Option<(Elements<S::Element>, Vec<usize>)> {
     let sums = syndromes
         .chunks(block.len())
         .map(|syndrome| symbols.read(syndrome, codeword));
