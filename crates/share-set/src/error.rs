@@ -43,6 +43,11 @@ pub enum Error {
     /// Short shares were asked of another code than Reed-Solomon.
     #[error("short shares go with the rs code only, and without local repair")]
     ShortCode,
+    /// A spread set was asked for with short shares, local repair, or another code than Reed-Solomon.
+    #[error(
+        "a spread set goes with the rs code only, and with neither short shares nor local repair"
+    )]
+    SpreadCode,
     /// The chunk size is out of range for these parameters.
     #[error("the chunk size must be from {min} to {max} bytes for this set, not {size}")]
     ChunkSize {
@@ -125,6 +130,21 @@ pub enum Error {
         /// The inputs that are damaged there.
         inputs: Vec<usize>,
     },
+    /// Too few files of a spread set still have their share of the key.
+    #[error(
+        "the share of the key is intact in only {} of the {needed} files needed{}; \
+         add another share, or another copy of a damaged one",
+        intact.len(),
+        listed(intact)
+    )]
+    KeyDamaged {
+        /// The shares in which it is intact.
+        intact: Vec<usize>,
+        /// The threshold.
+        needed: usize,
+        /// The inputs that have lost theirs.
+        inputs: Vec<usize>,
+    },
     /// A chunk has enough shares, but not the part of the public file that they need.
     #[error("the public file is too damaged at chunk {chunk}: add another copy of it")]
     PublicDamaged {
@@ -178,6 +198,7 @@ impl Error {
         match self {
             Self::NewerVersion { input, .. } => vec![*input],
             Self::TooDamaged { inputs, .. }
+            | Self::KeyDamaged { inputs, .. }
             | Self::PublicDamaged { inputs, .. }
             | Self::Contradiction { inputs, .. } => inputs.clone(),
             _ => Vec::new(),

@@ -104,8 +104,8 @@ fn each_lack_has_its_own_message() {
         .says("no usable share");
     refuses("void").says("void: unreadable: this directory holds no files");
     refuses(&format!("s --set {}", "0".repeat(32))).says("no input belongs to set 000");
-    dir.edit("copy", |bytes| bytes[8] = 2);
-    refuses("copy").says("copy").says("version 2 is newer");
+    dir.edit("copy", |bytes| bytes[8] = 3);
+    refuses("copy").says("copy").says("version 3 is newer");
     dir.run("inspect copy").exits(1).says("use a newer release");
     dir.run("verify copy")
         .exits(1)

@@ -4,7 +4,6 @@ use std::io::{Read, Write};
 use std::sync::Mutex;
 
 use base64ct::{Base64, Encoding};
-use shamir_mod::Generator;
 use wiped::Wiped;
 use zeroize::Zeroizing;
 
@@ -129,14 +128,13 @@ fn deal<R: Read + Send, W: Write + Send>(
             run.report(*done);
             len
         };
-        if len == chunk {
-            ticket.pass(0);
-        }
+        let pass = |now: bool| (now && len == chunk).then(|| ticket.pass(0));
+        pass(!run.draws_in_order());
         let mut shares: Vec<&mut [u8]> = shares.iter_mut().map(|share| &mut share[..len]).collect();
-        // Each chunk has its own generator, so no two draw the same keystream.
-        Generator::from_os()
+        run.rng()
             .and_then(|mut rng| dealer.deal(&plain[0][..len], &mut rng, &mut shares, &mut []))
             .map_err(Error::from)?;
+        pass(run.draws_in_order());
         for ((holder, share), output) in (1..).zip(shares).zip(&outputs) {
             ticket.wait(holder)?;
             lock(output)

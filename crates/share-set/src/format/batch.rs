@@ -1,4 +1,4 @@
-//! A batch: the records that one file holds for one chunk: reading them, and judging each.
+//! A batch is the records that one file holds for one chunk. Here each is judged, mended or signed.
 
 use std::ops::Range;
 
@@ -50,40 +50,80 @@ impl Batch {
         self.health.fill(Health::Lost);
     }
 
-    /// Reads the batch, and says whether the file can have more. Call [`Self::check`] next.
-    ///
-    /// Nothing past an intact last batch is asked for: the other end of a pipe may stay open until
-    /// the other pipes have been read. A stated length is believed only once a signature bears it
-    /// out, so no damage puts the reader out of step.
+    /// Reads as much as the first frame announces, and says whether that is a full batch.
     pub(crate) fn fetch(&mut self, stream: &mut Stream<'_>, chunk: u64) -> bool {
         let shape = self.track.shape;
         self.clear(chunk);
-        self.fill_to(stream, shape.frame);
-        self.stated = shape.stated_length(&self.bytes[..self.filled]);
-        let last = self.stated.filter(|&length| shape.is_last(length));
-        if let Some(length) = last {
-            self.fill_to(stream, self.track.batch_len(length));
-            if self.check_at(length) {
-                return false;
-            }
+        self.filled = stream.fill(&mut self.bytes[..shape.frame]);
+        self.stated = shape.stated_length(self.fetched());
+        if let Some(length) = self.stated {
+            let end = self.track.batch_len(length);
+            self.filled += stream.fill(&mut self.bytes[shape.frame..end]);
         }
-        let full = self.track.full_batch_len();
-        self.fill_to(stream, full);
-        let damaged_last = last.is_some_and(|last| self.filled >= self.track.batch_len(last))
-            && !(self.filled == full && self.check_at(shape.chunk))
-            && stream.peek(1).is_empty();
-        self.filled > 0 && !damaged_last
+        self.stated == Some(shape.chunk)
     }
 
-    fn fill_to(&mut self, stream: &mut Stream<'_>, end: usize) {
-        self.filled += stream.fill(&mut self.bytes[self.filled..end]);
-        if self.filled > 0 {
-            self.bytes[self.filled..end].fill(0);
+    /// The bytes that the file gave.
+    pub(crate) fn fetched(&self) -> &[u8] {
+        &self.bytes[..self.filled]
+    }
+
+    /// Whether every record that was fetched is as it was written. This changes no byte.
+    pub(crate) fn check_intact(&mut self) -> bool {
+        self.length = self.stated.filter(|&length| {
+            let is_intact = |column| {
+                let record = &self.bytes[self.range(column, length)];
+                self.track.is_intact(record, self.place(column, length))
+            };
+            self.filled == self.track.batch_len(length) && (0..self.track.columns).all(is_intact)
+        });
+        if self.length.is_some() {
+            self.health.fill(Health::Intact);
         }
+        self.length.is_some()
+    }
+
+    /// Takes what stands in the batch's place, with a byte more if the file has one, and checks and
+    /// mends its records. Says whether the file seems to go on.
+    pub(crate) fn load(&mut self, chunk: u64, bytes: &[u8]) -> bool {
+        self.clear(chunk);
+        if bytes.is_empty() {
+            return false;
+        }
+        self.filled = bytes.len().min(self.bytes.len());
+        self.bytes[..self.filled].copy_from_slice(&bytes[..self.filled]);
+        self.bytes[self.filled..].fill(0);
+        self.stated = self.track.shape.stated_length(bytes);
+        self.check();
+        if let Some(length) = self.length {
+            self.filled = self.filled.min(self.track.batch_len(length));
+        }
+        let last = self
+            .stated
+            .filter(|&length| self.track.shape.is_last(length));
+        let damaged_last = last.is_some_and(|last| self.filled >= self.track.batch_len(last));
+        !(damaged_last && bytes.len() == self.filled)
+    }
+
+    /// Takes a record from elsewhere in the file in place of a lost one, and says whether it is
+    /// good. If it is not, it still stands nearer the truth than what it replaces.
+    pub(crate) fn adopt(&mut self, column: usize, length: usize, record: &[u8]) -> bool {
+        let (range, place) = (self.range(column, length), self.place(column, length));
+        if record.len() < range.len() || self.length.is_some_and(|known| known != length) {
+            return false;
+        }
+        self.bytes[self.filled.min(range.start)..range.start].fill(0);
+        self.filled = self.filled.clamp(range.end, self.track.batch_len(length));
+        self.bytes[range.clone()].copy_from_slice(record);
+        self.health[column] = self.track.check(&mut self.bytes[range], place);
+        if self.is_good(column) {
+            self.length = Some(length);
+        }
+        self.is_good(column)
     }
 
     /// Checks the records under each length that this file alone suggests, until one fits.
-    pub(crate) fn check(&mut self) {
+    fn check(&mut self) {
         let (shape, full) = (self.track.shape, self.filled == self.track.full_batch_len());
         if self.stated.is_some_and(|length| self.check_at(length))
             || (full && self.check_at(shape.chunk))

@@ -6,14 +6,14 @@ use zeroize::Zeroize;
 use crate::format::check_bytes;
 use crate::format::info::SetInfo;
 use crate::format::names::{Fingerprint, Piece};
-use crate::format::params::{MAGIC, PARAMS_LEN, Params, VERSION, little_endian};
+use crate::format::params::{LATEST_VERSION, MAGIC, PARAMS_LEN, Params, domain, little_endian};
 use crate::io::stream::Stream;
 
 /// The parameters and the public key: what all the files of a set have in common.
 pub(crate) const COMMON_LEN: usize = PARAMS_LEN + 32;
 const SIGNATURE_AT: usize = COMMON_LEN + 2;
-const PLAIN_LEN: usize = SIGNATURE_AT + 64;
-const GUARDED_LEN: usize = PLAIN_LEN + check_bytes::check_len(PLAIN_LEN);
+pub(crate) const PLAIN_LEN: usize = SIGNATURE_AT + 64;
+pub(crate) const GUARDED_LEN: usize = PLAIN_LEN + check_bytes::check_len(PLAIN_LEN);
 
 /// Whether `prefix` starts like a share or public file, allowing for two damaged bytes in the
 /// eight that this looks at.
@@ -29,7 +29,10 @@ fn matching(a: &[u8], b: &[u8]) -> usize {
 }
 
 pub(crate) fn fingerprint(common: &[u8]) -> Fingerprint {
-    Fingerprint(blake3::derive_key("shamir-mod v1 fingerprint", common))
+    Fingerprint(blake3::derive_key(
+        &domain(common[MAGIC.len()], "fingerprint"),
+        common,
+    ))
 }
 
 pub(crate) fn public_key(common: &[u8]) -> Option<VerifyingKey> {
@@ -46,7 +49,7 @@ pub(crate) fn len(common: &[u8]) -> usize {
 }
 
 pub(crate) fn encode(set: &SetInfo, piece: Piece, key: &SigningKey) -> Vec<u8> {
-    let signature = key.sign(&message(&set.fingerprint(), piece)).to_bytes();
+    let signature = key.sign(&message(set.common(), piece)).to_bytes();
     let mut bytes = [
         set.common(),
         &(piece.number() as u16).to_le_bytes(),
@@ -58,9 +61,10 @@ pub(crate) fn encode(set: &SetInfo, piece: Piece, key: &SigningKey) -> Vec<u8> {
     bytes
 }
 
-fn message(fingerprint: &Fingerprint, piece: Piece) -> Vec<u8> {
+fn message(common: &[u8], piece: Piece) -> Vec<u8> {
     let piece = (piece.number() as u16).to_le_bytes();
-    [&b"shamir-mod v1 header"[..], fingerprint.as_bytes(), &piece].concat()
+    let domain = domain(common[MAGIC.len()], "header");
+    [domain.as_bytes(), fingerprint(common).as_bytes(), &piece].concat()
 }
 
 /// The first bytes of an input, which may be anything. What the input lacks is zero.
@@ -73,6 +77,13 @@ pub(crate) enum Reading {
     Unsigned(Header),
 }
 
+impl Reading {
+    pub(crate) fn header(&self) -> &Header {
+        let (Self::Intact(header) | Self::Mended(header) | Self::Unsigned(header)) = self;
+        header
+    }
+}
+
 /// What follows a header, or stands in its place, may be secret.
 impl Drop for Header {
     fn drop(&mut self) {
@@ -81,18 +92,24 @@ impl Drop for Header {
 }
 
 impl Header {
-    /// Looks at the start of `stream`, and no further than the header's end if it is intact: the
-    /// other end of a pipe may not write more before other pipes have been read.
-    pub(crate) fn peek(stream: &mut Stream<'_>) -> Reading {
-        let plain = Self::padded(stream.peek(PLAIN_LEN));
+    /// Looks at `stream` from `at`, as if the bytes `lost` came first. It goes no further than the
+    /// end of an intact header: the other end of a pipe may not write more before other pipes have been read.
+    pub(crate) fn peek(stream: &mut Stream<'_>, at: u64, lost: &[u8]) -> Reading {
+        let mut look = |len: usize| {
+            let (mut header, bytes) = (Self([0; GUARDED_LEN]), stream.window(at, len - lost.len()));
+            header.0[..lost.len()].copy_from_slice(lost);
+            header.0[lost.len()..][..bytes.len()].copy_from_slice(bytes);
+            (header, lost.len() + bytes.len() == len)
+        };
+        let (plain, _) = look(PLAIN_LEN);
         let signed = plain.is_signed();
         if signed && !Params::claims_guard(&plain.0) {
             return Reading::Intact(plain);
         }
-        let mut mended = Self::padded(stream.peek(GUARDED_LEN));
+        let (mut mended, whole) = look(GUARDED_LEN);
         if signed {
             check_bytes::protect(&mut mended.0, PLAIN_LEN);
-            let intact = mended.0 == stream.peek(GUARDED_LEN);
+            let intact = whole && mended.0 == look(GUARDED_LEN).0.0;
             return if intact {
                 Reading::Intact(mended)
             } else {
@@ -104,12 +121,6 @@ impl Header {
             return Reading::Mended(mended);
         }
         Reading::Unsigned(plain)
-    }
-
-    fn padded(bytes: &[u8]) -> Self {
-        let mut header = Self([0; GUARDED_LEN]);
-        header.0[..bytes.len()].copy_from_slice(bytes);
-        header
     }
 
     pub(crate) fn common(&self) -> &[u8] {
@@ -126,7 +137,7 @@ impl Header {
 
     pub(crate) fn newer_version(&self) -> Option<u8> {
         let version = self.0[MAGIC.len()];
-        (self.0.starts_with(&MAGIC) && version > VERSION).then_some(version)
+        (self.0.starts_with(&MAGIC) && version > LATEST_VERSION).then_some(version)
     }
 
     /// Whether so much of the public key is that of `common` that it cannot be chance.
@@ -137,14 +148,14 @@ impl Header {
     /// Whether the signature is the one for `piece` of the set with these common bytes.
     pub(crate) fn signs(&self, common: &[u8], piece: Piece) -> bool {
         let signature = Signature::from_slice(&self.0[SIGNATURE_AT..PLAIN_LEN]);
-        let message = message(&fingerprint(common), piece);
+        let message = message(common, piece);
         let checked = public_key(common).zip(signature.ok());
         checked.is_some_and(|(key, signature)| key.verify_strict(&message, &signature).is_ok())
     }
 
     fn is_signed(&self) -> bool {
         self.0.starts_with(&MAGIC)
-            && self.0[MAGIC.len()] == VERSION
+            && (1..=LATEST_VERSION).contains(&self.0[MAGIC.len()])
             && self.signs(self.common(), self.piece())
     }
 }

@@ -8,7 +8,7 @@ use shamir_mod::{Family, Scheme};
 
 use crate::format::header;
 use crate::format::names::{Fingerprint, Piece};
-use crate::format::params::{PARAMS_LEN, Params, VERSION};
+use crate::format::params::{Mode, PARAMS_LEN, Params};
 use crate::format::record::{Shape, Track};
 
 /// The length of the signing seed, which starts the stream of a set that is not sealed.
@@ -57,7 +57,7 @@ impl SetInfo {
 
     /// The version of the file format.
     pub fn version(&self) -> u8 {
-        VERSION
+        self.0.params.version()
     }
 
     /// How many shares recover the secret.
@@ -97,7 +97,13 @@ impl SetInfo {
 
     /// Whether the shares are lines of text, and the secret is encrypted in the public file.
     pub fn is_short(&self) -> bool {
-        self.0.params.short
+        self.0.params.mode == Mode::Short
+    }
+
+    /// Whether the secret is encrypted, and each holder's file has a share of the key and about a
+    /// t-th of the ciphertext.
+    pub fn is_spread(&self) -> bool {
+        self.0.params.mode == Mode::Spread
     }
 
     /// Whether the signing key was thrown away, so that nobody can forge or repair the set.
@@ -112,12 +118,16 @@ impl SetInfo {
 
     /// Whether the set has a public file.
     pub fn has_public_file(&self) -> bool {
-        self.public_columns() > 0
+        !self.is_spread() && self.public_columns() > 0
     }
 
     /// Every share, and then the public file if there is one.
     pub fn pieces(&self) -> Vec<Piece> {
-        pieces(self.holders(), self.has_public_file())
+        let public = self.has_public_file().then_some(Piece::Public);
+        (1..=self.holders())
+            .map(Piece::Share)
+            .chain(public)
+            .collect()
     }
 
     /// The secret's length as judged from the length of one intact file, give or take padding.
@@ -128,8 +138,8 @@ impl SetInfo {
             return 0;
         }
         let track = Track::of(self, piece);
-        let keys = if self.is_short() {
-            Track::of_keys(self).full_batch_len()
+        let keys = if self.has_key_record() {
+            Track::of_keys(self, piece).full_batch_len()
         } else {
             0
         };
@@ -144,8 +154,12 @@ impl SetInfo {
 
     /// The pieces that are binary files.
     pub(crate) fn files(&self) -> Vec<Piece> {
-        let shares = if self.is_short() { 0 } else { self.holders() };
-        pieces(shares, self.has_public_file())
+        self.0.params.files(self.public_columns())
+    }
+
+    /// Whether the scheme shares a key, whose parities and commitments follow each header.
+    pub(crate) fn has_key_record(&self) -> bool {
+        self.0.params.mode != Mode::Direct
     }
 
     pub(crate) fn has_file(&self, piece: Piece) -> bool {
@@ -178,14 +192,15 @@ impl SetInfo {
 
     /// How many records one chunk makes, over all files.
     pub(crate) fn columns(&self) -> usize {
-        self.0.params.columns(self.scheme())
+        self.0.params.columns(self.public_columns())
     }
 
     /// The memory of a worker that holds a chunk and this many full `records`.
     pub(crate) fn footprint(&self, records: usize) -> usize {
         // The scheme works on at least a stripe of each column at once.
         let scratch = 2 * self.holders() * self.shape().column_unit();
-        (records + 1) * self.shape().record_len(self.chunk_size()) + scratch
+        let (shape, chunk) = (self.shape(), self.chunk_size());
+        records * shape.record_len(chunk) + shape.padded_len(chunk) + scratch
     }
 
     pub(crate) fn key(&self) -> &VerifyingKey {
@@ -201,12 +216,6 @@ impl SetInfo {
     pub(crate) fn seed_len(&self) -> usize {
         if self.is_sealed() { 0 } else { SEED_LEN }
     }
-}
-
-/// So many shares, and then the public file if there is one.
-pub(crate) fn pieces(shares: usize, public: bool) -> Vec<Piece> {
-    let public = public.then_some(Piece::Public);
-    (1..=shares).map(Piece::Share).chain(public).collect()
 }
 
 impl fmt::Debug for SetInfo {

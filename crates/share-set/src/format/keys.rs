@@ -1,12 +1,14 @@
-//! Short shares: the scheme shares a key, and the public file holds the stream under that key.
+//! Short and spread sets: the scheme shares a key, and the files hold the stream under that key.
 
-use shamir_mod::rand_core::Rng;
-use shamir_mod::{Error, Generator};
+use shamir_mod::Error;
+use shamir_mod::rand_core::CryptoRng;
 use wiped::{Wiped, same};
 use zeroize::Zeroizing;
 
-use crate::format::crypto::cipher::Cipher;
+use crate::format::crypto::cipher::{Cipher, TAG_LEN};
 use crate::format::info::SetInfo;
+use crate::format::names::Piece;
+use crate::format::params::domain;
 use crate::text::line::ShareLine;
 
 /// The length of the key, and so of each share, parity and commitment.
@@ -28,17 +30,17 @@ impl KeyRecord {
     }
 }
 
-/// Everything that the dealer of a set of short shares knows, but for the signing key.
+/// Everything that the dealer of such a set knows, but for the signing key.
 pub(crate) struct Keys {
     pub(crate) lines: Vec<ShareLine>,
-    pub(crate) record: KeyRecord,
+    record: KeyRecord,
     cipher: Cipher,
     chunk_size: usize,
 }
 
 impl Keys {
     /// Draws a key and shares it.
-    pub(crate) fn deal(set: &SetInfo, rng: &mut Generator) -> Result<Self, Error> {
+    pub(crate) fn deal(set: &SetInfo, rng: &mut impl CryptoRng) -> Result<Self, Error> {
         let mut key = Wiped::zeroed(KEY_LEN);
         rng.fill_bytes(&mut key);
         let mut shares = Wiped::zeroed(KEY_LEN * set.holders());
@@ -77,7 +79,7 @@ impl Keys {
     }
 
     fn new(set: &SetInfo, key: &[u8], lines: Vec<ShareLine>, record: KeyRecord) -> Self {
-        let key = derive("shamir-mod v1 cipher key", set, &[key]);
+        let key = derive("cipher key", set, &[key]);
         Self {
             lines,
             record,
@@ -86,16 +88,25 @@ impl Keys {
         }
     }
 
-    /// Writes the ciphertext of one chunk and then its tag.
-    pub(crate) fn encrypt(&self, chunk: u64, plain: &[u8], body: &mut [u8]) {
-        self.cipher
-            .encrypt(self.nonce(chunk, plain.len()), plain, body);
+    /// The body of the key record in the file of `piece`.
+    pub(crate) fn stored(&self, piece: Piece) -> Wiped {
+        let mut body = Wiped::copy_of(&self.record.0);
+        if let Piece::Share(holder) = piece {
+            body.push(self.lines[holder - 1].share());
+        }
+        body
     }
 
-    /// Decrypts one chunk, and says whether its tag was right.
-    pub(crate) fn decrypt(&self, chunk: u64, body: &[u8], plain: &mut [u8]) -> bool {
+    /// Encrypts one chunk, as [`Cipher::encrypt`] does.
+    pub(crate) fn encrypt(&self, chunk: u64, plain: Option<&[u8]>, sealed: &mut [u8]) {
         self.cipher
-            .decrypt(self.nonce(chunk, plain.len()), body, plain)
+            .encrypt(self.nonce(chunk, sealed.len() - TAG_LEN), plain, sealed);
+    }
+
+    /// Decrypts one chunk, as [`Cipher::decrypt`] does.
+    pub(crate) fn decrypt(&self, chunk: u64, sealed: Option<&[u8]>, room: &mut [u8]) -> bool {
+        self.cipher
+            .decrypt(self.nonce(chunk, room.len() - TAG_LEN), sealed, room)
     }
 
     fn nonce(&self, chunk: u64, length: usize) -> [u8; 12] {
@@ -111,21 +122,30 @@ fn columns(bytes: &mut [u8]) -> Vec<&mut [u8]> {
 }
 
 fn lines(set: &SetInfo, shares: &[u8]) -> Vec<ShareLine> {
+    let each = (1..).zip(shares.as_chunks().0);
+    each.map(|(holder, share)| line_of(set, holder, share))
+        .collect()
+}
+
+/// A holder's share of the key.
+pub(crate) fn line_of(set: &SetInfo, holder: usize, share: &[u8; KEY_LEN]) -> ShareLine {
     let (threshold, prefix) = (set.threshold() as u16, set.fingerprint().prefix());
-    let line = |(i, share)| ShareLine::new(i as u16 + 1, threshold, prefix, share);
-    shares.as_chunks().0.iter().enumerate().map(line).collect()
+    ShareLine::new(holder as u16, threshold, prefix, share)
 }
 
 fn commitment(set: &SetInfo, line: &ShareLine) -> [u8; KEY_LEN] {
     *derive(
-        "shamir-mod v1 commitment",
+        "commitment",
         set,
         &[&(line.index() as u16).to_le_bytes(), line.share()],
     )
 }
 
-fn derive(context: &str, set: &SetInfo, parts: &[&[u8]]) -> Zeroizing<[u8; 32]> {
-    let mut hasher = Zeroizing::new(blake3::Hasher::new_derive_key(context));
+fn derive(purpose: &str, set: &SetInfo, parts: &[&[u8]]) -> Zeroizing<[u8; 32]> {
+    let mut hasher = Zeroizing::new(blake3::Hasher::new_derive_key(&domain(
+        set.version(),
+        purpose,
+    )));
     hasher.update(set.fingerprint().as_bytes());
     for part in parts {
         hasher.update(part);

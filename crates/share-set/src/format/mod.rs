@@ -11,3 +11,4 @@ pub(crate) mod keys;
 pub(crate) mod names;
 pub(crate) mod params;
 pub(crate) mod record;
+pub(crate) mod spread;

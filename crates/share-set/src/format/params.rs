@@ -4,19 +4,23 @@ use gf::Field;
 use ring_mp::Poly;
 use shamir_mod::{Family, Scheme};
 
+use crate::format::names::Piece;
 use crate::format::record::Shape;
 
 /// The most holders that a set can have.
 pub const MAX_HOLDERS: usize = 1000;
 
 pub(crate) const MAGIC: [u8; 8] = *b"\x89SHM\x00\x1a\xff\n";
-pub(crate) const VERSION: u8 = 1;
+/// Spread sets are written in this version, and all others in version 1.
+pub(crate) const LATEST_VERSION: u8 = 2;
 /// The bytes of the header that come before the public key.
 pub(crate) const PARAMS_LEN: usize = 36;
 
 /// The signing seed must fit in the first chunk.
 pub(crate) const MIN_CHUNK: usize = 32;
 pub(crate) const MAX_CHUNK: usize = 1 << 20;
+/// A chunk of a spread set fills t columns.
+pub(crate) const MAX_SPREAD_CHUNK: usize = 16 << 20;
 /// The most that the bodies of one chunk may take, over all columns.
 pub(crate) const MAX_GRID: usize = 24 << 20;
 const MAX_PRIME: usize = 1103;
@@ -34,11 +38,23 @@ const CODES: [Family; 5] = [
 const SHORT: u8 = 1;
 const SEALED: u8 = 2;
 const LOCAL_REPAIR: u8 = 4;
+const SPREAD: u8 = 8;
+
+/// What the scheme shares, and where the stream is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mode {
+    /// The stream itself.
+    Direct,
+    /// A key. The ciphertext is in the public file.
+    Short,
+    /// A key. The ciphertext is spread over the holders' files.
+    Spread,
+}
 
 /// The fields of a header that describe the set. Those that its code does not use are zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Params {
-    pub(crate) short: bool,
+    pub(crate) mode: Mode,
     pub(crate) sealed: bool,
     pub(crate) local_repair: bool,
     pub(crate) family: Family,
@@ -54,12 +70,12 @@ pub(crate) struct Params {
 }
 
 impl Params {
-    pub(crate) fn of(scheme: &Scheme, short: bool, sealed: bool, chunk: usize) -> Self {
+    pub(crate) fn of(scheme: &Scheme, mode: Mode, sealed: bool, chunk: usize) -> Self {
         let (field, layout) = (scheme.field(), scheme.layout());
         let expansion = layout.and_then(|layout| layout.expansion());
         let g = expansion.and_then(|(g, _)| g.to_u64());
         Self {
-            short,
+            mode,
             sealed,
             local_repair: expansion.is_some(),
             family: scheme.family(),
@@ -77,8 +93,17 @@ impl Params {
         }
     }
 
+    pub(crate) fn version(&self) -> u8 {
+        if self.mode == Mode::Spread {
+            LATEST_VERSION
+        } else {
+            1
+        }
+    }
+
     pub(crate) fn encode(&self) -> Vec<u8> {
-        let flags = u8::from(self.short) * SHORT
+        let flags = u8::from(self.mode == Mode::Short) * SHORT
+            + u8::from(self.mode == Mode::Spread) * SPREAD
             + u8::from(self.sealed) * SEALED
             + u8::from(self.local_repair) * LOCAL_REPAIR;
         let code = CODES
@@ -87,7 +112,7 @@ impl Params {
             .map_or(0, |i| i + 1);
         [
             &MAGIC[..],
-            &[VERSION, flags, code as u8],
+            &[self.version(), flags, code as u8],
             &(self.holders as u16).to_le_bytes(),
             &(self.threshold as u16).to_le_bytes(),
             &[self.degree as u8],
@@ -104,7 +129,11 @@ impl Params {
     pub(crate) fn decode(bytes: &[u8]) -> Option<(Self, Scheme)> {
         let number = |at: usize, len: usize| little_endian(&bytes[at..at + len]);
         let params = Self {
-            short: bytes[9] & SHORT != 0,
+            mode: match bytes[9] & (SHORT | SPREAD) {
+                0 => Mode::Direct,
+                SHORT => Mode::Short,
+                _ => Mode::Spread,
+            },
             sealed: bytes[9] & SEALED != 0,
             local_repair: bytes[9] & LOCAL_REPAIR != 0,
             family: *CODES.get(usize::from(bytes[10]).checked_sub(1)?)?,
@@ -118,23 +147,28 @@ impl Params {
             chunk: number(32, 4) as usize,
         };
         let scheme = params.scheme()?;
-        let canonical = Self::of(&scheme, params.short, params.sealed, params.chunk);
+        let canonical = Self::of(&scheme, params.mode, params.sealed, params.chunk);
         let shape = params.shape(&scheme);
         let allowed = canonical.encode() == bytes
-            && (MIN_CHUNK..=MAX_CHUNK).contains(&params.chunk)
-            && params.chunk.is_multiple_of(shape.unit())
-            && shape.body_len(params.chunk) <= MAX_GRID / params.columns(&scheme);
+            && match params.mode {
+                Mode::Spread => (MIN_CHUNK..=MAX_SPREAD_CHUNK).contains(&params.chunk),
+                _ => {
+                    (MIN_CHUNK..=MAX_CHUNK).contains(&params.chunk)
+                        && params.chunk.is_multiple_of(shape.unit())
+                }
+            }
+            && shape.body_len(params.chunk) <= MAX_GRID / params.columns(scheme.public_columns());
         allowed.then_some((params, scheme))
     }
 
     /// Whether a header that starts with `bytes` is followed by check bytes.
     pub(crate) fn claims_guard(bytes: &[u8]) -> bool {
-        bytes[9] & (SHORT | LOCAL_REPAIR) != 0
+        bytes[9] & (SHORT | LOCAL_REPAIR | SPREAD) != 0
     }
 
     /// The scheme, if the format allows it.
     pub(crate) fn scheme(&self) -> Option<Scheme> {
-        if self.holders > MAX_HOLDERS || (self.short && self.family != Family::Rs) {
+        if self.holders > MAX_HOLDERS || (self.mode != Mode::Direct && self.family != Family::Rs) {
             return None;
         }
         let mut builder = Scheme::builder(self.family, self.threshold, self.holders);
@@ -159,21 +193,37 @@ impl Params {
     }
 
     pub(crate) fn shape(&self, scheme: &Scheme) -> Shape {
-        if self.short {
-            Shape::encrypted(self.chunk)
-        } else {
-            Shape::shared(scheme, self.chunk)
+        match self.mode {
+            Mode::Direct => Shape::shared(scheme, self.chunk),
+            Mode::Short => Shape::encrypted(self.chunk, 1, 1),
+            Mode::Spread => Shape::encrypted(self.chunk, self.threshold, scheme.column_unit()),
         }
     }
 
     /// How many records one chunk makes, over all files.
-    pub(crate) fn columns(&self, scheme: &Scheme) -> usize {
-        if self.short {
-            1
-        } else {
-            scheme.holders() + scheme.public_columns()
+    pub(crate) fn columns(&self, public_columns: usize) -> usize {
+        match self.mode {
+            Mode::Direct => self.holders + public_columns,
+            Mode::Short => 1,
+            Mode::Spread => self.holders,
         }
     }
+
+    /// The binary files: the shares, and then the public file, as far as the set has them.
+    pub(crate) fn files(&self, public_columns: usize) -> Vec<Piece> {
+        let shares = if self.mode == Mode::Short {
+            0
+        } else {
+            self.holders
+        };
+        let public = (self.mode != Mode::Spread && public_columns > 0).then_some(Piece::Public);
+        (1..=shares).map(Piece::Share).chain(public).collect()
+    }
+}
+
+/// The string that sets a signature or a hash of this format `version` apart from all others.
+pub(crate) fn domain(version: u8, purpose: &str) -> String {
+    format!("shamir-mod v{version} {purpose}")
 }
 
 pub(crate) fn little_endian(bytes: &[u8]) -> u64 {

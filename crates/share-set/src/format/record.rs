@@ -14,10 +14,10 @@ use crate::format::crypto::hash;
 use crate::format::info::SetInfo;
 use crate::format::keys::KEY_LEN;
 use crate::format::names::Piece;
-use crate::format::params::little_endian;
+use crate::format::params::{domain, little_endian};
 
 const LENGTH_LEN: usize = 4;
-const PLAIN_FRAME: usize = LENGTH_LEN + 64;
+pub(crate) const PLAIN_FRAME: usize = LENGTH_LEN + 64;
 const GUARDED_FRAME: usize = PLAIN_FRAME + check_bytes::check_len(PLAIN_FRAME);
 
 /// How long a record is, given the unpadded length of its chunk.
@@ -26,7 +26,7 @@ pub(crate) struct Shape {
     /// The length of every chunk but the last, which is always shorter.
     pub(crate) chunk: usize,
     pub(crate) frame: usize,
-    /// Each `unit` bytes of the chunk make `column_unit` bytes of the body.
+    /// Each `unit` bytes of the chunk and its `tag` make `column_unit` bytes of the body.
     unit: usize,
     column_unit: usize,
     tag: usize,
@@ -47,12 +47,13 @@ impl Shape {
         }
     }
 
-    pub(crate) fn encrypted(chunk: usize) -> Self {
+    /// The ciphertext and its tag are cut into `parts` of whole symbols.
+    pub(crate) fn encrypted(chunk: usize, parts: usize, symbol: usize) -> Self {
         Self {
             chunk,
             frame: GUARDED_FRAME,
-            unit: 1,
-            column_unit: 1,
+            unit: parts * symbol,
+            column_unit: symbol,
             tag: TAG_LEN,
         }
     }
@@ -71,11 +72,11 @@ impl Shape {
     }
 
     pub(crate) fn padded_len(self, length: usize) -> usize {
-        length.next_multiple_of(self.unit)
+        (length + self.tag).next_multiple_of(self.unit)
     }
 
     pub(crate) fn body_len(self, length: usize) -> usize {
-        length.div_ceil(self.unit) * self.column_unit + self.tag
+        (length + self.tag).div_ceil(self.unit) * self.column_unit
     }
 
     pub(crate) fn record_len(self, length: usize) -> usize {
@@ -84,7 +85,8 @@ impl Shape {
 
     /// The longest chunk that a record of `record_len` bytes can hold.
     pub(crate) fn length_bound(self, record_len: usize) -> usize {
-        record_len.saturating_sub(self.frame + self.tag) / self.column_unit * self.unit
+        (record_len.saturating_sub(self.frame) / self.column_unit * self.unit)
+            .saturating_sub(self.tag)
     }
 
     /// The length that the frame at the start of `bytes` gives, if it is a possible one.
@@ -92,6 +94,17 @@ impl Shape {
         let frame = self.mended_frame(bytes.get(..self.frame)?);
         let length = little_endian(&frame[..LENGTH_LEN]) as usize;
         (length <= self.chunk).then_some(length)
+    }
+
+    /// The length in these [`PLAIN_FRAME`] bytes, if they could be a frame as it was written: a
+    /// signature ends in a number below 2^253, and is not mostly zeros.
+    #[inline]
+    pub(crate) fn framed_length_vartime(self, frame: &[u8]) -> Option<usize> {
+        let (length, signature) = frame.split_first_chunk()?;
+        let length = u32::from_le_bytes(*length) as usize;
+        let zeros = || signature.iter().filter(|&&byte| byte == 0).count();
+        (length <= self.chunk && signature[63] <= 0x10 && signature[..8] != [0; 8] && zeros() <= 12)
+            .then_some(length)
     }
 
     fn mended_frame(self, record: &[u8]) -> [u8; GUARDED_FRAME] {
@@ -119,6 +132,13 @@ pub(crate) struct Place {
     pub(crate) column: usize,
     pub(crate) chunk: u64,
     pub(crate) length: usize,
+}
+
+/// As much of a record as it takes to try its signature at any place.
+pub(crate) struct Digest {
+    frame: [u8; GUARDED_FRAME],
+    hash: Zeroizing<blake3::Hash>,
+    length: usize,
 }
 
 /// The state in which a record was found.
@@ -155,17 +175,20 @@ impl Track {
         }
     }
 
-    /// The key record of a set of short shares, which is stored twice.
-    pub(crate) fn of_keys(set: &SetInfo) -> Self {
-        let len = KEY_LEN * (set.public_columns() + set.holders());
-        let shape = Shape {
-            tag: 0,
-            ..Shape::encrypted(len)
+    /// The key record, which is stored twice. In a holder's file it ends with their share of the key.
+    pub(crate) fn of_keys(set: &SetInfo, piece: Piece) -> Self {
+        let (first_column, shares) = match piece {
+            Piece::Share(holder) => (set.holders() + 2 * holder - 1, 1),
+            Piece::Public => (1, 0),
         };
+        let len = KEY_LEN * (set.public_columns() + set.holders() + shares);
         Self {
             set: set.clone(),
-            shape,
-            first_column: 1,
+            shape: Shape {
+                tag: 0,
+                ..Shape::encrypted(len, 1, 1)
+            },
+            first_column,
             columns: 2,
             local: None,
         }
@@ -173,6 +196,14 @@ impl Track {
 
     pub(crate) fn batch_len(&self, length: usize) -> usize {
         self.columns * self.shape.record_len(length)
+    }
+
+    pub(crate) fn full_record_len(&self) -> usize {
+        self.shape.record_len(self.shape.chunk)
+    }
+
+    pub(crate) fn holders(&self) -> usize {
+        self.set.holders()
     }
 
     pub(crate) fn full_batch_len(&self) -> usize {
@@ -187,7 +218,7 @@ impl Track {
     }
 
     /// The hash of a record's body.
-    pub(crate) fn hash(&self, record: &[u8]) -> blake3::Hash {
+    fn hash(&self, record: &[u8]) -> blake3::Hash {
         hash::keyed(
             self.set.fingerprint().as_bytes(),
             &record[self.shape.frame..],
@@ -195,9 +226,41 @@ impl Track {
     }
 
     /// Whether the signature in `frame` vouches for a body with this hash at this place.
-    pub(crate) fn vouches(&self, frame: &[u8], hash: &blake3::Hash, place: Place) -> bool {
+    fn vouches(&self, frame: &[u8], hash: &blake3::Hash, place: Place) -> bool {
         self.set
             .has_signed(&self.message(hash, place), &frame[LENGTH_LEN..PLAIN_FRAME])
+    }
+
+    /// Whether a record is byte for byte as it was written.
+    pub(crate) fn is_intact(&self, record: &[u8], place: Place) -> bool {
+        let mut frame = [0; GUARDED_FRAME];
+        frame[..self.shape.frame].copy_from_slice(&record[..self.shape.frame]);
+        !self.shape.complete_frame(&mut frame, place.length)
+            && self.vouches(record, &self.hash(record), place)
+    }
+
+    /// The digest of a record of unknown place, once it has mended what it can.
+    pub(crate) fn digest(&self, record: &[u8], length: usize) -> Box<Digest> {
+        let repaired = self.local.as_ref().and_then(|code| {
+            let mut copy = Wiped::copy_of(record);
+            let repair = code.repair_vartime(&mut copy[self.shape.frame..], &[]);
+            repair.is_ok().then_some(copy)
+        });
+        Box::new(Digest {
+            frame: self.shape.mended_frame(record),
+            hash: Zeroizing::new(self.hash(repaired.as_deref().unwrap_or(record))),
+            length,
+        })
+    }
+
+    /// Whether `digest` is that of the record with this number, counted through the track.
+    pub(crate) fn is_record(&self, digest: &Digest, number: u64) -> bool {
+        let place = Place {
+            column: (number % self.columns as u64) as usize,
+            chunk: number / self.columns as u64,
+            length: digest.length,
+        };
+        self.vouches(&digest.frame, &digest.hash, place)
     }
 
     /// Checks a record, and mends it if it can do that alone. A lost record is left as it was.
@@ -230,9 +293,9 @@ impl Track {
 
     /// What is signed. It is wiped, because a small body can be guessed from its hash.
     fn message(&self, hash: &blake3::Hash, place: Place) -> Zeroizing<Vec<u8>> {
-        let fingerprint = self.set.fingerprint();
+        let (fingerprint, domain) = (self.set.fingerprint(), domain(self.set.version(), "record"));
         let parts = [
-            &b"shamir-mod v1 record"[..],
+            domain.as_bytes(),
             fingerprint.as_bytes(),
             &((self.first_column + place.column) as u16).to_le_bytes(),
             &place.chunk.to_le_bytes(),

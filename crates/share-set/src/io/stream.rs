@@ -1,6 +1,8 @@
-//! A reader that can look ahead, and for which an error is an early end.
+//! A reader that can look ahead and take bytes back, and for which an error is an early end.
 
 use std::io::{self, Read};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use wiped::Wiped;
 
@@ -12,18 +14,46 @@ pub(crate) struct Stream<'a> {
     /// The part of `ahead` that has been read and not yet consumed.
     start: usize,
     end: usize,
+    /// How many bytes have been consumed.
+    position: u64,
+    /// The memory that this stream, and those that it is pooled with, have taken to look ahead.
+    pool: Arc<AtomicUsize>,
 }
 
 impl<'a> Stream<'a> {
     pub(crate) fn new(reader: impl Read + Send + 'a) -> Self {
-        let reader: Box<dyn Read + Send + 'a> = Box::new(reader);
         Self {
-            reader: Some(reader),
+            reader: Some(Box::new(reader)),
             error: None,
             ahead: Wiped::default(),
             start: 0,
             end: 0,
+            position: 0,
+            pool: Arc::default(),
         }
+    }
+
+    /// Makes these streams count their look-ahead together.
+    pub(crate) fn pool(streams: &mut [Self]) {
+        let taken = streams.iter().map(|stream| stream.ahead.len()).sum();
+        let pool = Arc::new(AtomicUsize::new(taken));
+        streams
+            .iter_mut()
+            .for_each(|stream| stream.pool = pool.clone());
+    }
+
+    /// The memory that the other streams of the pool have taken to look ahead.
+    pub(crate) fn others_hold(&self) -> usize {
+        self.pool.load(Ordering::Relaxed) - self.ahead.len()
+    }
+
+    pub(crate) fn position(&self) -> u64 {
+        self.position
+    }
+
+    /// How many bytes have been read and not yet consumed.
+    pub(crate) fn held(&self) -> usize {
+        self.end - self.start
     }
 
     /// Fills `buffer` and returns its length, or less if the stream ends first.
@@ -31,32 +61,45 @@ impl<'a> Stream<'a> {
         let held = self.held().min(buffer.len());
         buffer[..held].copy_from_slice(&self.ahead[self.start..][..held]);
         self.skip(held);
-        held + self.pull(&mut buffer[held..])
+        let pulled = pull(&mut self.reader, &mut self.error, &mut buffer[held..]);
+        self.position += pulled as u64;
+        held + pulled
     }
 
     /// The next `len` bytes, or fewer if the stream ends first, without consuming them.
     pub(crate) fn peek(&mut self, len: usize) -> &[u8] {
         let held = self.held();
         if held < len && self.reader.is_some() {
-            let mut ahead = Wiped::zeroed(len);
-            self.end = self.fill(&mut ahead);
-            self.start = 0;
-            self.ahead = ahead;
+            // The slack makes a window that slides or grows cost linear time.
+            if self.start + len > self.ahead.len() {
+                self.rehouse(&[], len + held / 4);
+            }
+            let room = &mut self.ahead[self.end..self.start + len];
+            self.end += pull(&mut self.reader, &mut self.error, room);
         }
         &self.ahead[self.start..][..len.min(self.held())]
     }
 
+    /// As [`Self::peek`], from a position that has not been consumed.
+    pub(crate) fn window(&mut self, at: u64, len: usize) -> &[u8] {
+        let offset = (at - self.position) as usize;
+        self.peek(offset + len).get(offset..).unwrap_or_default()
+    }
+
     /// Consumes up to `len` of the bytes that `peek` has shown.
     pub(crate) fn skip(&mut self, len: usize) {
-        self.start += len.min(self.held());
-        if self.start == self.end {
-            (self.ahead, self.start, self.end) = (Wiped::default(), 0, 0);
+        let len = len.min(self.held());
+        self.start += len;
+        self.position += len as u64;
+        if self.held() < self.ahead.len().div_ceil(8) {
+            self.rehouse(&[], self.held());
         }
     }
 
-    /// The memory that looking ahead has taken.
-    pub(crate) fn footprint(&self) -> usize {
-        self.ahead.len()
+    /// Takes back the bytes that were consumed last.
+    pub(crate) fn unread(&mut self, bytes: &[u8]) {
+        self.rehouse(bytes, bytes.len() + self.held());
+        self.position -= bytes.len() as u64;
     }
 
     /// The error that ended the stream, if one did.
@@ -64,22 +107,38 @@ impl<'a> Stream<'a> {
         self.error.take()
     }
 
-    fn held(&self) -> usize {
-        self.end - self.start
+    /// Moves `front`, and then the held bytes, to a new buffer of `len` bytes.
+    fn rehouse(&mut self, front: &[u8], len: usize) {
+        let (mut ahead, end) = (Wiped::zeroed(len), front.len() + self.held());
+        ahead[..front.len()].copy_from_slice(front);
+        ahead[front.len()..end].copy_from_slice(&self.ahead[self.start..self.end]);
+        self.pool.fetch_add(len, Ordering::Relaxed);
+        self.pool.fetch_sub(self.ahead.len(), Ordering::Relaxed);
+        (self.ahead, self.start, self.end) = (ahead, 0, end);
     }
+}
 
-    fn pull(&mut self, buffer: &mut [u8]) -> usize {
-        let mut filled = 0;
-        while filled < buffer.len()
-            && let Some(reader) = &mut self.reader
-        {
-            match reader.read(&mut buffer[filled..]) {
-                Ok(0) => self.reader = None,
-                Ok(len) => filled += len,
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => (self.reader, self.error) = (None, Some(error)),
-            }
+fn pull(
+    source: &mut Option<Box<dyn Read + Send + '_>>,
+    failure: &mut Option<io::Error>,
+    buffer: &mut [u8],
+) -> usize {
+    let mut filled = 0;
+    while filled < buffer.len()
+        && let Some(reader) = source
+    {
+        match reader.read(&mut buffer[filled..]) {
+            Ok(0) => *source = None,
+            Ok(len) => filled += len,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => (*source, *failure) = (None, Some(error)),
         }
-        filled
+    }
+    filled
+}
+
+impl Drop for Stream<'_> {
+    fn drop(&mut self) {
+        self.pool.fetch_sub(self.ahead.len(), Ordering::Relaxed);
     }
 }

@@ -9,9 +9,10 @@ use crate::format::batch::Batch;
 use crate::format::info::SetInfo;
 use crate::format::names::Piece;
 use crate::format::record::{Health, Track};
-use crate::io::stream::Stream;
 use crate::io::workers::{Halt, Ticket, lock};
+use crate::read::cursor::Passage;
 use crate::read::group::Member;
+use crate::read::overlap::Overlap;
 use crate::read::report::{Problem, Report};
 
 /// The files of a set, being read. File i has gate i.
@@ -25,8 +26,7 @@ struct OpenFile<'a> {
     input: usize,
     piece: Piece,
     track: Track,
-    /// The stream, and whether it can have more batches.
-    stream: Mutex<(Stream<'a>, bool)>,
+    overlap: Overlap<'a>,
 }
 
 /// One chunk as the files have it. A worker fills the same one again and again.
@@ -44,8 +44,7 @@ pub(crate) struct Chunk {
 
 /// What one file had for a chunk, judged by itself.
 struct Seen {
-    /// Whether the file had not ended before.
-    read: bool,
+    passage: Passage,
     health: Health,
     filled: usize,
     length: Option<usize>,
@@ -90,12 +89,11 @@ impl<'a> Chunks<'a> {
         let files = members.into_iter().map(|member| {
             let mut track = Track::of(set, member.piece);
             track.local = local.clone();
-            let stream = Mutex::new((member.stream, true));
             OpenFile {
                 input: member.input,
                 piece: member.piece,
                 track,
-                stream,
+                overlap: Overlap::new(member.cursor),
             }
         });
         Self {
@@ -185,9 +183,12 @@ impl<'a> Chunks<'a> {
             .files
             .iter()
             .zip(&chunk.seen)
-            .filter(|(_, seen)| seen.read)
+            .filter(|(_, seen)| seen.passage.read)
         {
             let report = &mut reports[file.input];
+            if seen.passage.shifted {
+                report.note_shift(first);
+            }
             let expected = file
                 .track
                 .batch_len(seen.length.or(known).unwrap_or(seen.likely_length));
@@ -210,11 +211,11 @@ impl<'a> Chunks<'a> {
     pub(crate) fn finish(self, reached: bool) {
         let mut reports = lock(&self.reports);
         for file in &self.files {
-            let (stream, more) = &mut *lock(&file.stream);
-            if reached && !*more && !stream.peek(1).is_empty() {
+            let mut cursor = lock(&file.overlap.cursor);
+            if reached && cursor.is_extended() {
                 reports[file.input].note(Problem::Extended);
             }
-            reports[file.input].note_error(stream.take_error());
+            reports[file.input].note_error(cursor.take_error());
         }
     }
 }
@@ -237,21 +238,10 @@ impl OpenFile<'_> {
         gate: usize,
         batch: &mut Batch,
     ) -> Result<Seen, Halt<Error>> {
-        ticket.wait(gate)?;
-        let mut guard = lock(&self.stream);
-        let (stream, more) = &mut *guard;
-        let read = *more;
-        if read {
-            *more = batch.fetch(stream, ticket.chunk);
-        } else {
-            batch.clear(ticket.chunk);
-        }
-        drop(guard);
-        ticket.pass(gate);
-        batch.check();
+        let passage = self.overlap.read(ticket, gate, batch)?;
         let (health, filled, length) = (batch.health(), batch.filled(), batch.length());
         Ok(Seen {
-            read,
+            passage,
             health,
             filled,
             length,

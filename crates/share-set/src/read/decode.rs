@@ -4,6 +4,7 @@ use shamir_mod::{Rebuilder, Recoverer, Scheme};
 
 use crate::format::batch::Batch;
 use crate::format::names::Piece;
+use crate::format::spread::Spread;
 use crate::write::grid::Grid;
 
 /// The shares and public columns that a recovery is to use.
@@ -70,6 +71,7 @@ pub(crate) struct Decoder<'a> {
     scheme: &'a Scheme,
     recoverer: Option<(Pattern, Recoverer<'a>)>,
     rebuilder: Option<(Pattern, Rebuilder<'a>)>,
+    gatherer: Option<(Pattern, errata::Decoder<'a>)>,
 }
 
 impl<'a> Decoder<'a> {
@@ -78,6 +80,7 @@ impl<'a> Decoder<'a> {
             scheme,
             recoverer: None,
             rebuilder: None,
+            gatherer: None,
         }
     }
 
@@ -115,6 +118,23 @@ impl<'a> Decoder<'a> {
             Ok(())
         } else {
             Err(Failure::Contradiction)
+        }
+    }
+
+    /// Writes the padded ciphertext of a chunk of a spread set. Spare records are checked likewise.
+    pub(crate) fn gather(
+        &mut self,
+        spread: &'a Spread,
+        given: &Selection<'_>,
+        ciphertext: &mut [u8],
+    ) -> Result<(), Failure> {
+        let plan = planned(&mut self.gatherer, &given.pattern, |holders, _| {
+            spread.decoder(holders)
+        })?;
+        let mut parts: Vec<_> = ciphertext.chunks_mut(given.shares[0].len()).collect();
+        match plan.decode(&given.shares, &mut parts) {
+            Ok(report) if report.wrong().is_empty() => Ok(()),
+            _ => Err(Failure::Contradiction),
         }
     }
 }

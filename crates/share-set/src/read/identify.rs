@@ -1,37 +1,39 @@
-//! Telling which piece of which set a file is, also when its header is damaged.
+//! Telling which piece of which set a file is, also when its header is damaged, moved or lost.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use crate::format::crypto::self_check;
-use crate::format::header::{self, COMMON_LEN, Header, Reading};
+use crate::format::header::{self, Header, Reading};
 use crate::format::info::SetInfo;
 use crate::format::names::{Fingerprint, Piece};
-use crate::format::record::{Place, Track};
+use crate::format::params::MAGIC;
+use crate::format::record::Track;
 use crate::io::stream::Stream;
+use crate::read::frames::{REACH, Room};
+use crate::read::probe::{Guesser, Lead};
 use crate::read::report::{Problem, Report};
 
-/// How many records are tried in a file whose header is beyond use, if they are long.
-const PROBED_RECORDS: usize = 4;
-/// Short records are tried up to this many bytes, since damage comes in sectors.
-const PROBED_BYTES: usize = 16 << 10;
-/// The memory that all the files together may hold from probing.
-const LOOKAHEAD: usize = 12 << 20;
-/// How many signatures all the guessing in one call may check: a few seconds' worth.
-const GUESSES: usize = 40_000;
+/// How many places that start like a header are tried in one file.
+const HEADER_TRIES: usize = 16;
+/// How much is read at a time while searching for a header.
+const STEP: u64 = 16 << 10;
 
-/// A file, positioned after its header once it has been identified.
 pub(crate) struct File<'a> {
     pub(crate) stream: Stream<'a>,
     pub(crate) report: Report,
     pub(crate) identity: Option<(SetInfo, Piece)>,
+    /// How far ahead of the stream the records should start: not at all after a signed header.
+    pub(crate) records_ahead: usize,
 }
 
 /// Reads the header of each stream, and tries the damaged ones under the others.
-pub(crate) fn identify(streams: Vec<Stream<'_>>) -> Vec<File<'_>> {
+pub(crate) fn identify(mut streams: Vec<Stream<'_>>) -> Vec<File<'_>> {
+    Stream::pool(&mut streams);
     let new = |stream| File {
         stream,
         report: Report::default(),
         identity: None,
+        records_ahead: 0,
     };
     let mut files: Vec<_> = streams.into_iter().map(new).collect();
     if let Err(cpu) = self_check::signatures() {
@@ -42,52 +44,87 @@ pub(crate) fn identify(streams: Vec<Stream<'_>>) -> Vec<File<'_>> {
     }
     let mut sets = Sets::default();
     let mut orphans = Vec::new();
-    for file in &mut files {
-        let header = match Header::peek(&mut file.stream) {
-            Reading::Intact(header) => header,
-            Reading::Mended(header) => {
-                file.report.note(Problem::HeaderMended);
-                header
-            }
-            Reading::Unsigned(header) => {
-                orphans.push((file, header));
-                continue;
-            }
-        };
-        match sets
-            .learn(header.common())
-            .filter(|set| set.has_file(header.piece()))
-        {
-            Some(set) => file.assign(set, header.piece()),
-            None => file.report.note(Problem::Unsupported),
+    for (input, file) in files.iter_mut().enumerate() {
+        match Header::peek(&mut file.stream, 0, &[]) {
+            Reading::Unsigned(header) => orphans.push((input, header)),
+            signed => file.enter(&signed, 0, &mut sets),
         }
     }
-    let mut guesser = Guesser {
-        guesses: GUESSES,
-        lookahead: LOOKAHEAD,
-    };
+    let mut guesser = Guesser::new();
     if let Some(common) = guesser.voted_header(orphans.iter().map(|(_, header)| header)) {
         sets.learn(&common);
     }
     // Those that still look like a share go first, so that strays cannot use up their guesses.
     orphans.sort_by_key(|(_, header)| !header.has_magic());
-    for (file, header) in orphans {
-        match guesser.adopt(&mut file.stream, &header, &sets.list) {
-            Some((set, piece)) => {
-                file.report.note(Problem::Header);
-                file.assign(set, piece);
-                guesser.lookahead = guesser.lookahead.saturating_sub(file.stream.footprint());
+
+    // A header behind junk may be the only one of its set, so the rest wait while there is room.
+    let mut waiting = Vec::new();
+    for (input, header) in orphans {
+        let adopted = adopt(&mut files, input, &header, &sets, 0, &mut guesser);
+        let file = &mut files[input];
+        let room = Room::of(&file.stream, 0);
+        let reach = match (&adopted, &room) {
+            (None, Room::Far) => REACH,
+            _ => file.stream.held().saturating_sub(header::GUARDED_LEN) as u64,
+        };
+        let agrees = |header: &Header| {
+            let same = |(set, piece): &(SetInfo, Piece)| {
+                set.common() == header.common() && *piece == header.piece()
+            };
+            adopted.as_ref().is_none_or(same)
+        };
+        match (find_header(&mut file.stream, reach, agrees), adopted) {
+            (Some((signed, at)), _) => {
+                file.report.note(Problem::Shifted);
+                file.enter(&signed, at, &mut sets);
             }
-            None => file.reject(&header),
+            (None, Some((set, piece))) => file.adopt(set, piece, &mut sets),
+            (None, None) if room == Room::Far => waiting.push((input, header, sets.list.len())),
+            (None, None) => file.reject(&header),
+        }
+    }
+    for (input, header, tried) in waiting {
+        match adopt(&mut files, input, &header, &sets, tried, &mut guesser) {
+            Some((set, piece)) => files[input].adopt(set, piece, &mut sets),
+            None => files[input].reject(&header),
         }
     }
     files
 }
 
 impl File<'_> {
-    fn assign(&mut self, set: &SetInfo, piece: Piece) {
-        self.stream.skip(header::len(set.common()));
-        self.identity = Some((set.clone(), piece));
+    /// Goes by a signed header that starts `at` bytes into the file, or before its start.
+    fn enter(&mut self, reading: &Reading, at: isize, sets: &mut Sets) {
+        let (header, piece) = (reading.header(), reading.header().piece());
+        if matches!(reading, Reading::Mended(_)) {
+            self.report.note(Problem::HeaderMended);
+        }
+        let Some(set) = sets
+            .learn(header.common())
+            .filter(|set| set.has_file(piece))
+        else {
+            self.stream.skip(usize::MAX);
+            return self.report.note(Problem::Unsupported);
+        };
+        let (set, len) = (set.clone(), header::len(header.common()));
+        // Bytes lost from the check bytes would put the first record under the header's place.
+        let sure = if self.report.problems().is_empty() {
+            len
+        } else {
+            header::PLAIN_LEN
+        };
+        self.stream.skip(sure.saturating_add_signed(at));
+        self.records_ahead = len - sure;
+        sets.found.insert((set.fingerprint(), piece));
+        self.identity = Some((set, piece));
+    }
+
+    /// Goes by the header of another file.
+    fn adopt(&mut self, set: SetInfo, piece: Piece, sets: &mut Sets) {
+        self.report.note(Problem::Header);
+        self.records_ahead = header::len(set.common());
+        sets.found.insert((set.fingerprint(), piece));
+        self.identity = Some((set, piece));
     }
 
     fn reject(&mut self, header: &Header) {
@@ -102,11 +139,12 @@ impl File<'_> {
     }
 }
 
-/// The sets that validly signed headers have described.
+/// The sets that validly signed headers have described, and the pieces that have been found.
 #[derive(Default)]
 struct Sets {
     list: Vec<SetInfo>,
     positions: HashMap<Fingerprint, usize>,
+    found: HashSet<(Fingerprint, Piece)>,
 }
 
 impl Sets {
@@ -118,114 +156,105 @@ impl Sets {
         }
         Some(&self.list[self.positions[&fingerprint]])
     }
+
+    fn lead(&self, set: &SetInfo, stated: Option<Piece>) -> Lead {
+        let (set, mut pieces) = (set.clone(), set.files());
+        let is_found = |piece| self.found.contains(&(set.fingerprint(), piece));
+        pieces.sort_by_cached_key(|&piece| (Some(piece) != stated, is_found(piece)));
+        Lead { set, pieces }
+    }
 }
 
-/// What may still be spent on damaged headers. A wrong guess costs nothing else: every chunk is
-/// checked against its signature all the same.
-struct Guesser {
-    guesses: usize,
-    lookahead: usize,
+/// A signed header that has lost some of its magic, or that starts within `reach`, and its start.
+fn find_header(
+    stream: &mut Stream<'_>,
+    reach: u64,
+    agrees: impl Fn(&Header) -> bool,
+) -> Option<(Reading, isize)> {
+    let signed = |stream: &mut Stream<'_>, at: u64, lost: usize| {
+        let reading = Header::peek(stream, at, &MAGIC[..lost]);
+        let is_signed = !matches!(reading, Reading::Unsigned(_));
+        (is_signed && agrees(reading.header())).then_some((reading, at as isize - lost as isize))
+    };
+    for lost in 1..=MAGIC.len() {
+        if stream.peek(MAGIC.len()).starts_with(&MAGIC[lost..])
+            && let Some(found) = signed(stream, 0, lost)
+        {
+            return Some(found);
+        }
+    }
+    let (mut from, mut tries) = (1, HEADER_TRIES);
+    while from <= reach && tries > 0 {
+        let step = STEP.min(reach + 1 - from);
+        let mut places = stream
+            .window(from, step as usize + MAGIC.len() - 1)
+            .windows(MAGIC.len());
+        if places.len() == 0 {
+            break;
+        }
+        let Some(offset) = places.position(|place| place == MAGIC) else {
+            from += step;
+            continue;
+        };
+        if let Some(found) = signed(stream, from + offset as u64, 0) {
+            return Some(found);
+        }
+        (from, tries) = (from + offset as u64 + 1, tries - 1);
+    }
+    None
 }
 
-impl Guesser {
-    fn spend(&mut self) -> bool {
-        self.guesses = self.guesses.saturating_sub(1);
-        self.guesses > 0
-    }
-
-    /// The byte-wise majority of the damaged headers, if the signature of one of them bears it out.
-    fn voted_header<'a>(&mut self, headers: impl Iterator<Item = &'a Header>) -> Option<Vec<u8>> {
-        let voters: Vec<_> = headers.filter(|header| header.has_magic()).collect();
-        let commonest = |at: usize| {
-            let mut votes = [0usize; 256];
-            voters
-                .iter()
-                .for_each(|header| votes[usize::from(header.common()[at])] += 1);
-            (0..=u8::MAX)
-                .max_by_key(|&byte| votes[usize::from(byte)])
-                .unwrap_or(0)
-        };
-        let common: Vec<_> = (0..COMMON_LEN).map(commonest).collect();
-        let signed = voters
-            .iter()
-            .any(|header| self.spend() && header.signs(&common, header.piece()));
-        signed.then_some(common)
-    }
-
-    fn adopt<'s>(
-        &mut self,
-        stream: &mut Stream<'_>,
-        header: &Header,
-        sets: &'s [SetInfo],
-    ) -> Option<(&'s SetInfo, Piece)> {
-        let Some(set) = sets.iter().find(|set| header.resembles(set.common())) else {
-            return sets
-                .iter()
-                .find_map(|set| Some((set, self.probe(stream, set, None)?)));
-        };
-        let stated = Some(header.piece()).filter(|&piece| set.has_file(piece));
-        let mut pieces = stated.into_iter().chain(set.files());
-        let signed = pieces.find(|&piece| self.spend() && header.signs(set.common(), piece));
-        Some((
-            set,
-            signed
-                .or_else(|| self.probe(stream, set, stated))
-                .or(stated)?,
-        ))
-    }
-
-    /// Finds the piece whose signature one of the file's first records bears.
-    fn probe(
-        &mut self,
-        stream: &mut Stream<'_>,
-        set: &SetInfo,
-        likely: Option<Piece>,
-    ) -> Option<Piece> {
-        let track = |piece| {
-            if set.is_short() {
-                Track::of_keys(set)
-            } else {
-                Track::of(set, piece)
-            }
-        };
-        let pieces = likely.into_iter().chain(set.files());
-        let any = track(Piece::Public);
-        let (shape, start) = (any.shape, header::len(set.common()));
-        let full = shape.record_len(shape.chunk);
-        for index in 0..PROBED_RECORDS.max(PROBED_BYTES / full) {
-            let at = start + index * full;
-            if at + full > self.lookahead || !self.spend() {
-                return None;
-            }
-            let record = stream
-                .peek(at + full)
-                .get(at..)
-                .filter(|rest| rest.len() >= shape.frame)?;
-            let Some(length) = shape.stated_length(record) else {
-                continue;
-            };
-            let Some(record) = record.get(..shape.record_len(length)) else {
-                continue;
-            };
-            let hash = any.hash(record);
-            let found = pieces.clone().find(|&piece| {
-                let track = track(piece);
-                let (column, chunk) = (index % track.columns, (index / track.columns) as u64);
-                self.spend()
-                    && track.vouches(
-                        record,
-                        &hash,
-                        Place {
-                            column,
-                            chunk,
-                            length,
-                        },
-                    )
-            });
-            if found.is_some() {
-                return found;
+/// The set and piece of a file whose header is not signed, among all sets but the first `tried`.
+fn adopt(
+    files: &mut [File<'_>],
+    input: usize,
+    header: &Header,
+    sets: &Sets,
+    tried: usize,
+    guesser: &mut Guesser,
+) -> Option<(SetInfo, Piece)> {
+    let (before, rest) = files.split_at_mut(input);
+    let (file, after) = rest.split_first_mut()?;
+    let mut probe = |lead: &Lead, guesser: &mut Guesser| {
+        let others = before.iter_mut().chain(after.iter_mut());
+        guesser.probe(&mut file.stream, lead, || chunks_in(others, &lead.set))
+    };
+    let list = &sets.list[tried..];
+    let Some(set) = list.iter().find(|set| header.resembles(set.common())) else {
+        for set in list {
+            guesser.spend().then_some(())?;
+            if let Some(piece) = probe(&sets.lead(set, None), guesser) {
+                return Some((set.clone(), piece));
             }
         }
-        None
+        return None;
+    };
+    let stated = Some(header.piece()).filter(|&piece| set.has_file(piece));
+    let lead = sets.lead(set, stated);
+    let mut pieces = lead.pieces.iter().copied();
+    let signed = pieces.find(|&piece| guesser.spend() && header.signs(set.common(), piece));
+    let piece = signed.or_else(|| probe(&lead, guesser)).or(stated)?;
+    Some((set.clone(), piece))
+}
+
+/// How many chunks these files hold of `set` together, or no bound if that is more than the reach.
+/// A record that comes after more chunks than that is of no use.
+fn chunks_in<'f, 'a: 'f>(files: impl Iterator<Item = &'f mut File<'a>>, set: &SetInfo) -> u64 {
+    let (mut chunks, mut left) = (0, REACH as usize);
+    for file in files {
+        let Some((_, piece)) = file
+            .identity
+            .as_ref()
+            .filter(|(its, _)| its.common() == set.common())
+        else {
+            continue;
+        };
+        let len = file.stream.peek(left).len();
+        if len == left {
+            return REACH;
+        }
+        chunks += len.div_ceil(Track::of(set, *piece).full_batch_len()) as u64;
+        left -= len;
     }
+    chunks
 }

@@ -9,7 +9,9 @@ use crate::format::crypto::self_check;
 use crate::format::found::Found;
 use crate::format::info::SetInfo;
 use crate::format::names::{Piece, SetId};
+use crate::io::stack::scrubbed;
 use crate::io::stream::Stream;
+use crate::read::cursor::Cursor;
 use crate::read::group::{Group, Member};
 use crate::read::identify::identify;
 use crate::read::report::{Problem, Report};
@@ -76,7 +78,7 @@ impl<'a> Inputs<'a> {
             known: HashMap::new(),
             firsts: HashMap::new(),
         };
-        for (input, file) in positions.into_iter().zip(identify(streams)) {
+        for (input, file) in positions.into_iter().zip(scrubbed(|| identify(streams))) {
             this.reports[input] = file.report;
             if let Some((set, piece)) = file.identity {
                 let group = this.join(input, set.fingerprint().id(), piece);
@@ -87,7 +89,7 @@ impl<'a> Inputs<'a> {
                 this.groups[group].files.push(Member {
                     input,
                     piece,
-                    stream: file.stream,
+                    cursor: Cursor::new(file.stream, file.records_ahead),
                 });
             }
         }
@@ -203,11 +205,11 @@ impl<'a> Inputs<'a> {
             });
         }
         match &found.info {
-            Some(_) if matches!(group.keys, Some(None)) => {
-                Err(group.key_record_error(&self.reports))
+            Some(set) if set.has_key_record() && !group.has_key() => {
+                Err(group.key_error(set, &self.reports))
             }
             Some(set) if !found.needs_public() => {
-                set.is_short().then(self_check::cipher).transpose()?;
+                set.has_key_record().then(self_check::cipher).transpose()?;
                 Ok(set.clone())
             }
             _ => Err(Error::NoPublicFile),

@@ -3,10 +3,16 @@
 
 mod chunks;
 mod commands;
+mod cursor;
 mod decode;
+mod frames;
 mod group;
 mod identify;
 pub(crate) mod inputs;
+mod key_record;
+mod overlap;
+mod probe;
 mod recovery;
 pub(crate) mod report;
 mod salvage;
+mod search;

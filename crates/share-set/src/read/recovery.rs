@@ -1,6 +1,5 @@
 //! The pass over a set that gives its stream back, chunk by chunk and in order.
 
-use std::collections::BTreeMap;
 use std::io::Write;
 use std::sync::{Mutex, OnceLock};
 
@@ -9,9 +8,11 @@ use shamir_mod::Dealer;
 use wiped::{Wiped, same};
 
 use crate::error::{Error, Result};
+use crate::format::crypto::cipher::TAG_LEN;
 use crate::format::info::SetInfo;
 use crate::format::keys::Keys;
 use crate::format::names::Piece;
+use crate::format::spread::{Extender, Spread};
 use crate::io::run::Run;
 use crate::io::workers::{Halt, Ticket, drive, lock};
 use crate::read::chunks::{Chunk, Chunks};
@@ -37,7 +38,8 @@ pub(crate) fn recover(
     target: &Target<'_>,
     run: Run<'_>,
 ) -> Result<(u64, Vec<ShareLine>)> {
-    let keys = short_keys(set, &group, reports)?;
+    let keys = group.recover_keys(set, reports)?;
+    let spread = Spread::of(set)?;
     let (outputs, parities) = match target {
         Target::Secret(_) => (None, false),
         Target::Pieces(outputs) => (Some(outputs), outputs.has(Piece::Public) && keys.is_none()),
@@ -47,6 +49,11 @@ pub(crate) fn recover(
         chunks: Chunks::new(set, group.files, reports),
         keys: keys.as_ref(),
         dealer: parities.then(|| set.scheme().dealer()),
+        spread: spread.as_ref(),
+        extender: outputs
+            .and(spread.as_ref())
+            .map(Spread::extender)
+            .transpose()?,
         salvaging: Mutex::new(()),
         signing_key: OnceLock::new(),
         done: Mutex::new(0),
@@ -64,7 +71,7 @@ pub(crate) fn recover(
         run.workers_holding(set.footprint(records) + plan, set.holders()),
         || Worker {
             chunk: Chunk::default(),
-            plain: Wiped::staggered(set.chunk_size(), 0, 0),
+            plain: Wiped::staggered(set.shape().padded_len(set.chunk_size()), 0, 0),
             decoder: Decoder::new(set.scheme()),
             grid: outputs.map(|_| Grid::new(set)),
         },
@@ -81,24 +88,10 @@ pub(crate) fn recover(
         secret_len,
         recovery
             .keys
+            .filter(|_| set.is_short())
             .map(|keys| keys.lines.clone())
             .unwrap_or_default(),
     ))
-}
-
-fn short_keys(set: &SetInfo, group: &Group<'_>, reports: &[Report]) -> Result<Option<Keys>> {
-    let Some(Some(record)) = &group.keys else {
-        return Ok(None);
-    };
-    let distinct: BTreeMap<_, _> = group
-        .good_lines(reports)
-        .map(|line| (line.index(), line))
-        .collect();
-    let lines: Vec<_> = distinct.into_values().collect();
-    let inputs = group.files.iter().map(|file| file.input).collect();
-    Keys::recover(set, record.clone(), &lines)?
-        .ok_or(Error::Contradiction { chunk: 0, inputs })
-        .map(Some)
 }
 
 struct Recovery<'a, 't> {
@@ -107,6 +100,9 @@ struct Recovery<'a, 't> {
     keys: Option<&'a Keys>,
     /// Makes the public columns, if they are to be written.
     dealer: Option<Dealer<'a>>,
+    spread: Option<&'a Spread>,
+    /// Makes the columns of a spread set, if they are to be written.
+    extender: Option<Extender>,
     /// One chunk is salvaged at a time, which bounds the memory that salvage takes.
     salvaging: Mutex<()>,
     signing_key: OnceLock<SigningKey>,
@@ -127,12 +123,15 @@ impl<'a> Recovery<'a, '_> {
     fn step(&self, worker: &mut Worker<'a>, ticket: &Ticket<'_, Error>) -> Result<(), Halt<Error>> {
         self.chunks.read(ticket, &mut worker.chunk)?;
         let mut decoded = self.decode(worker);
-        if decoded == Err(Failure::TooFew) && self.keys.is_none() && !worker.chunk.is_absent() {
+        if decoded == Err(Failure::TooFew) && !self.set.is_short() && !worker.chunk.is_absent() {
             let _alone = lock(&self.salvaging);
             ticket.is_wanted()?;
             // Salvage makes plans of its own, and there may be room for only one at a time.
             worker.decoder = Decoder::new(self.set.scheme());
-            salvage(self.set, &mut worker.chunk.batches);
+            let scheme = self
+                .spread
+                .map_or(self.set.scheme(), |spread| &spread.scheme);
+            salvage(self.set, scheme, &mut worker.chunk.batches);
             decoded = self.decode(worker);
         }
 
@@ -162,7 +161,7 @@ impl<'a> Recovery<'a, '_> {
         if let (Target::Pieces(outputs), Some(grid)) = (self.target, &mut worker.grid) {
             let key = self.signing_key.get().ok_or(Error::Sealed)?;
             if ticket.chunk == 0 {
-                outputs.start(self.set, key, self.keys.map(|keys| &keys.record.0[..]))?;
+                outputs.start(self.set, key, self.keys)?;
             }
             outputs.write(ticket, gate + 1, grid, length, key)?;
         }
@@ -183,11 +182,24 @@ impl<'a> Recovery<'a, '_> {
         let length = chunk.length().ok_or(Failure::TooFew)?;
         let plain = &mut plain[..self.set.shape().padded_len(length)];
         let given = Selection::signed(&chunk.batches, length);
-        let sound = if let Some(keys) = self.keys {
+        let sound = if let Some((keys, spread)) = self.keys.zip(self.spread) {
+            decoder.gather(spread, &given, plain)?;
+            let extended =
+                self.extender
+                    .as_ref()
+                    .zip(grid.as_mut())
+                    .is_none_or(|(extender, grid)| {
+                        extender
+                            .extend(plain, &mut grid.bodies_mut(length).0)
+                            .is_ok()
+                    });
+            let (sealed, padding) = plain.split_at_mut(length + TAG_LEN);
+            extended && is_zero(padding) && keys.decrypt(chunk.number, None, sealed)
+        } else if let Some(keys) = self.keys {
             if let Some(grid) = grid {
                 grid.bodies_mut(length).1[0].copy_from_slice(given.public[0]);
             }
-            keys.decrypt(chunk.number, given.public[0], plain)
+            keys.decrypt(chunk.number, Some(given.public[0]), plain)
         } else if length > 0 {
             decoder.decode(&given, plain, grid.as_mut())?;
             let parities = self
@@ -200,7 +212,7 @@ impl<'a> Recovery<'a, '_> {
                         .public(plain, &borrowed(&shares), &mut public)
                         .is_ok()
                 });
-            parities && same(&plain[length..], &vec![0; plain.len() - length])
+            parities && is_zero(&plain[length..])
         } else {
             // One signature on an empty last chunk says all that there is to know of it.
             true
@@ -233,7 +245,7 @@ impl<'a> Recovery<'a, '_> {
             .batches
             .last()
             .is_some_and(|&(piece, _)| piece == Piece::Public);
-        match (intact.len() < needed && self.keys.is_none(), has_public) {
+        match (intact.len() < needed && !self.set.is_short(), has_public) {
             (true, _) => Error::TooDamaged {
                 chunk: chunk.number,
                 intact,
@@ -247,4 +259,8 @@ impl<'a> Recovery<'a, '_> {
             (false, false) => Error::NoPublicFile,
         }
     }
+}
+
+fn is_zero(padding: &[u8]) -> bool {
+    same(padding, &vec![0; padding.len()])
 }

@@ -81,7 +81,7 @@ pub enum Problem {
         /// How many there are, not necessarily in a row.
         count: u64,
     },
-    /// The parities and commitments of a set of short shares are damaged.
+    /// The parities and commitments of a short or spread set are damaged.
     KeyRecord,
     /// The parities and commitments are damaged, and were mended from this file alone.
     KeyRecordMended,
@@ -90,6 +90,8 @@ pub enum Problem {
         /// The first chunk that is not all there.
         chunk: u64,
     },
+    /// Bytes were lost from it or added to it, and what follows them was found all the same.
+    Shifted,
     /// Bytes follow its last chunk.
     Extended,
     /// It is a line with a good checksum, but not a share that this set's dealer made.
@@ -129,6 +131,7 @@ impl fmt::Display for Problem {
             Self::KeyRecord => f.write_str("its key record is damaged"),
             Self::KeyRecordMended => write!(f, "its key record is damaged, {MENDS}"),
             Self::Cut { chunk } => write!(f, "it is cut short at chunk {chunk}"),
+            Self::Shifted => f.write_str("it has lost or gained bytes"),
             Self::Extended => f.write_str("it has extra bytes after its end"),
             Self::WrongLine => f.write_str("not a share that this set's public file vouches for"),
             Self::Contradiction { chunk } => {
@@ -192,11 +195,11 @@ impl Report {
     ///
     /// This holds for the whole file only once the whole file has been read.
     pub fn can_mend_itself(&self) -> bool {
-        use Problem::{ChunksMended, Extended, HeaderMended, KeyRecordMended};
+        use Problem::{ChunksMended, Extended, HeaderMended, KeyRecordMended, Shifted};
         let mild = |p| {
             matches!(
                 p,
-                &(HeaderMended | ChunksMended { .. } | KeyRecordMended | Extended)
+                &(HeaderMended | ChunksMended { .. } | KeyRecordMended | Extended | Shifted)
             )
         };
         !self.problems.is_empty() && self.problems.iter().all(mild)
@@ -216,6 +219,18 @@ impl Report {
             Some(_) => {}
             None => self.problems.push(problem),
         }
+    }
+
+    /// Notes that a record of `chunk` was out of place. A file that seemed to end before that only
+    /// lacks the chunks in between.
+    pub(crate) fn note_shift(&mut self, chunk: u64) {
+        let cut = self
+            .problems
+            .extract_if(.., |problem| matches!(problem, Problem::Cut { .. }));
+        if let Some(Problem::Cut { chunk: first }) = cut.last() {
+            (first..chunk).for_each(|first| self.note(Problem::Chunks { first, count: 1 }));
+        }
+        self.note(Problem::Shifted);
     }
 
     pub(crate) fn note_error(&mut self, error: Option<io::Error>) {

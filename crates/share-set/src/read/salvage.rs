@@ -25,8 +25,9 @@ const PIECEWISE_SIZE: usize = 1 << 12;
 const PIECEWISE_PLANS: usize = 8;
 const PIECEWISE_CALLS: usize = 1 << 15;
 
-/// Mends as many records as it takes to determine the chunk, if it can.
-pub(crate) fn salvage(set: &SetInfo, batches: &mut [(Piece, Batch)]) {
+/// Mends as many records as it takes to determine the chunk, if it can. The columns are those of
+/// `scheme`.
+pub(crate) fn salvage(set: &SetInfo, scheme: &Scheme, batches: &mut [(Piece, Batch)]) {
     for length in lengths(batches) {
         let mut known = false;
         for (_, batch) in batches.iter_mut() {
@@ -36,7 +37,7 @@ pub(crate) fn salvage(set: &SetInfo, batches: &mut [(Piece, Batch)]) {
             .iter()
             .filter(|(piece, batch)| piece.share().is_some() && batch.holds(0, length));
         if held.count() >= set.threshold() {
-            Salvage::new(set, batches, length).run();
+            Salvage::new(set, scheme, batches, length).run();
         }
         if known || batches.iter().any(|(_, batch)| batch.length().is_some()) {
             return;
@@ -61,6 +62,7 @@ fn lengths(batches: &[(Piece, Batch)]) -> Vec<usize> {
 
 struct Salvage<'a> {
     set: &'a SetInfo,
+    scheme: &'a Scheme,
     batches: &'a mut [(Piece, Batch)],
     length: usize,
     /// The records that are there but fail their signatures, shares first.
@@ -72,15 +74,23 @@ struct Salvage<'a> {
 }
 
 impl<'a> Salvage<'a> {
-    fn new(set: &'a SetInfo, batches: &'a mut [(Piece, Batch)], length: usize) -> Self {
+    fn new(
+        set: &'a SetInfo,
+        scheme: &'a Scheme,
+        batches: &'a mut [(Piece, Batch)],
+        length: usize,
+    ) -> Self {
         let suspect = |&(slot, column): &Cell| {
             let batch = &batches[slot].1;
             !batch.is_good(column) && batch.holds(column, length)
         };
         let suspects = cells(batches).filter(suspect).collect();
-        let plain = Wiped::zeroed(set.shape().padded_len(length));
+        let plain = Wiped::zeroed(
+            set.shape().body_len(length) / scheme.column_unit() * scheme.secret_unit(),
+        );
         Self {
             set,
+            scheme,
             batches,
             length,
             suspects,
@@ -118,8 +128,7 @@ impl<'a> Salvage<'a> {
 
     fn is_determined(&self) -> bool {
         let pattern = Selection::signed(self.batches, self.length).pattern;
-        self.set
-            .scheme()
+        self.scheme
             .recoverer(&pattern.holders, &pattern.public)
             .is_ok()
     }
@@ -127,7 +136,7 @@ impl<'a> Salvage<'a> {
     /// Decodes all but the suspects `left_out`, and says whether the chunk is determined now.
     fn attempt(&mut self, left_out: &[Cell]) -> bool {
         let given = select(self.batches, self.length, &self.suspects, left_out);
-        let decoded = plan(self.set.scheme(), &given).is_some_and(|plan| {
+        let decoded = plan(self.scheme, &given).is_some_and(|plan| {
             let mut all = self.grid.bodies_mut(self.length).0;
             plan.rebuild(&given.shares, &given.public, &mut self.plain, &mut all)
                 .is_ok()
@@ -144,9 +153,7 @@ impl<'a> Salvage<'a> {
             .last()
             .is_some_and(|&(slot, _)| self.batches[slot].0 == Piece::Public)
         {
-            let dealer = self
-                .dealer
-                .get_or_insert_with(|| self.set.scheme().dealer());
+            let dealer = self.dealer.get_or_insert_with(|| self.scheme.dealer());
             let (shares, mut public) = self.grid.bodies_mut(self.length);
             if dealer
                 .public(&self.plain, &borrowed(&shares), &mut public)

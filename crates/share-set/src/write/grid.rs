@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::format::batch::Batch;
 use crate::format::header;
 use crate::format::info::SetInfo;
+use crate::format::keys::Keys;
 use crate::format::names::Piece;
 use crate::format::record::Track;
 use crate::io::workers::{Halt, Ticket, lock};
@@ -79,16 +80,20 @@ impl<'a> Outputs<'a> {
         self.0.len()
     }
 
-    /// Writes what comes before the chunks: every header, and the key record of short shares.
-    pub(crate) fn start(&self, set: &SetInfo, key: &SigningKey, keys: Option<&[u8]>) -> Result<()> {
+    /// Writes what comes before the chunks: every header, and every key record.
+    pub(crate) fn start(&self, set: &SetInfo, key: &SigningKey, keys: Option<&Keys>) -> Result<()> {
         self.each(|piece, file| file.write_all(&header::encode(set, piece, key)))?;
         let Some(keys) = keys else { return Ok(()) };
-        let mut batch = Batch::new(Track::of_keys(set), 0);
-        batch
-            .bodies_mut(keys.len())
-            .for_each(|body| body.copy_from_slice(keys));
-        let stored = batch.signed(0, keys.len(), key);
-        self.each(|_, file| file.write_all(stored))
+        self.each(|piece, file| {
+            let (mut batch, stored) = (
+                Batch::new(Track::of_keys(set, piece), 0),
+                keys.stored(piece),
+            );
+            batch
+                .bodies_mut(stored.len())
+                .for_each(|body| body.copy_from_slice(&stored));
+            file.write_all(batch.signed(0, stored.len(), key))
+        })
     }
 
     /// Signs and writes a chunk, through the gates from `first_gate` on.

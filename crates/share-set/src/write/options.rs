@@ -3,10 +3,12 @@
 use shamir_mod::{Family, Scheme};
 
 use crate::error::{Error, Result};
+use crate::format::crypto::cipher::TAG_LEN;
 use crate::format::crypto::self_check;
-use crate::format::info;
 use crate::format::names::Piece;
-use crate::format::params::{MAX_CHUNK, MAX_GRID, MAX_HOLDERS, MIN_CHUNK, Params};
+use crate::format::params::{
+    MAX_CHUNK, MAX_GRID, MAX_HOLDERS, MAX_SPREAD_CHUNK, MIN_CHUNK, Mode, Params,
+};
 
 /// Checking a signature costs as much as hashing about 200 KiB, which asks for long chunks, and
 /// a column should still be in the cache when it is written, which asks for short ones.
@@ -25,6 +27,7 @@ pub struct SplitOptions {
     code: Option<Family>,
     local_repair: bool,
     short: bool,
+    spread: bool,
     sealed: bool,
     chunk_size: Option<usize>,
 }
@@ -38,6 +41,7 @@ impl SplitOptions {
             code: None,
             local_repair: false,
             short: false,
+            spread: false,
             sealed: false,
             chunk_size: None,
         }
@@ -66,13 +70,21 @@ impl SplitOptions {
         Self { short, ..self }
     }
 
+    /// Shares a key, and gives each holder one file with their share of it and about a t-th of the
+    /// secret under that key. There is no public file. Secrecy then rests on AES-256-GCM.
+    ///
+    /// It goes with the `rs` code only, and with neither short shares nor local repair.
+    pub fn spread(self, spread: bool) -> Self {
+        Self { spread, ..self }
+    }
+
     /// Throws the signing key away, so that nobody can forge the set, and nobody can repair it.
     pub fn sealed(self, sealed: bool) -> Self {
         Self { sealed, ..self }
     }
 
-    /// Sets how many bytes are shared and signed at a time, from 32 to 1 MiB; less with many
-    /// holders. It is rounded to whole symbols or stripes.
+    /// Sets how many bytes are shared and signed at a time, from 32 to 1 MiB, or to 16 MiB in a
+    /// spread set; less with many holders. It is rounded to whole symbols or stripes.
     pub fn chunk_size(self, bytes: usize) -> Self {
         Self {
             chunk_size: Some(bytes),
@@ -87,11 +99,12 @@ impl SplitOptions {
     ///
     /// Whatever is wrong with the options or with the CPU, so call this before creating any file.
     pub fn files(&self) -> Result<Vec<Piece>> {
-        let (_, scheme) = self.plan(None)?;
+        let (params, scheme) = self.plan(None)?;
         self_check::signatures()?;
-        self.short.then(self_check::cipher).transpose()?;
-        let shares = if self.short { 0 } else { self.holders };
-        Ok(info::pieces(shares, scheme.public_columns() > 0))
+        (params.mode != Mode::Direct)
+            .then(self_check::cipher)
+            .transpose()?;
+        Ok(params.files(scheme.public_columns()))
     }
 
     pub(crate) fn is_sealed(&self) -> bool {
@@ -102,6 +115,9 @@ impl SplitOptions {
     /// longer a chunk or stripe than it needs.
     pub(crate) fn plan(&self, only: Option<usize>) -> Result<(Params, Scheme)> {
         let scheme = self.scheme(None)?;
+        if self.spread {
+            return Ok((self.params(&scheme, self.spread_chunk(only)?), scheme));
+        }
         let params = self.params(&scheme, 0);
         // What one byte of each packet holds and takes. A field's symbols count as one packet.
         let packet = params.packet.max(1);
@@ -109,7 +125,7 @@ impl SplitOptions {
             true => (1, 1),
             false => (scheme.secret_unit() / packet, scheme.column_unit() / packet),
         };
-        let columns = params.columns(&scheme);
+        let columns = params.columns(scheme.public_columns());
         let (packet, chunk) = match (self.chunk_size, only) {
             (Some(size), _) => {
                 let max = (MAX_GRID / columns / takes).min(MAX_CHUNK / holds) * holds;
@@ -146,8 +162,28 @@ impl SplitOptions {
         ))
     }
 
+    /// By default the ciphertext and its tag fill t columns of whole vectors.
+    fn spread_chunk(&self, only: Option<usize>) -> Result<usize> {
+        let filling = |body: usize| body / 64 * 64 * self.threshold - TAG_LEN;
+        let (min, max) = (
+            MIN_CHUNK,
+            filling(MAX_GRID / self.holders).min(MAX_SPREAD_CHUNK),
+        );
+        match (self.chunk_size, only) {
+            (Some(size), _) if (min..=max).contains(&size) => Ok(size),
+            (Some(size), _) => Err(Error::ChunkSize { size, min, max }),
+            (None, Some(len)) => Ok(min.max(len + 1)),
+            (None, None) => Ok(filling(DEFAULT_BODY.min(DEFAULT_GRID / self.holders))),
+        }
+    }
+
     fn params(&self, scheme: &Scheme, chunk: usize) -> Params {
-        Params::of(scheme, self.short, self.sealed, chunk)
+        let mode = match (self.short, self.spread) {
+            (true, _) => Mode::Short,
+            (_, true) => Mode::Spread,
+            _ => Mode::Direct,
+        };
+        Params::of(scheme, mode, self.sealed, chunk)
     }
 
     fn scheme(&self, packet: Option<usize>) -> Result<Scheme> {
@@ -164,6 +200,9 @@ impl SplitOptions {
         }
         if !(1..=holders).contains(&threshold) {
             return Err(Error::Threshold { threshold, holders });
+        }
+        if self.spread && (self.short || code != Family::Rs || self.local_repair) {
+            return Err(Error::SpreadCode);
         }
         if self.short && (code != Family::Rs || self.local_repair) {
             return Err(Error::ShortCode);

@@ -4,14 +4,16 @@ use std::io::{Read, Write};
 use std::sync::Mutex;
 
 use ed25519_dalek::SigningKey;
+use shamir_mod::Dealer;
 use shamir_mod::rand_core::Rng;
-use shamir_mod::{Dealer, Generator};
 use wiped::Wiped;
 use zeroize::Zeroizing;
 
 use crate::error::{Error, Result};
+use crate::format::crypto::cipher::TAG_LEN;
 use crate::format::info::{SEED_LEN, SetInfo};
 use crate::format::keys::Keys;
+use crate::format::spread::{Extender, Spread};
 use crate::io::run::Run;
 use crate::io::stack::scrubbed;
 use crate::io::stream::Stream;
@@ -79,7 +81,7 @@ fn deal<R: Read + Send, W: Write + Send>(
             needed: files.len(),
         });
     }
-    let mut rng = Generator::from_os()?;
+    let mut rng = run.rng()?;
     let mut seed = Zeroizing::new([0; SEED_LEN]);
     rng.fill_bytes(&mut *seed);
     let key = SigningKey::from_bytes(&seed);
@@ -96,9 +98,14 @@ fn deal<R: Read + Send, W: Write + Send>(
     }
     let set = SetInfo::new(params, &scheme, key.verifying_key());
     let outputs = Outputs::new(files.into_iter().zip(outputs));
-    let encoder = match set.is_short() {
-        true => Encoder::Cipher(Box::new(Keys::deal(&set, &mut rng)?)),
-        false => Encoder::Shares(set.scheme().dealer()),
+    let keys = set
+        .has_key_record()
+        .then(|| Keys::deal(&set, &mut rng))
+        .transpose()?;
+    let encoder = match (&keys, Spread::of(&set)?) {
+        (None, _) => Encoder::Shares(set.scheme().dealer()),
+        (Some(keys), None) => Encoder::Short(keys),
+        (Some(keys), Some(spread)) => Encoder::Spread(keys, spread.extender()?),
     };
     let input = Mutex::new((stream, 0));
     Splitter {
@@ -109,12 +116,13 @@ fn deal<R: Read + Send, W: Write + Send>(
         outputs,
         run,
     }
-    .finish()
+    .finish(keys.as_ref())
 }
 
 enum Encoder<'a> {
     Shares(Dealer<'a>),
-    Cipher(Box<Keys>),
+    Short(&'a Keys),
+    Spread(&'a Keys, Extender),
 }
 
 struct Splitter<'a> {
@@ -128,23 +136,26 @@ struct Splitter<'a> {
 }
 
 impl Splitter<'_> {
-    fn finish(self) -> Result<Dealt> {
+    fn finish(self, keys: Option<&Keys>) -> Result<Dealt> {
         let set = self.set;
-        let keys = match &self.encoder {
-            Encoder::Cipher(keys) => Some(keys),
-            Encoder::Shares(_) => None,
-        };
-        self.outputs
-            .start(set, &self.key, keys.map(|keys| &keys.record.0[..]))?;
+        self.outputs.start(set, &self.key, keys)?;
         drive(
             1 + self.outputs.gates(),
             self.run
                 .workers_holding(set.footprint(set.columns()), set.holders()),
-            || (Wiped::staggered(set.chunk_size(), 0, 0), Grid::new(set)),
+            || {
+                (
+                    Wiped::staggered(set.shape().padded_len(set.chunk_size()), 0, 0),
+                    Grid::new(set),
+                )
+            },
             |(plain, grid), ticket| self.step(ticket, plain, grid),
         )?;
         self.outputs.flush()?;
-        let lines = keys.map(|keys| keys.lines.clone()).unwrap_or_default();
+        let lines = keys
+            .filter(|_| set.is_short())
+            .map(|keys| keys.lines.clone())
+            .unwrap_or_default();
         Ok(Dealt {
             set: set.clone(),
             secret_len: lock(&self.input).1,
@@ -160,13 +171,14 @@ impl Splitter<'_> {
     ) -> Result<(), Halt<Error>> {
         let shape = self.set.shape();
         ticket.wait(INPUT_GATE)?;
-        let length = self.read(ticket.chunk, plain)?;
-        if !shape.is_last(length) {
-            ticket.pass(INPUT_GATE);
-        }
+        let length = self.read(ticket.chunk, &mut plain[..shape.chunk])?;
+        let pass = |now: bool| (now && !shape.is_last(length)).then(|| ticket.pass(INPUT_GATE));
+        let in_order = self.run.draws_in_order() && !self.set.has_key_record();
+        pass(!in_order);
         let plain = &mut plain[..shape.padded_len(length)];
         plain[length..].fill(0);
         self.encode(ticket.chunk, plain, length, grid)?;
+        pass(in_order);
         self.outputs
             .write(ticket, INPUT_GATE + 1, grid, length, &self.key)?;
         if shape.is_last(length) {
@@ -187,13 +199,16 @@ impl Splitter<'_> {
         Ok(length)
     }
 
-    fn encode(&self, chunk: u64, plain: &[u8], length: usize, grid: &mut Grid) -> Result<()> {
+    fn encode(&self, chunk: u64, plain: &mut [u8], length: usize, grid: &mut Grid) -> Result<()> {
         let (mut shares, mut public) = grid.bodies_mut(length);
         match &self.encoder {
-            Encoder::Cipher(keys) => keys.encrypt(chunk, plain, public[0]),
-            // A generator of its own for each chunk: no two can draw the same keystream.
             Encoder::Shares(dealer) => {
-                dealer.deal(plain, &mut Generator::from_os()?, &mut shares, &mut public)?;
+                dealer.deal(plain, &mut self.run.rng()?, &mut shares, &mut public)?
+            }
+            Encoder::Short(keys) => keys.encrypt(chunk, Some(&plain[..length]), public[0]),
+            Encoder::Spread(keys, extender) => {
+                keys.encrypt(chunk, None, &mut plain[..length + TAG_LEN]);
+                extender.extend(plain, &mut shares)?;
             }
         }
         Ok(())

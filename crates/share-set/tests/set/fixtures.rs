@@ -18,6 +18,7 @@ fn kinds() -> Vec<(String, SplitOptions)> {
         .map(|mode| (name(mode), mode.options(3, 4)))
         .collect();
     kinds.push(("short".into(), RS.options(3, 4).short(true)));
+    kinds.push(("spread".into(), RS.options(3, 4).spread(true)));
     let sealed = |(name, options): (String, SplitOptions)| (name + "-sealed", options.sealed(true));
     kinds.extend(kinds.clone().into_iter().map(sealed));
     // Over GF(2^16), where only a code without a public file makes a small fixture.

@@ -172,12 +172,12 @@ fn a_stray_is_named_and_passed_over() {
 fn a_newer_version_is_told_from_damage() {
     for mode in Mode::plain() {
         let mut newer = mode.set(2, 3);
-        newer.files.iter_mut().for_each(|(_, file)| file[8] = 2);
+        newer.files.iter_mut().for_each(|(_, file)| file[8] = 3);
         assert!(matches!(
             newer.fails(),
             Error::NewerVersion {
                 input: 0,
-                version: 2
+                version: 3
             }
         ));
         let beside = newer.only(0).and(&mode.set(2, 3));

@@ -1,10 +1,11 @@
 //! Readers and writers that are slow, that block, and that fail.
 
 use std::io::{self, ErrorKind, Read, Write};
-use std::sync::mpsc;
+use std::sync::{Mutex, mpsc};
 use std::time::Duration;
 use std::{panic, thread};
 
+use share_set::shamir_mod::Generator;
 use share_set::{Error, Input, Inputs, Piece, Problem, Run, Status, split};
 
 use crate::support::{Mode, NONE, RS, Set, data, named, outputs};
@@ -62,11 +63,13 @@ fn short_and_interrupted_reads_change_nothing() {
 #[test]
 fn one_splitter_feeds_one_combiner_through_pipes() {
     finishes(|| {
-        for (mode, (writing, reading)) in
-            Mode::all().zip([(1, 1), (1, 3), (3, 1), (4, 4)].into_iter().cycle())
+        let modes = Mode::all().map(|mode| mode.options(2, 3).chunk_size(100_000));
+        let modes = modes.chain([RS.options(2, 3).spread(true).chunk_size(170_000)]);
+        for (options, (writing, reading)) in
+            modes.zip([(1, 1), (1, 3), (3, 1), (4, 4)].into_iter().cycle())
         {
             // Every record, the last included, is larger than a pipe's buffer.
-            let (options, secret) = (mode.options(2, 3).chunk_size(100_000), data(490_000));
+            let secret = data(490_000);
             let pipes = options
                 .files()
                 .unwrap()
@@ -197,4 +200,22 @@ fn a_panic_in_a_writer_reaches_the_caller() {
             panic::AssertUnwindSafe(|| set.open().combine(Panics(2), Run::new().threads(4)));
         assert!(panic::catch_unwind(combine).is_err());
     });
+}
+
+#[test]
+fn the_callers_randomness_alone_decides_the_files() {
+    for options in [RS.options(2, 3), RS.options(2, 3).spread(true)] {
+        let options = options.chunk_size(100);
+        let made = |key: u8, threads: usize| {
+            let source = Mutex::new(Generator::from_key(&[key; 32]));
+            Set::on(
+                &options,
+                data(3000),
+                Run::new().threads(threads).randomness(&source),
+            )
+        };
+        let set = made(1, 1);
+        assert!(set.files == made(1, 4).files && set.files != made(2, 1).files);
+        assert_eq!(set.recovers(), NONE);
+    }
 }

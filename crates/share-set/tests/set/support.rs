@@ -178,7 +178,7 @@ impl Set {
     }
 
     pub(crate) fn frame_len(&self) -> usize {
-        if self.info.has_local_repair() || self.info.is_short() {
+        if self.info.has_local_repair() || self.info.is_short() || self.info.is_spread() {
             86
         } else {
             68
@@ -194,14 +194,16 @@ impl Set {
     }
 
     pub(crate) fn key_record_len(&self) -> usize {
-        86 + 32 * (2 * self.info.holders() + 1 - self.info.threshold())
+        86 + 32
+            * (2 * self.info.holders() + 1 - self.info.threshold()
+                + usize::from(self.info.is_spread()))
     }
 
     /// Where an input has its record for one of its columns.
     pub(crate) fn record(&self, input: usize, chunk: usize, column: usize) -> Range<usize> {
         let (scheme, size) = (self.info.scheme(), self.info.chunk_size());
         let (mut start, mut columns) = (self.header_len(), 1);
-        if self.info.is_short() {
+        if self.info.is_short() || self.info.is_spread() {
             start += 2 * self.key_record_len();
         } else if self.files[input].0 == Piece::Public {
             columns = scheme.public_columns();
@@ -209,6 +211,8 @@ impl Set {
         let body = |length| {
             if self.info.is_short() {
                 length + 16
+            } else if self.info.is_spread() {
+                scheme.column_len((length + 16).div_ceil(self.info.threshold()))
             } else {
                 scheme.column_len(length)
             }
@@ -235,6 +239,13 @@ impl Set {
 
 pub(crate) fn outputs(options: &SplitOptions) -> Vec<Vec<u8>> {
     vec![Vec::new(); options.files().unwrap().len()]
+}
+
+/// Bytes that look random, and are the same each time.
+pub(crate) fn noise(len: usize) -> Vec<u8> {
+    let mut bytes = vec![0; len];
+    blake3::Hasher::new().finalize_xof().fill(&mut bytes);
+    bytes
 }
 
 /// Changes every byte, past what local repair can mend.

@@ -25,26 +25,32 @@ impl Cipher {
         Self(Aes(Aes256Enc::new(key.into()), width).into())
     }
 
-    /// Writes the ciphertext and then its tag, which must fill `sealed`.
-    pub(crate) fn encrypt(&self, nonce: [u8; 12], plain: &[u8], sealed: &mut [u8]) {
-        let (ciphertext, tag) = sealed.split_at_mut(plain.len());
-        let buffer = InOutBuf::new(plain, ciphertext).expect("the lengths are equal");
-        let made = self.0.encrypt_inout_detached(&nonce.into(), &[], buffer);
+    /// Writes the ciphertext of `plain`, or of what stands in its place, and then its tag. The two
+    /// must fill `sealed`.
+    pub(crate) fn encrypt(&self, nonce: [u8; 12], plain: Option<&[u8]>, sealed: &mut [u8]) {
+        let (ciphertext, tag) = sealed.split_at_mut(sealed.len() - TAG_LEN);
+        let made = self
+            .0
+            .encrypt_inout_detached(&nonce.into(), &[], from(plain, ciphertext));
         tag.copy_from_slice(&made.expect("a chunk is far shorter than GCM's limit"));
     }
 
-    /// Decrypts, and says whether the tag was right.
-    pub(crate) fn decrypt(&self, nonce: [u8; 12], sealed: &[u8], plain: &mut [u8]) -> bool {
-        let (ciphertext, tag) = sealed.split_at(plain.len());
-        let buffer = InOutBuf::new(ciphertext, plain).ok();
-        buffer
-            .zip(tag.try_into().ok())
-            .is_some_and(|(buffer, tag)| {
-                let opened = self
-                    .0
-                    .decrypt_inout_detached(&nonce.into(), &[], buffer, tag);
-                opened.is_ok()
-            })
+    /// Decrypts `sealed`, or what stands in `room`, to the start of `room`, which is as long. Says
+    /// whether the tag was right.
+    pub(crate) fn decrypt(&self, nonce: [u8; 12], sealed: Option<&[u8]>, room: &mut [u8]) -> bool {
+        let len = room.len() - TAG_LEN;
+        let tag: [u8; TAG_LEN] = std::array::from_fn(|i| sealed.unwrap_or(room)[len + i]);
+        let buffer = from(sealed.map(|sealed| &sealed[..len]), &mut room[..len]);
+        self.0
+            .decrypt_inout_detached(&nonce.into(), &[], buffer, &tag.into())
+            .is_ok()
+    }
+}
+
+fn from<'a>(input: Option<&'a [u8]>, output: &'a mut [u8]) -> InOutBuf<'a, 'a, u8> {
+    match input {
+        Some(input) => InOutBuf::new(input, output).expect("the lengths are equal"),
+        None => output.into(),
     }
 }
 

@@ -68,9 +68,10 @@ const AES_GCM: Check = Check {
     widths: &[Width::Wide, Width::Narrow],
     compute: |width| {
         let (cipher, plain) = (Cipher::at(width, &counting()), data(2539));
-        let (mut sealed, mut opened) = (vec![0; plain.len() + TAG_LEN], vec![0; plain.len()]);
-        cipher.encrypt(counting(), &plain, &mut sealed);
-        let back = cipher.decrypt(counting(), &sealed, &mut opened) && opened == plain;
+        let [mut sealed, mut opened] = [(); 2].map(|()| vec![0; plain.len() + TAG_LEN]);
+        cipher.encrypt(counting(), Some(&plain), &mut sealed);
+        let back =
+            cipher.decrypt(counting(), Some(&sealed), &mut opened) && opened.starts_with(&plain);
         [&sealed[plain.len()..], &[u8::from(back)]].concat()
     },
     known: "7c22ad0a4d446c635442248223385e6101",
