@@ -208,7 +208,7 @@ impl Set {
         } else if self.files[input].0 == Piece::Public {
             columns = scheme.public_columns();
         }
-        let body = |length| {
+        let body = |length: usize| {
             if self.info.is_short() {
                 length + 16
             } else if self.info.is_spread() {
