@@ -33,7 +33,9 @@ enum Task {
     Layers(layers::Options),
     /// Bump, test, package and tag one crate; a dry run unless given --execute
     Release(packaging::Arguments),
-    /// Write every .crate, and an archive of the binary, to target/dist
+    /// Check that no library would break a program written against an earlier revision
+    Semver(packaging::Arguments),
+    /// Write every .crate, the recovery page and an archive of the binary to target/dist
     Dist(packaging::Arguments),
     /// Install the binary and depend on each library from outside the checkout
     Outside(packaging::Arguments),
@@ -47,6 +49,7 @@ fn main() -> anyhow::Result<std::process::ExitCode> {
         Task::Fuzz(options) => fuzz::run(&options),
         Task::Layers(options) => layers::run(&options),
         Task::Release(arguments) => packaging::run("release", &arguments),
+        Task::Semver(arguments) => packaging::run("semver", &arguments),
         Task::Dist(arguments) => packaging::run("dist", &arguments),
         Task::Outside(arguments) => packaging::run("outside", &arguments),
     }

@@ -1,62 +1,124 @@
 //! Everything that a release offers for download.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::CommandFactory;
 use clap_complete::Shell::{Bash, Elvish, Fish, PowerShell, Zsh};
 use xshell::{Shell, cmd};
 
 use crate::{
     args::Cli,
+    links::{Links, Repository},
     stage::Stage,
     tree::{self, CLI, Crate, LICENCES},
-    workspace::build,
+    workspace::{build, cross},
 };
 
 pub(crate) const DIRECTORY: &str = "target/dist";
 pub(crate) const BINARY: &str = "shamir-mod";
+pub(crate) const PAGE: &str = "recover.html";
 
-/// Fills `target/dist` anew, and returns the archive of the binary.
-pub(crate) fn run(sh: &Shell) -> Result<PathBuf> {
-    let all = tree::crates(sh)?;
-    let target = sh.current_dir().join("target/packaging/target");
-    // The binary's build compiles every crate, and `cargo xtask outside` each package.
-    let mut files =
-        Stage::new(sh, &all)?.package(&Vec::from_iter(&all), &target, &["--no-verify"])?;
-    let archive = archive(sh, tree::find(&all, CLI)?)?;
-    files.push(archive.clone());
+#[derive(clap::Args, Default)]
+pub(crate) struct Options {
+    /// Only add the archive for this target, such as x86_64-unknown-linux-musl,
+    /// aarch64-unknown-linux-musl, x86_64-pc-windows-gnu or aarch64-apple-darwin; may be repeated
+    #[arg(long = "target", value_name = "TRIPLE")]
+    targets: Vec<String>,
+    #[command(flatten)]
+    repository: Repository,
+}
 
-    sh.remove_path(DIRECTORY)?;
-    let dist = sh.create_dir(DIRECTORY)?;
-    files
-        .iter()
-        .try_for_each(|file| sh.copy_file(file, &dist))?;
+/// Fills `target/dist` anew, or adds other targets to it. Returns the archives of the binary.
+pub(crate) fn run(sh: &Shell, options: &Options) -> Result<Vec<PathBuf>> {
+    let known = cmd!(sh, "rustc --print target-list").read()?;
+    for target in &options.targets {
+        let is_known = known.lines().any(|known| known == target);
+        ensure!(is_known, "{target} is not in `rustc --print target-list`");
+        if is_windows(target) {
+            (cmd!(sh, "zip -v").read())
+                .context("an archive for Windows needs the program `zip`")?;
+        }
+    }
+    let (all, links) = (tree::crates(sh)?, links(sh, &options.repository)?);
+    let dist = sh.current_dir().join(DIRECTORY);
+    let mut targets = Vec::from_iter(options.targets.iter().map(|target| Some(target.as_str())));
+    if targets.is_empty() {
+        let packages = packages(sh, &all, &links)?;
+        sh.remove_path(&dist)?;
+        sh.create_dir(&dist)?;
+        packages
+            .iter()
+            .try_for_each(|file| sh.copy_file(file, &dist))?;
+        targets.push(None);
+    }
+    cmd!(sh, "cargo xtask page").run()?;
+    let cli = tree::find(&all, CLI)?;
+    let archives = targets
+        .into_iter()
+        .map(|target| archive(sh, cli, target, &links));
+    let archives = archives.collect::<Result<_>>()?;
+
     let _inside = sh.push_dir(&dist);
     write_checksums(sh)?;
     sh.read_dir(&dist)?
         .iter()
         .for_each(|file| println!("{}", file.display()));
-    Ok(dist.join(archive.file_name().context("the archive has a name")?))
+    Ok(archives)
 }
 
-fn archive(sh: &Shell, cli: &Crate) -> Result<PathBuf> {
-    let built = build(cmd!(sh, "cargo build --release --locked --package {CLI}"))?;
+/// Links to the last commit.
+pub(crate) fn links(sh: &Shell, repository: &Repository) -> Result<Links> {
+    Ok(Links {
+        repository: repository.url.clone(),
+        revision: cmd!(sh, "git rev-parse HEAD").read()?,
+        root: sh.current_dir(),
+    })
+}
+
+/// The `.crate` file of each crate, in their order.
+pub(crate) fn packages(sh: &Shell, all: &[Crate], links: &Links) -> Result<Vec<PathBuf>> {
+    let target = sh.current_dir().join("target/packaging/target");
+    // The binary's build compiles every crate, and `cargo xtask outside` each package.
+    Stage::new(sh, all, links)?.package(&Vec::from_iter(all), &target, &["--no-verify"])
+}
+
+fn is_windows(target: &str) -> bool {
+    target.contains("-windows-")
+}
+
+/// Writes the archive for a target, or else for this machine, into `target/dist`.
+fn archive(sh: &Shell, cli: &Crate, target: Option<&str>, links: &Links) -> Result<PathBuf> {
+    let (cargo, target) = match target {
+        Some(target) => (cross(sh, target, "build"), target.into()),
+        None => (
+            cmd!(sh, "cargo build"),
+            cmd!(sh, "rustc --print host-tuple").read()?,
+        ),
+    };
+    let built = build(cargo.args(["--release", "--locked", "--package", CLI]))?;
     let binary = built
         .iter()
         .find(|built| built.is_program && built.name == BINARY);
-    let host = cmd!(sh, "rustc --print host-tuple").read()?;
-    let (name, work) = (
-        format!("{BINARY}-{}-{host}", cli.version),
+    let name = format!("{BINARY}-{}-{target}", cli.version);
+    let (dist, work) = (
+        sh.current_dir().join(DIRECTORY),
         tree::scratch(sh, "archive")?,
     );
     let top = work.create_dir(&name)?;
 
     sh.copy_file(&binary.context("Cargo built no binary")?.path, &top)?;
+    sh.copy_file(dist.join(PAGE), &top)?;
     sh.copy_file(cli.directory.join("CHANGELOG.md"), &top)?;
     let texts = cmd!(sh, "git ls-files -z README.md docs {LICENCES...}").read()?;
-    for file in texts.split_terminator('\0') {
-        sh.write_file(top.join(file), sh.read_binary_file(file)?)?;
+    let texts = Vec::from_iter(texts.split_terminator('\0').map(Path::new));
+    for file in &texts {
+        let mut bytes = sh.read_binary_file(file)?;
+        if file.extension().is_some_and(|extension| extension == "md") {
+            let stays = |linked: &Path| texts.iter().any(|text| text.starts_with(linked));
+            bytes = links.rewrite(file, str::from_utf8(&bytes)?, stays)?.into();
+        }
+        sh.write_file(top.join(file), bytes)?;
     }
     {
         let _inside = work.push_dir(&top);
@@ -72,17 +134,23 @@ fn archive(sh: &Shell, cli: &Crate) -> Result<PathBuf> {
         }
         write_checksums(&work)?;
     }
-    cmd!(
-        work,
-        "tar --owner=0 --group=0 --numeric-owner -czf {name}.tar.gz {name}"
-    )
-    .run()?;
-    Ok(work.current_dir().join(format!("{name}.tar.gz")))
+    let (file, pack) = if is_windows(&target) {
+        (
+            format!("{name}.zip"),
+            cmd!(work, "zip --quiet --recurse-paths -X"),
+        )
+    } else {
+        let tar = cmd!(work, "tar --owner=0 --group=0 --numeric-owner -czf");
+        (format!("{name}.tar.gz"), tar)
+    };
+    pack.args([&file, &name]).run()?;
+    work.copy_file(&file, &dist)?;
+    Ok(dist.join(file))
 }
 
 /// Lists every file under the shell's directory in `SHA256SUMS` there.
 fn write_checksums(sh: &Shell) -> Result<()> {
-    let found = cmd!(sh, "find . -type f").read()?;
+    let found = cmd!(sh, "find . -type f ! -name SHA256SUMS").read()?;
     let mut files: Vec<_> = found
         .lines()
         .map(|file| file.trim_start_matches("./"))

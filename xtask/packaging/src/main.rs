@@ -1,9 +1,12 @@
-//! `cargo xtask release`, `dist` and `outside`.
+//! `cargo xtask release`, `semver`, `dist` and `outside`.
 
 #[allow(dead_code, reason = "only the definition is needed, for manual pages")]
 #[path = "../../../crates/cli/src/args.rs"]
 mod args;
+mod compatibility;
 mod dist;
+mod interface;
+mod links;
 mod outside;
 mod release;
 mod stage;
@@ -18,17 +21,27 @@ use clap::Parser;
 enum Task {
     /// Bump, test, package and tag one crate; a dry run unless given --execute
     Release(release::Options),
-    /// Write every .crate, and an archive of the binary, to target/dist
-    Dist,
+    /// Check that no library would break a program written against an earlier revision
+    Semver {
+        #[arg(default_value = compatibility::FIRST_RELEASE)]
+        revision: String,
+    },
+    /// Write every .crate, the recovery page and an archive of the binary to target/dist
+    Dist(dist::Options),
     /// Install the binary and depend on each library from outside the checkout
-    Outside,
+    Outside {
+        /// Try only these libraries, and not the binary
+        #[arg(value_name = "CRATE")]
+        libraries: Vec<String>,
+    },
 }
 
 fn main() -> anyhow::Result<()> {
     let (task, sh) = (Task::parse(), workspace::shell()?);
     match task {
         Task::Release(options) => release::run(&sh, &options),
-        Task::Dist => dist::run(&sh).map(drop),
-        Task::Outside => outside::run(&sh),
+        Task::Semver { revision } => compatibility::run(&sh, &revision),
+        Task::Dist(options) => dist::run(&sh, &options).map(drop),
+        Task::Outside { libraries } => outside::run(&sh, &libraries),
     }
 }

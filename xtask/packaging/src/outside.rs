@@ -7,70 +7,90 @@ use toml_edit::{DocumentMut, Value};
 use xshell::{Shell, cmd};
 
 use crate::{
-    dist::{self, BINARY},
+    dist::{self, BINARY, PAGE},
+    links::Repository,
     tree::{self, CLI, Crate},
 };
 
-pub(crate) fn run(checkout: &Shell) -> Result<()> {
-    let (root, all) = (checkout.current_dir(), tree::crates(checkout)?);
-    let archive = dist::run(checkout)?;
-    let (sh, outside) = (&Shell::new()?, checkout.create_temp_dir()?);
-    let outside = outside.path();
-    sh.change_dir(outside);
-    sh.set_var("CARGO_TARGET_DIR", root.join("target/packaging/outside"));
+/// For the two libraries that most people take, a program that uses them as their users do.
+const FRONT_DOORS: [(&str, &str); 2] = [
+    ("codes", include_str!("../front_doors/codes.rs")),
+    ("shamir-mod", include_str!("../front_doors/shamir-mod.rs")),
+];
 
-    let unpacked = sh.create_dir("archive")?;
-    cmd!(sh, "tar -xzf {archive} -C {unpacked} --strip-components=1").run()?;
-    for directory in [&unpacked, &root.join(dist::DIRECTORY)] {
-        let _inside = sh.push_dir(directory);
-        cmd!(sh, "sha256sum --quiet --check SHA256SUMS").run()?;
+/// Tries the libraries with these names, or with none all of them and the binary.
+pub(crate) fn run(checkout: &Shell, names: &[String]) -> Result<()> {
+    let (root, all) = (checkout.current_dir(), tree::crates(checkout)?);
+    let (sh, outside) = (&Shell::new()?, checkout.create_temp_dir()?);
+    sh.change_dir(outside.path());
+    sh.set_var("CARGO_TARGET_DIR", root.join("target/packaging/outside"));
+    let url = format!("file://{}", root.display());
+
+    let chosen = names.iter().map(|name| tree::find(&all, name));
+    let mut libraries: Vec<_> = chosen.collect::<Result<_>>()?;
+    ensure!(
+        libraries.iter().all(|c| c.is_library()),
+        "{CLI} is not a library"
+    );
+    if libraries.is_empty() {
+        libraries.extend(all.iter().filter(|c| c.is_library()));
+        for archive in dist::run(checkout, &dist::Options::default())? {
+            try_archive(sh, &archive)?;
+        }
+        let installed = sh.create_dir("installed")?;
+        cmd!(
+            sh,
+            "cargo install --quiet --git {url} {CLI} --root {installed}"
+        )
+        .run()?;
+        round_trip(sh, &installed.join("bin").join(BINARY))?;
     }
-    for page in [
-        "man/shamir-mod.1",
-        "man/shamir-mod-split.1",
-        "completions/shamir-mod.bash",
-    ] {
-        ensure!(
-            sh.read_file(unpacked.join(page))?.contains("split"),
-            "{page} is incomplete"
-        );
-    }
-    round_trip(sh, &unpacked.join(BINARY))?;
 
     // The unpacked packages stand in for a registry.
+    let links = dist::links(checkout, &Repository::default())?;
     let mut patches = String::from("[patch.crates-io]\n");
-    for package in &all {
-        let file = root.join(dist::DIRECTORY).join(package.stem() + ".crate");
+    for (package, file) in all.iter().zip(dist::packages(checkout, &all, &links)?) {
         cmd!(sh, "tar -xzmf {file}").quiet().run()?;
-        let path = Value::from(outside.join(package.stem()).display().to_string());
+        let path = Value::from(outside.path().join(package.stem()).display().to_string());
         patches += &format!("{} = {{ path = {path} }}\n", package.public_name());
     }
-    let url = format!("file://{}", root.display());
-    for library in all.iter().filter(|package| package.name != CLI) {
+    for library in libraries {
         let (name, version) = (library.public_name(), &library.version);
         let readme = sh.read_file(Path::new(&library.stem()).join("README.md"))?;
         let example = first_example(&readme).with_context(|| format!("{name} has no example"))?;
-        let by_git = format!("{} = {{ git = {} }}\n", library.name, Value::from(&url));
-        run_example(sh, &all, &by_git, example)?;
-        run_example(
-            sh,
-            &all,
-            &format!("{name} = \"{version}\"\n{patches}"),
-            example,
-        )?;
-        println!(
-            "ok: the example of {}, by git URL and from its package",
-            library.name
+        let front_door = FRONT_DOORS.iter().find(|door| door.0 == library.name);
+        let examples = Vec::from_iter([example].into_iter().chain(front_door.map(|door| door.1)));
+        for dependency in [
+            format!("{} = {{ git = {} }}\n", library.name, Value::from(&url)),
+            format!("{name} = \"{version}\"\n{patches}"),
+        ] {
+            run_examples(sh, &all, &dependency, &examples)?;
+        }
+        let (name, count) = (&library.name, examples.len());
+        println!("ok: {count} examples of {name}, by git URL and from its package");
+    }
+    Ok(())
+}
+
+fn try_archive(sh: &Shell, archive: &Path) -> Result<()> {
+    let unpacked = sh.create_dir("archive")?;
+    cmd!(sh, "tar -xzf {archive} -C {unpacked} --strip-components=1").run()?;
+    for directory in [&unpacked, archive.parent().context("it lies in dist")?] {
+        let _inside = sh.push_dir(directory);
+        cmd!(sh, "sha256sum --quiet --check SHA256SUMS").run()?;
+    }
+    for (page, word) in [
+        ("man/shamir-mod.1", "split"),
+        ("man/shamir-mod-split.1", "split"),
+        ("completions/shamir-mod.bash", "split"),
+        (PAGE, "WebAssembly"),
+    ] {
+        ensure!(
+            sh.read_file(unpacked.join(page))?.contains(word),
+            "{page} is incomplete"
         );
     }
-
-    let installed = sh.create_dir("installed")?;
-    cmd!(
-        sh,
-        "cargo install --quiet --git {url} {CLI} --root {installed}"
-    )
-    .run()?;
-    round_trip(sh, &installed.join("bin").join(BINARY))
+    round_trip(sh, &unpacked.join(BINARY))
 }
 
 /// The first block of Rust in a README.
@@ -78,8 +98,8 @@ fn first_example(readme: &str) -> Option<&str> {
     Some(readme.split_once("```rust\n")?.1.split_once("```")?.0)
 }
 
-/// Runs `example` in a new project that has this one dependency.
-fn run_example(sh: &Shell, all: &[Crate], dependency: &str, example: &str) -> Result<()> {
+/// Runs each example in a new project that has this one dependency.
+fn run_examples(sh: &Shell, all: &[Crate], dependency: &str, examples: &[&str]) -> Result<()> {
     sh.remove_path("user")?;
     let _inside = sh.push_dir(sh.create_dir("user")?);
     let package = "[package]\nname = \"user\"\nedition = \"2024\"\n";
@@ -87,8 +107,10 @@ fn run_example(sh: &Shell, all: &[Crate], dependency: &str, example: &str) -> Re
         "Cargo.toml",
         format!("{package}[dependencies]\n{dependency}"),
     )?;
-    sh.write_file("src/main.rs", example)?;
-    cmd!(sh, "cargo run --quiet").quiet().run()?;
+    for example in examples {
+        sh.write_file("src/main.rs", example)?;
+        cmd!(sh, "cargo run --quiet").quiet().run()?;
+    }
 
     let lock: DocumentMut = sh.read_file("Cargo.lock")?.parse()?;
     for locked in lock["package"].as_array_of_tables().into_iter().flatten() {

@@ -6,6 +6,8 @@ use toml_edit::{DocumentMut, value};
 use xshell::{Shell, cmd};
 
 use crate::{
+    compatibility,
+    links::{Links, Repository},
     stage::Stage,
     tree::{self, Crate, edit},
 };
@@ -23,6 +25,8 @@ pub(crate) struct Options {
     /// Then upload the package
     #[arg(long, requires = "execute")]
     publish: bool,
+    #[command(flatten)]
+    repository: Repository,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -86,6 +90,7 @@ pub(crate) fn run(sh: &Shell, options: &Options) -> Result<()> {
 
     let all = tree::crates(&clone)?;
     let package = tree::find(&all, &options.name)?;
+    compatibility::check_level(sh, &clone, package, &all)?;
     let dependents: Vec<_> = all.iter().filter(|c| c.needs(package, &all)).collect();
     let tested = dependents.iter().map(|c| format!("--package={}", c.name));
     cmd!(
@@ -94,7 +99,12 @@ pub(crate) fn run(sh: &Shell, options: &Options) -> Result<()> {
     )
     .run()?;
     let needed: Vec<_> = all.iter().filter(|c| package.needs(c, &all)).collect();
-    let stage = Stage::new(&clone, &all)?;
+    let links = Links {
+        repository: options.repository.url.clone(),
+        revision: tag.clone(),
+        root: clone.current_dir(),
+    };
+    let stage = Stage::new(&clone, &all, &links)?;
     stage.package(&needed, &target, &[])?;
     println!(
         "packaged {}/package/{}.crate",
@@ -120,9 +130,15 @@ pub(crate) fn run(sh: &Shell, options: &Options) -> Result<()> {
         cmd!(sh, "git tag --annotate {tag} --message {message}").run()?;
     }
     if options.publish {
-        let again = format!(
+        let mut again = format!(
             "cargo xtask release {} current --execute --publish",
             package.name
+        );
+        again.extend(
+            links
+                .repository
+                .iter()
+                .map(|url| format!(" --repository {url}")),
         );
         (stage.publish(package, &target))
             .with_context(|| format!("not uploaded; to try again: {again}"))?;

@@ -3,10 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use toml_edit::{Array, DocumentMut, table, value};
+use toml_edit::{Array, DocumentMut, Item, table, value};
 use xshell::{Shell, TempDir, cmd};
 
-use crate::tree::{self, Crate, LICENCES, edit};
+use crate::{
+    links::Links,
+    tree::{self, Crate, LICENCES, edit},
+};
 
 /// A workspace that may be published. It lies outside any repository.
 pub(crate) struct Stage<'a> {
@@ -17,7 +20,7 @@ pub(crate) struct Stage<'a> {
 
 impl<'a> Stage<'a> {
     /// Copies the checkout that `from` is in. Packages are renamed, and libraries keep their names.
-    pub(crate) fn new(from: &Shell, all: &'a [Crate]) -> Result<Self> {
+    pub(crate) fn new(from: &Shell, all: &'a [Crate], links: &Links) -> Result<Self> {
         let (sh, directory) = (from.clone(), from.create_temp_dir()?);
         sh.change_dir(directory.path());
         let files = cmd!(from, "git ls-files -z crates Cargo.toml Cargo.lock").read()?;
@@ -29,12 +32,19 @@ impl<'a> Stage<'a> {
             for licence in LICENCES {
                 from.copy_file(licence, directory.path().join(&package.directory))?;
             }
-            let has_library = sh.path_exists(package.directory.join("src/lib.rs"));
+            // A registry shows the README by itself, so not even links within the package work.
+            let readme = package.directory.join("README.md");
+            sh.write_file(
+                &readme,
+                links.rewrite(&readme, &sh.read_file(&readme)?, |_| false)?,
+            )?;
             edit(&sh, package.manifest(), |manifest| {
                 manifest["package"]["name"] = value(package.public_name());
-                if has_library {
-                    manifest["lib"].or_insert(table())["name"] =
-                        value(package.name.replace('-', "_"));
+                if let Some(url) = &links.repository {
+                    manifest["package"]["repository"] = value(url);
+                }
+                if package.is_library() {
+                    manifest["lib"].or_insert(table())["name"] = value(package.library_name());
                 }
             })?;
         }
@@ -68,7 +78,7 @@ impl<'a> Stage<'a> {
         crates.iter().map(checked).collect()
     }
 
-    /// Refuses a package that lacks a file, or asks a registry for one of the workspace's own names.
+    /// Refuses a package that lacks a file or a field, or asks a registry for one of the workspace's own names.
     fn check(&self, package: &Crate, file: &Path) -> Result<()> {
         let (sh, stem) = (&self.sh, package.stem());
         let listing = cmd!(sh, "tar -tzf {file}").read()?;
@@ -82,6 +92,17 @@ impl<'a> Stage<'a> {
         let manifest: DocumentMut = cmd!(sh, "tar -xzOf {file} {stem}/Cargo.toml")
             .read()?
             .parse()?;
+        let fields = &manifest["package"];
+        for field in ["description", "keywords", "categories", "rust-version"] {
+            ensure!(fields.get(field).is_some(), "{stem} has no {field}");
+        }
+        let docs = fields
+            .get("metadata")
+            .and_then(|all| all.get("docs")?.get("rs"));
+        ensure!(
+            docs.is_some() || !package.is_library(),
+            "{stem} has no settings for docs.rs"
+        );
         for name in tree::dependencies(manifest.as_item()) {
             let is_private = |c: &Crate| c.name == name && c.public_name() != name;
             ensure!(
@@ -104,7 +125,9 @@ impl<'a> Stage<'a> {
 }
 
 fn rename_in_root(root: &mut DocumentMut, all: &[Crate]) {
-    root["workspace"]["members"] = value(Array::from_iter(["crates/*"]));
+    let members = all.iter().map(|c| c.directory.display().to_string());
+    root["workspace"]["members"] = value(Array::from_iter(members));
+    root["workspace"]["default-members"] = Item::None;
     root["workspace"]["package"]["publish"] = value(true);
     // Profiles name packages, and are no part of one.
     root.remove("profile");

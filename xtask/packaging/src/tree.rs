@@ -31,6 +31,15 @@ impl Crate {
         }
     }
 
+    pub(crate) fn is_library(&self) -> bool {
+        self.name != CLI
+    }
+
+    /// Its name in code, which is the same in the workspace and from a registry.
+    pub(crate) fn library_name(&self) -> String {
+        self.name.replace('-', "_")
+    }
+
     /// The name of its `.crate` file less the extension, and of the directory in that file.
     pub(crate) fn stem(&self) -> String {
         format!("{}-{}", self.public_name(), self.version)
@@ -47,7 +56,7 @@ impl Crate {
     }
 }
 
-/// The packages under `crates/`.
+/// The packages under `crates/`, less those that themselves say `publish = false`.
 pub(crate) fn crates(sh: &Shell) -> Result<Vec<Crate>> {
     let read = |path: PathBuf| {
         let directory = path.strip_prefix(sh.current_dir())?.to_owned();
@@ -56,18 +65,24 @@ pub(crate) fn crates(sh: &Shell) -> Result<Vec<Crate>> {
             let value = manifest.get("package").and_then(|p| p.get(key)?.as_str());
             value.with_context(|| format!("{} has no {key} of its own", directory.display()))
         };
-        Ok(Crate {
+        if manifest["package"].get("publish").and_then(Item::as_bool) == Some(false) {
+            return Ok(None);
+        }
+        Ok(Some(Crate {
             name: field("name")?.into(),
             version: field("version")?.parse()?,
             dependencies: dependencies(manifest.as_item()),
             directory,
-        })
+        }))
     };
     let directories = sh
         .read_dir("crates")?
         .into_iter()
         .filter(|path| path.is_dir());
-    directories.map(read).collect()
+    directories
+        .map(read)
+        .filter_map(Result::transpose)
+        .collect()
 }
 
 /// The crate with this name, public name or directory.
