@@ -49,7 +49,8 @@ pub(crate) enum Command {
     /// Split a file into N shares and a public file
     ///
     /// Writes NAME.1.share to NAME.N.share and, for most codes, NAME.public. Recovery needs any T
-    /// shares and the public file, so keep several copies of the public file.
+    /// shares and the public file, so keep several copies of the public file. With --spread, any T
+    /// files suffice by themselves.
     Split(Split),
     /// Recover the secret from enough shares
     ///
@@ -80,7 +81,7 @@ pub(crate) struct Split {
     #[command(flatten)]
     pub(crate) new: NewSet,
     /// Write another tool's shares, which have no integrity check
-    #[arg(long, conflicts_with_all = ["code", "local_repair", "short", "sealed", "public_to"])]
+    #[arg(long, conflicts_with_all = ["code", "local_repair", "short", "spread", "sealed", "public_to"])]
     pub(crate) format: Option<Format>,
 }
 
@@ -113,6 +114,9 @@ pub(crate) struct NewSet {
     /// Make each share one line of text, and encrypt the secret into the public file
     #[arg(long)]
     pub(crate) short: bool,
+    /// Give each holder one file of about 1/T of the secret, encrypted, and make no public file
+    #[arg(long)]
+    pub(crate) spread: bool,
     /// Throw the signing key away: nobody can forge the set, and nobody can repair it
     #[arg(long)]
     pub(crate) sealed: bool,

@@ -65,6 +65,7 @@ fn parameters(found: &Found) -> Vec<String> {
     };
     let modes = [
         (set.is_short(), "short shares"),
+        (set.is_spread(), "spread"),
         (set.is_sealed(), "sealed"),
         (set.has_local_repair(), "local repair"),
     ];

@@ -4,9 +4,10 @@ use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
+use indicatif::DecimalBytes;
 use share_set::{Error, foreign};
 
-use crate::args::{Format, Split};
+use crate::args::{Format, NewSet, Split};
 use crate::input::prompt;
 use crate::output::name::Name;
 use crate::output::new_set::Request;
@@ -37,7 +38,10 @@ pub(crate) fn split(args: &Split, session: &mut Session) -> Result<()> {
             let dealt = working(options, "Splitting", len, |run| {
                 share_set::split(secret, &request.options, outputs, run)
             });
-            files.commit_set(&dealt.map_err(unread)?, session)?
+            let dealt = dealt.map_err(unread)?;
+            let written = files.commit_set(&dealt, session)?;
+            mention_spread(&args.new, dealt.secret_len(), session);
+            written
         }
         Some(Format::Gfshare) => {
             let secret_len = working(options, "Splitting", len, |run| {
@@ -52,6 +56,18 @@ pub(crate) fn split(args: &Split, session: &mut Session) -> Result<()> {
         }
     };
     Ok(())
+}
+
+/// After a default split of a large file, says how much smaller a spread set would be.
+fn mention_spread(new: &NewSet, secret_len: u64, session: &mut Session) {
+    let chosen = new.code.is_some() || new.short || new.spread || new.local_repair;
+    if !chosen && secret_len >= 1 << 20 {
+        let (t, n) = (new.threshold as u64, new.holders as u64);
+        let [taken, spread] = [secret_len * (2 * n + 1 - t), secret_len * n / t].map(DecimalBytes);
+        session.say(format!(
+            "\nThis set takes {taken}. With --spread it would take {spread}, need no public file, and rest on AES-256."
+        ));
+    }
 }
 
 /// Opens the secret, and gives its length if that is known.

@@ -31,6 +31,7 @@ impl<'a> Request<'a> {
         let mut options = SplitOptions::new(args.threshold, args.holders)
             .local_repair(args.local_repair)
             .short(args.short)
+            .spread(args.spread)
             .sealed(args.sealed);
         if let Some(code) = args.code {
             options = options.code(match code {
@@ -287,6 +288,9 @@ fn advise(set: &SetInfo, session: &mut Session) {
     }
     if set.is_short() {
         session.say("It holds the secret encrypted, and the shares are shares of the key.");
+    }
+    if set.is_spread() {
+        session.say("Each holds a share of a key and a part of the secret under it, so secrecy rests on AES-256.");
     }
     if set.is_sealed() {
         session.say("The set is sealed: a lost file cannot be repaired, only reshared.");

@@ -92,6 +92,7 @@ impl From<Error> for Failure {
             | Error::TooManyHolders { .. }
             | Error::LocalRepairCode { .. }
             | Error::ShortCode
+            | Error::SpreadCode
             | Error::BadSetId
             | Error::NoSuchPiece { .. }
             | Error::Foreign(ForeignError::TooManyHolders(_)) => Self::usage(failure.message),

@@ -239,12 +239,13 @@ impl Session {
 }
 
 pub(crate) fn set_json(set: &SetInfo) -> Map<String, Value> {
-    let fields: [(&str, Value); 7] = [
+    let fields: [(&str, Value); 8] = [
         ("fingerprint", set.fingerprint().to_string().into()),
         ("threshold", set.threshold().into()),
         ("holders", set.holders().into()),
         ("code", set.code().name().into()),
         ("short", set.is_short().into()),
+        ("spread", set.is_spread().into()),
         ("sealed", set.is_sealed().into()),
         ("local_repair", set.has_local_repair().into()),
     ];

@@ -7,5 +7,6 @@ mod manual;
 mod messages;
 mod outputs;
 mod short;
+mod spread;
 mod support;
 mod terminal;
