@@ -40,7 +40,7 @@ pub fn rewind_entropy() {
 pub fn write_seeds(seeds: impl IntoIterator<Item = Vec<u8>>) {
     // A merge's directory is its output, and the jobs of `-fork` get inputs from their parent.
     let takes_none = |argument: String| {
-        let flags = ["-merge=1", "-set_cover_merge=1", "-seed_inputs="];
+        let flags = ["-merge", "-set_cover_merge", "-seed_inputs"];
         flags.iter().any(|flag| argument.starts_with(flag))
     };
     let arguments = || env::args_os().skip(1);

@@ -42,7 +42,7 @@ pub(super) fn report(sh: &Shell, root: &Path, targets: &[Target]) -> Result<()> 
         lcov.push('\n');
     }
 
-    let mut listing = String::new();
+    let (mut listing, mut untouched) = (String::new(), Vec::new());
     println!("reached  lines  file, and the lines that no input reached");
     for (file, lines) in parse(&lcov) {
         let (source, name) = (sh.read_file(&file)?, file.strip_prefix(root)?.display());
@@ -55,8 +55,15 @@ pub(super) fn report(sh: &Shell, root: &Path, targets: &[Target]) -> Result<()> 
         for (text, at) in &missed {
             writeln!(listing, "{name}:{at}: {text}")?;
         }
+        if missed.len() == lines.len() {
+            untouched.push(name.to_string());
+            continue;
+        }
         let percent = 100 * (lines.len() - missed.len()) / lines.len();
         println!("{percent:6}% {:6}  {name}  {}", lines.len(), gaps(&lines));
+    }
+    if !untouched.is_empty() {
+        println!("No input reached any line of: {}", untouched.join(" "));
     }
     sh.write_file("coverage/unreached.txt", listing)?;
     sh.write_file("coverage/lcov.info", lcov)?;
