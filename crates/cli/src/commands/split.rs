@@ -8,10 +8,11 @@ use indicatif::DecimalBytes;
 use share_set::{Error, foreign};
 
 use crate::args::{Format, NewSet, Split};
-use crate::input::prompt;
+use crate::input::{prompt, source};
 use crate::output::name::Name;
 use crate::output::new_set::Request;
-use crate::sys::{self, FileId, Kind};
+use crate::sys;
+use crate::sys::stat::{Kind, Stat};
 use crate::ui::console::working;
 use crate::ui::discreet;
 use crate::ui::failure::{Failure, Result};
@@ -20,14 +21,20 @@ use crate::ui::words::{is_standard, shown};
 
 pub(crate) fn split(args: &Split, session: &mut Session) -> Result<()> {
     let request = Request::new(&args.new, args.format)?;
-    let (file, len) = open(&args.file, session)?;
-    let mut files = request.create(Name::of_secret(&args.file), session)?;
-    let secret: Box<dyn Read + Send> = match prompt::is_typed(&args.file, &file) {
+    let [path] = &source::matches(&args.file)[..] else {
+        let pattern = shown(&args.file);
+        return Err(Failure::usage(format!(
+            "{pattern} matches several files, and split takes one"
+        )));
+    };
+    let (file, len) = open(path, session)?;
+    let mut files = request.create(Name::of_secret(path), session)?;
+    let secret: Box<dyn Read + Send> = match prompt::is_typed(path, &file) {
         true => Box::new(Cursor::new(prompt::hidden_secret(file)?)),
         false => Box::new(file),
     };
     let unread = |error| match error {
-        Error::ReadSecret(error) => Failure::reading(&args.file, &error),
+        Error::ReadSecret(error) => Failure::reading(path, &error),
         other => other.into(),
     };
     let (threshold, holders) = (args.new.threshold, args.new.holders);
@@ -74,18 +81,19 @@ fn mention_spread(new: &NewSet, secret_len: u64, session: &mut Session) {
 fn open(path: &Path, session: &mut Session) -> Result<(File, Option<u64>)> {
     let failed =
         |error: io::Error| Failure::reading(discreet::repeatable(path.as_ref()).as_ref(), &error);
-    let file = if is_standard(path) {
-        sys::stdin()
-    } else {
-        File::open(path)
-    }
-    .map_err(failed)?;
-    let metadata = file.metadata().map_err(failed)?;
-    session.protect(path, FileId::of(&metadata));
-    match Kind::of(&metadata) {
-        Kind::Directory => Err(Failure::new(format!("{} is a directory", shown(path)))
-            .hint("Split an archive of it: tar -c DIR | shamir-mod split - --name DIR.tar ...")),
-        Kind::File => Ok((file, Some(metadata.len()))),
-        _ => Ok((file, None)),
-    }
+    let open = || -> io::Result<_> {
+        let file = match is_standard(path) {
+            true => sys::stdin()?,
+            false if Stat::at(path)?.kind == Kind::Directory => return Ok(None),
+            false => File::open(path)?,
+        };
+        Ok(Some((Stat::of(&file)?, file)))
+    };
+    let opened = open().map_err(failed)?;
+    let Some((stat, file)) = opened.filter(|(stat, _)| stat.kind != Kind::Directory) else {
+        return Err(Failure::new(format!("{} is a directory", shown(path)))
+            .hint("Split an archive of it: tar -c DIR | shamir-mod split - --name DIR.tar ..."));
+    };
+    session.protect(path, stat.id);
+    Ok((file, (stat.kind == Kind::File).then_some(stat.len)))
 }

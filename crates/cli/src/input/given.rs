@@ -176,7 +176,7 @@ impl Given {
         {
             // Nothing but the public file was named, so the lines can only be on standard input.
             let text = sys::stdin().and_then(|mut stdin| {
-                session.protect("-".as_ref(), sys::FileId::of(&stdin.metadata()?));
+                session.protect("-".as_ref(), sys::stat::Stat::of(&stdin)?.id);
                 read_text(Wiped::default(), &mut stdin)
             });
             let text = text.map_err(|error| Failure::reading("-".as_ref(), &error))?;

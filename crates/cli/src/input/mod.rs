@@ -6,4 +6,4 @@ pub(crate) mod foreign;
 pub(crate) mod given;
 pub(crate) mod prompt;
 pub(crate) mod quorum;
-mod source;
+pub(crate) mod source;

@@ -8,41 +8,37 @@ use std::path::Path;
 use share_set::{Found, FoundLine, Inputs, LineError, SetId, ShareLine};
 use wiped::Wiped;
 
-use crate::sys::{self, NoEcho};
+use crate::sys::{self, END_KEY, Keyboard};
 use crate::ui::failure::{Failure, Result};
 use crate::ui::words::{counted, is_standard};
 
-struct Terminal {
-    file: File,
-    _no_echo: NoEcho,
-}
+struct Prompt(Keyboard);
 
 fn failed(error: io::Error) -> Failure {
     Failure::reading("-".as_ref(), &error)
 }
 
-impl Terminal {
+impl Prompt {
     fn open() -> Result<Self> {
         Self::of(sys::stdin().map_err(failed)?)
     }
 
     fn of(file: File) -> Result<Self> {
-        let _no_echo = NoEcho::start(&file).map_err(failed)?;
-        Ok(Self { file, _no_echo })
+        Keyboard::hide(file).map(Self).map_err(failed)
     }
 
     /// Shows `text` on standard error, and on the terminal if that is somewhere else.
     fn show(&mut self, text: &str) {
         let _ = io::stderr().write_all(text.as_bytes());
         if !io::stderr().is_terminal() {
-            let _ = self.file.write_all(text.as_bytes());
+            self.0.show(text);
         }
     }
 
     /// Adds a line to `text`, and says whether there was one.
     fn read_line(&mut self, text: &mut Wiped) -> Result<bool> {
-        match text.read_once(&mut self.file, usize::MAX).map_err(failed)? {
-            sys::TERMINAL_LINE.. => Err(Failure::new("the terminal has cut off a long line")
+        match self.0.read_line(text).map_err(failed)? {
+            sys::LONGEST_LINE.. => Err(Failure::new("the terminal has cut off a long line")
                 .hint("Give it in a file, or through a pipe.")),
             len => Ok(len > 0),
         }
@@ -57,8 +53,10 @@ pub(crate) fn is_typed(path: &Path, file: &File) -> bool {
 
 /// Reads a secret, up to Ctrl-D.
 pub(crate) fn hidden_secret(file: File) -> Result<Wiped> {
-    let (mut terminal, mut secret) = (Terminal::of(file)?, Wiped::default());
-    terminal.show("Type the secret, which is not shown. Ctrl-D on a new line ends it.\n");
+    let (mut terminal, mut secret) = (Prompt::of(file)?, Wiped::default());
+    terminal.show(&format!(
+        "Type the secret, which is not shown. {END_KEY} on a new line ends it.\n"
+    ));
     while terminal.read_line(&mut secret)? {}
     Ok(secret)
 }
@@ -70,9 +68,10 @@ pub(crate) fn hidden_text() -> Result<Wiped> {
 
 /// The same from any terminal.
 pub(crate) fn hidden_text_from(file: File) -> Result<Wiped> {
-    let (mut terminal, mut text) = (Terminal::of(file)?, Wiped::default());
-    terminal
-        .show("Type or paste the shares, which are not shown. Ctrl-D on a new line ends them.\n");
+    let (mut terminal, mut text) = (Prompt::of(file)?, Wiped::default());
+    terminal.show(&format!(
+        "Type or paste the shares, which are not shown. {END_KEY} on a new line ends them.\n"
+    ));
     while terminal.read_line(&mut text)? {}
     Ok(text)
 }
@@ -80,12 +79,12 @@ pub(crate) fn hidden_text_from(file: File) -> Result<Wiped> {
 /// Asks for the short shares that `set` lacks, and takes each only if its public file vouches
 /// for it. Ctrl-D stops early.
 pub(crate) fn shares(inputs: &Inputs<'_>, set: &Found) -> Result<Vec<FoundLine>> {
-    let mut terminal = Terminal::open()?;
+    let mut terminal = Prompt::open()?;
     let mut have: BTreeSet<usize> = set.shares().iter().copied().collect();
     let needed = set.threshold();
     let lacking = counted(needed - have.len(), "more share");
     terminal.show(&format!(
-        "Recovery needs {lacking}. What you type is not shown. Ctrl-D gives up.\n"
+        "Recovery needs {lacking}. What you type is not shown. {END_KEY} gives up.\n"
     ));
 
     let (mut accepted, mut typed) = (Vec::new(), Wiped::default());

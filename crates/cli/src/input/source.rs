@@ -11,8 +11,9 @@ use share_set::{MAX_TEXT_LEN, Status, has_magic};
 use wiped::Wiped;
 
 use crate::input::prompt;
+use crate::sys;
 use crate::sys::descriptors::Lease;
-use crate::sys::{self, FileId, Kind};
+use crate::sys::stat::{FileId, Kind, Stat};
 use crate::ui::discreet;
 use crate::ui::failure::{Failure, Result, cause};
 use crate::ui::session::{Entry, Session};
@@ -69,7 +70,7 @@ impl Read for StoredReader {
             Some((file, _)) => file.read(buffer)?,
             None => {
                 let mut file = File::open(&self.stored.path)?;
-                if FileId::of(&file.metadata()?) != self.stored.id {
+                if Stat::of(&file)?.id != self.stored.id {
                     return Err(io::Error::other("it was replaced while being read"));
                 }
                 file.seek(SeekFrom::Start(self.offset))?;
@@ -109,11 +110,16 @@ pub(crate) fn open_all(paths: &[PathBuf], session: &mut Session) -> Result<Vec<S
         return Err(Failure::usage("standard input (-) can be given only once"));
     }
     let mut openings = Vec::new();
-    for path in paths {
+    for path in &paths
+        .iter()
+        .flat_map(|path| matches(path))
+        .collect::<Vec<_>>()
+    {
         if discreet::is_share(path) {
             return Err(discreet::share_as_argument());
         }
-        let (members, listed) = match !is_standard(path) && path.is_dir() {
+        let is_directory = Stat::at(path).is_ok_and(|stat| stat.kind == Kind::Directory);
+        let (members, listed) = match !is_standard(path) && is_directory {
             true => (list(path), true),
             false => (Ok(vec![path.clone()]), false),
         };
@@ -152,6 +158,17 @@ pub(crate) fn open_all(paths: &[PathBuf], session: &mut Session) -> Result<Vec<S
         Source { path, listed, body }
     };
     Ok(openings.into_iter().map(finish).collect())
+}
+
+/// What a wildcard matches where the shell leaves that to the program, or else the path itself.
+pub(crate) fn matches(path: &Path) -> Vec<PathBuf> {
+    let mut paths = sys::expand(path);
+    paths.retain(|path| !is_clutter(path));
+    if paths.is_empty() {
+        vec![path.into()]
+    } else {
+        paths
+    }
 }
 
 /// The entries of a directory, but for its directories, with share 2 before share 10.
@@ -205,17 +222,16 @@ fn open(path: &Path, listed: bool, session: &mut Session) -> io::Result<Opening>
         if stdin.is_terminal() {
             return Ok(Opening::Done(Body::Terminal));
         }
-        session.protect(path, FileId::of(&stdin.metadata()?));
+        session.protect(path, Stat::of(&stdin)?.id);
         return Ok(Opening::Done(Body::Stream(Box::new(stdin))));
     }
-    let metadata = fs::metadata(path)?;
-    let id = FileId::of(&metadata);
+    let Stat { id, kind, len } = Stat::at(path)?;
     let is_new = session.protect(path, id);
-    Ok(match Kind::of(&metadata) {
+    Ok(match kind {
         Kind::File => Opening::Done(Body::Stored(Stored {
             path: path.into(),
             id,
-            len: metadata.len(),
+            len,
         })),
         Kind::Pipe if !is_new => return Err(io::Error::other("this pipe is given twice")),
         Kind::Pipe => {

@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 use std::ffi::OsString;
-use std::fs::{self, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 
 use super::spelling::Spellings;
 use super::{Content, directory_of, in_place, is_stdout};
-use crate::sys::{self, FileId, Kind};
+use crate::sys;
+use crate::sys::stat::{FileId, Kind, Stat};
 use crate::ui::failure::{Failure, Result};
 use crate::ui::session::Session;
 use crate::ui::words::destination;
@@ -23,7 +23,7 @@ enum Place {
 /// The places that a command's outputs have taken so far.
 pub(crate) struct Claims<'a> {
     session: &'a Session,
-    stdout: Option<FileId>,
+    stdout: Option<Stat>,
     taken: HashMap<Place, (PathBuf, Content)>,
     spellings: Spellings,
     /// Made only when an output exists already.
@@ -32,10 +32,9 @@ pub(crate) struct Claims<'a> {
 
 impl<'a> Claims<'a> {
     pub(crate) fn new(session: &'a Session) -> Self {
-        let stdout = stdout_metadata().ok().map(|metadata| FileId::of(&metadata));
         Self {
             session,
-            stdout,
+            stdout: stat_stdout().ok(),
             taken: HashMap::new(),
             spellings: Spellings::default(),
             input_spellings: None,
@@ -45,38 +44,30 @@ impl<'a> Claims<'a> {
     /// Takes `path` for an output. Its directory must exist.
     pub(crate) fn claim(&mut self, path: &Path, content: Content) -> Result<()> {
         let (name, failed) = (destination(path), |error| Failure::writing(path, &error));
-        let metadata = match is_stdout(path) {
-            true => stdout_metadata(),
-            // A link that leads nowhere is in the way like any file.
-            false => fs::metadata(path).or_else(|_| fs::symlink_metadata(path)),
+        let stat = match self.stdout {
+            Some(stdout) if is_stdout(path) => Ok(stdout),
+            None if is_stdout(path) => stat_stdout(),
+            _ => Stat::at(path),
         };
-        let metadata = match metadata {
-            Ok(metadata) => metadata,
-            Err(error) if error.kind() == io::ErrorKind::NotFound => {
-                let directory = fs::metadata(directory_of(path)).map_err(failed)?;
-                let is_name = |name: &&std::ffi::OsStr| {
-                    path.as_os_str()
-                        .as_encoded_bytes()
-                        .ends_with(name.as_encoded_bytes())
-                };
-                let file_name = path
-                    .file_name()
-                    .filter(is_name)
+        let Stat { id, kind, .. } = match stat {
+            Ok(stat) => stat,
+            Err(error) => {
+                // A link that leads nowhere is in the way like any file.
+                let is_link = path.is_symlink();
+                if !is_link && error.kind() != io::ErrorKind::NotFound {
+                    return Err(failed(error));
+                }
+                let directory = Stat::at(directory_of(path)).map_err(failed)?;
+                let bytes = path.as_os_str().as_encoded_bytes();
+                let file_name = (path.file_name())
+                    .filter(|name| bytes.ends_with(name.as_encoded_bytes()))
                     .ok_or_else(|| failed(error))?;
-                return self.take(
-                    Place::New(FileId::of(&directory), file_name.into()),
-                    path,
-                    content,
-                );
+                self.take(Place::New(directory.id, file_name.into()), path, content)?;
+                return self.may_replace(is_link, &name);
             }
-            Err(error) => return Err(failed(error)),
         };
-        let (id, kind) = (FileId::of(&metadata), Kind::of(&metadata));
-        let is_replaced =
-            in_place(path).is_none_or(|kind| kind == Kind::Disk) || metadata.is_symlink();
-        if self.session.options.json
-            && (is_stdout(path) || (self.stdout == Some(id) && kind != Kind::Null))
-        {
+        let is_printed_to = self.stdout.is_some_and(|stdout| stdout.id == id) && kind != Kind::Null;
+        if self.session.options.json && (is_stdout(path) || is_printed_to) {
             let failure =
                 Failure::usage("--json prints on standard output, so the data must go elsewhere");
             return Err(failure.hint("Name a file for it, as in -o FILE."));
@@ -94,7 +85,11 @@ impl<'a> Claims<'a> {
             }
             _ => self.take(Place::Existing(id), path, content)?,
         }
-        if is_replaced && !self.session.options.force {
+        self.may_replace(in_place(path).is_none_or(|kind| kind == Kind::Disk), &name)
+    }
+
+    fn may_replace(&self, is_in_the_way: bool, name: &str) -> Result<()> {
+        if is_in_the_way && !self.session.options.force {
             let failure = Failure::new(format!("{name} already exists"));
             return Err(failure.hint("Write somewhere else, or add --force to replace it."));
         }
@@ -131,6 +126,6 @@ impl<'a> Claims<'a> {
     }
 }
 
-fn stdout_metadata() -> io::Result<Metadata> {
-    sys::stdout()?.metadata()
+fn stat_stdout() -> io::Result<Stat> {
+    Stat::of(&sys::stdout()?)
 }

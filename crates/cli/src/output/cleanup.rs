@@ -1,19 +1,31 @@
 //! What must not outlive a command that fails or is interrupted.
 
-use std::collections::HashSet;
-use std::fs;
+use std::collections::HashMap;
+use std::fs::{self, File};
 use std::path::PathBuf;
-use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
 use crate::args::Global;
 use crate::sys;
+use crate::sys::descriptors::Lease;
 use crate::ui::failure::{Failure, Result, cause};
 use crate::ui::session::Session;
 
+/// A temporary file's descriptor, if it has one. A sweep closes it first: on Windows, NFS and FUSE
+/// an open file outlives its removal, and keeps its directory alive.
+#[derive(Clone, Default)]
+pub(crate) struct Held(Arc<Mutex<Option<(File, Lease)>>>);
+
+impl Held {
+    pub(crate) fn lock(&self) -> MutexGuard<'_, Option<(File, Lease)>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Leftovers {
-    pub(crate) files: HashSet<PathBuf>,
+    pub(crate) files: HashMap<PathBuf, Held>,
     /// Directories that this command made, outermost first. They go only if they are empty.
     pub(crate) directories: Vec<PathBuf>,
     /// Whether the outcome is settled, so that only the closing words remain.
@@ -44,9 +56,11 @@ pub(crate) fn leftovers() -> MutexGuard<'static, Leftovers> {
 impl Leftovers {
     fn sweep(&mut self) {
         // Nothing more can be done about one that will not go.
-        self.files
-            .drain()
-            .for_each(|file| drop(fs::remove_file(file)));
+        for (path, held) in self.files.drain() {
+            let mut file = held.lock();
+            *file = None;
+            let _ = fs::remove_file(path);
+        }
         self.directories
             .drain(..)
             .rev()

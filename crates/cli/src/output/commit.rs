@@ -6,7 +6,7 @@ use std::{fs, io, thread};
 
 use super::temporary::under_hidden_name;
 use super::{Output, Sink, directory_of};
-use crate::output::cleanup::{Leftovers, leftovers};
+use crate::output::cleanup::{Held, Leftovers, leftovers};
 use crate::sys::{self, Stamp};
 use crate::ui::failure::{Failure, Result};
 use crate::ui::session::Session;
@@ -28,6 +28,7 @@ pub(crate) fn commit(mut outputs: Vec<Output>, session: &mut Session) -> Result<
     let exposed = outputs.iter().find(|output| is_exposed(output));
     let exposed = exposed.map(|output| shown(&output.path));
 
+    sys::let_interrupts_arrive();
     let mut leftovers = leftovers();
     // Decided for all beforehand, so that no output replaces another under a second spelling.
     let is_in_the_way = |path| fs::symlink_metadata(path).is_ok_and(|old| !old.is_dir());
@@ -153,7 +154,7 @@ fn place(
         }
         Sink::Unnamed(file, _) => {
             let ((), staged) = under_hidden_name(directory, |name| sys::link_unnamed(file, name))?;
-            leftovers.files.insert(staged.clone());
+            leftovers.files.insert(staged.clone(), Held::default());
             staged
         }
         Sink::Temporary(temporary) => temporary.path.clone(),

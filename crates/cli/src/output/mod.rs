@@ -22,8 +22,9 @@ use share_set::Error;
 use wiped::Wiped;
 
 use crate::output::cleanup::leftovers;
+use crate::sys;
 use crate::sys::descriptors::Lease;
-use crate::sys::{self, Kind};
+use crate::sys::stat::{Kind, Stat};
 use crate::ui::failure::{Failure, Result};
 use crate::ui::words::is_standard;
 
@@ -98,7 +99,7 @@ impl Output {
         match &mut self.sink {
             Sink::Stream(file) => sys::sync(file)?,
             Sink::Terminal(_, held) if !is_text(held) => return Err(not_for_a_terminal()),
-            Sink::Terminal(file, held) => file.write_all(held)?,
+            Sink::Terminal(file, held) => sys::display(file, held)?,
             _ => return Ok(()),
         }
         self.sink = Sink::Closed;
@@ -146,6 +147,7 @@ impl Write for Output {
 
 /// Creates a directory and those above it. They go again if they stay empty.
 pub(crate) fn create_directory(path: &Path) -> Result<()> {
+    sys::check_name(path).map_err(|error| Failure::writing(path, &error))?;
     let mut leftovers = leftovers();
     let missing: Vec<&Path> = path
         .ancestors()
@@ -176,7 +178,7 @@ fn in_place(path: &Path) -> Option<Kind> {
     if is_stdout(path) {
         return Some(Kind::Device);
     }
-    let kind = Kind::of(&path.metadata().ok()?);
+    let kind = Stat::at(path).ok()?.kind;
     (kind != Kind::File || sys::is_descriptor(path)).then_some(kind)
 }
 

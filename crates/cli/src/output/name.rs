@@ -24,7 +24,13 @@ impl Name {
                 let failure = Failure::usage("--name must be a file name, with no directory in it");
                 Err(failure.hint("Give the directory with -o."))
             }
-            _ => Ok(name.map(|name| Self(name.into()))),
+            Some(name) => {
+                let name = Self(name.into());
+                sys::check_name(name.file(Piece::Public).as_ref())
+                    .map_err(|error| Failure::usage(format!("--name cannot be used: {error}")))?;
+                Ok(Some(name))
+            }
+            None => Ok(None),
         }
     }
 
@@ -40,14 +46,14 @@ impl Name {
     pub(crate) fn of_set(session: &Session) -> Self {
         let is_member = |entry: &&Entry| entry.piece.is_some() && entry.status != Status::Foreign;
         let members = session.files.iter().filter(is_member);
-        let mut votes = BTreeMap::<&[u8], usize>::new();
+        let mut votes = BTreeMap::<&OsStr, usize>::new();
         for name in members.filter_map(|entry| entry.path.file_name()) {
-            if let Some(stem) = stem(name.as_encoded_bytes()).filter(|stem| !stem.is_empty()) {
+            if let Some(stem) = stem(name) {
                 *votes.entry(stem).or_default() += 1;
             }
         }
         let winner = votes.into_iter().rev().max_by_key(|&(_, votes)| votes);
-        Self::or_default(winner.map(|(stem, _)| sys::name_from_bytes(stem)))
+        Self::or_default(winner.map(|(stem, _)| stem))
     }
 
     fn or_default(name: Option<&OsStr>) -> Self {
@@ -64,7 +70,7 @@ impl Name {
 
     /// Whether `file` is called as a share or a public file of this name would be.
     pub(crate) fn is_stem_of(&self, file: &OsStr) -> bool {
-        stem(file.as_encoded_bytes()) == Some(self.0.as_encoded_bytes())
+        stem(file) == Some(&self.0)
     }
 
     pub(crate) fn with(&self, ending: String) -> OsString {
@@ -74,17 +80,15 @@ impl Name {
     }
 }
 
-fn stem(name: &[u8]) -> Option<&[u8]> {
-    if let Some(numbered) = name.strip_suffix(b".share") {
-        let digits = numbered
-            .iter()
-            .rev()
-            .take_while(|c| c.is_ascii_digit())
-            .count();
-        return numbered[..numbered.len() - digits]
-            .strip_suffix(b".")
-            .filter(|_| digits > 0);
+/// A file's name without `.3.share`, `.public` or gfshare's `.003`.
+fn stem(name: &OsStr) -> Option<&OsStr> {
+    let parts = |name| Some((Path::file_stem(name)?, Path::extension(name)?.to_str()?));
+    let is_number = |text: &str| !text.is_empty() && text.bytes().all(|c| c.is_ascii_digit());
+    match parts(Path::new(name))? {
+        (rest, "share") => {
+            parts(Path::new(rest)).and_then(|(stem, n)| is_number(n).then_some(stem))
+        }
+        (stem, "public") => Some(stem),
+        (stem, _) => gfshare_point(name.as_encoded_bytes()).map(|_| stem),
     }
-    name.strip_suffix(b".public")
-        .or_else(|| gfshare_point(name).map(|_| &name[..name.len() - 4]))
 }

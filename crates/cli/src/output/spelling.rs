@@ -12,6 +12,7 @@ use super::directory_of;
 use super::temporary::under_hidden_name;
 use crate::output::cleanup::leftovers;
 use crate::sys;
+use crate::sys::stat::{Kind, Stat};
 use crate::ui::words::is_standard;
 
 /// Paths as they were given and as they resolve, by their last part without its case.
@@ -42,8 +43,9 @@ fn resolve(path: &Path, standard: &str) -> Option<(String, PathBuf)> {
     } else {
         path
     };
-    let resolved = match fs::canonicalize(path) {
-        Ok(resolved) => resolved.is_file().then_some(resolved)?,
+    let resolved = match Stat::at(path) {
+        Ok(stat) if stat.kind == Kind::File => fs::canonicalize(path).ok()?,
+        Ok(_) => return None,
         Err(_) => fs::canonicalize(directory_of(path))
             .ok()?
             .join(path.file_name()?),

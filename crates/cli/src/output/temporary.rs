@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::output::cleanup::Leftovers;
+use crate::output::cleanup::{Held, Leftovers};
 use crate::sys::descriptors::Lease;
 use crate::sys::{self, Stamp};
 
@@ -13,7 +13,7 @@ pub(super) struct Temporary {
     pub(super) stamp: Stamp,
     len: u64,
     /// Without a lease, the file is opened for each write.
-    open: Option<(File, Lease)>,
+    held: Held,
 }
 
 impl Temporary {
@@ -23,12 +23,15 @@ impl Temporary {
         leftovers: &mut Leftovers,
     ) -> io::Result<Self> {
         let (file, path) = under_hidden_name(directory, sys::create_private)?;
-        leftovers.files.insert(path.clone());
+        let held = Held::default();
+        leftovers.files.insert(path.clone(), held.clone());
+        let stamp = Stamp::of(&file)?;
+        *held.lock() = lease.map(|lease| (file, lease));
         Ok(Self {
             path,
-            stamp: Stamp::of(&file)?,
+            stamp,
             len: 0,
-            open: lease.map(|lease| (file, lease)),
+            held,
         })
     }
 
@@ -41,7 +44,7 @@ impl Temporary {
     }
 
     pub(super) fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let len = match &mut self.open {
+        let len = match &mut *self.held.lock() {
             Some((file, _)) => file.write(bytes)?,
             None => self.reopen(&self.path)?.write(bytes)?,
         };
@@ -51,8 +54,9 @@ impl Temporary {
 
     /// Syncs and closes the file, and checks that its hidden name still leads to it.
     pub(super) fn close(&mut self) -> io::Result<()> {
+        let held = self.held.lock().take();
         let named = self.reopen(&self.path)?;
-        sys::sync(&self.open.take().map_or(named, |(file, _)| file))
+        sys::sync(&held.map_or(named, |(file, _)| file))
     }
 }
 

@@ -42,7 +42,7 @@ pub(crate) fn is_share(path: &Path) -> bool {
     let is_base64 = |c: &u8| c.is_ascii_alphanumeric() || b"+/=".contains(c);
     let is_key = [44, 66].contains(&bytes.len()) && bytes.iter().all(is_base64);
     let is_line = || bytes.len() > 90 && ShareLine::scan(bytes).is_ok_and(|all| !all.is_empty());
-    fs::symlink_metadata(path).is_err() && (is_key && !is_in_a_directory(path) || is_line())
+    (is_key && !is_in_a_directory(path) || is_line()) && fs::symlink_metadata(path).is_err()
 }
 
 fn is_in_a_directory(path: &Path) -> bool {

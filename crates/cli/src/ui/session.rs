@@ -10,7 +10,7 @@ use serde_json::{Map, Value, json};
 use share_set::{Piece, Report, SetId, SetInfo, Status};
 
 use crate::args::Global;
-use crate::sys::FileId;
+use crate::sys::stat::FileId;
 use crate::ui::console::{self, tell, warn};
 use crate::ui::failure::{Failure, Result};
 use crate::ui::words::{listed, shown, steers_display};

@@ -1,4 +1,8 @@
 //! The built binary, run as its users run it.
+//!
+//! These tests need Unix: its shell, signals and terminals. `.ci/windows` tries the Windows binary.
+
+#![cfg(unix)]
 
 mod bad_input;
 mod commands;

@@ -3,12 +3,13 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
-use std::sync::mpsc;
+use std::sync::{Arc, Once, mpsc};
 use std::thread;
 use std::time::Duration;
 
 use rustix::process::{Pid, Signal, kill_process_group};
 use serde_json::Value;
+use signal_hook::flag::register_conditional_default;
 use std::os::unix::process::CommandExt;
 use tempfile::TempDir;
 
@@ -21,6 +22,17 @@ pub(crate) const HUNG: Duration = Duration::from_secs(120);
 
 pub(crate) fn pattern(len: usize) -> Vec<u8> {
     (0..len).map(|i| (i % 251) as u8).collect()
+}
+
+/// Tests that run in a shell's background ignore these, and the binary would go on ignoring them.
+/// A signal that has a handler here gets its default action back in a child.
+fn heed_signals() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        for signal in [Signal::INT, Signal::QUIT] {
+            register_conditional_default(signal.as_raw(), Arc::new(true.into())).unwrap();
+        }
+    });
 }
 
 pub(crate) struct Dir(TempDir);
@@ -80,6 +92,7 @@ impl Dir {
 
     /// A shell script, with the binary and this directory's `bin` on its path.
     pub(crate) fn script(&self, script: &str) -> Command {
+        heed_signals();
         let first = [
             self.path("bin"),
             Path::new(BINARY).parent().unwrap().to_owned(),
