@@ -81,7 +81,7 @@ pub(crate) struct Split {
     #[command(flatten)]
     pub(crate) new: NewSet,
     /// Write another tool's shares, which have no integrity check
-    #[arg(long, conflicts_with_all = ["code", "local_repair", "short", "spread", "sealed", "public_to"])]
+    #[arg(long, conflicts_with_all = ["code", "local_repair", "short", "spread", "sealed", "armor", "public_to"])]
     pub(crate) format: Option<Format>,
 }
 
@@ -120,6 +120,9 @@ pub(crate) struct NewSet {
     /// Throw the signing key away: nobody can forge the set, and nobody can repair it
     #[arg(long)]
     pub(crate) sealed: bool,
+    /// Write every file as text, which survives mail and the clipboard
+    #[arg(long)]
+    pub(crate) armor: bool,
 }
 
 #[derive(Debug, Args)]
@@ -157,6 +160,9 @@ pub(crate) struct Repair {
     /// Rebuild only share I, or with "public" the public file; may be repeated
     #[arg(long, value_name = "I", value_parser = piece, value_delimiter = ',')]
     pub(crate) share: Vec<Wanted>,
+    /// Write the files as text, as split --armor does
+    #[arg(long)]
+    pub(crate) armor: bool,
     /// What the files' names start with [default: as in the files given]
     #[arg(long)]
     pub(crate) name: Option<OsString>,

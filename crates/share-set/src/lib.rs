@@ -18,6 +18,8 @@ pub use format::params::MAX_HOLDERS;
 pub use io::run::Run;
 pub use read::inputs::{Input, Inputs};
 pub use read::report::{Outcome, Problem, Report, Status};
+pub use read::unpack::part::{HeldFile, Part, UnpackError};
+pub use read::unpack::{MAX_JOINED_LEN, Unpacker};
 pub use shamir_mod::{self, Family};
 pub use text::decode::{MAX_TEXT_LEN, TextError, looks_like_text};
 pub use text::line::{FoundLine, LineError, Position, ShareLine};

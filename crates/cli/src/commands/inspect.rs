@@ -54,7 +54,10 @@ pub(crate) fn inspect(args: &Paths, session: &mut Session) -> Result<()> {
 
 fn identity(entry: &Entry) -> String {
     match entry.piece {
-        Some(piece) if entry.status == Status::Ok => format!("{}: {piece}", entry.name()),
+        Some(piece) if entry.status == Status::Ok => {
+            let armored = if entry.armored { ", armored" } else { "" };
+            format!("{}: {piece}{armored}", entry.name())
+        }
         _ => entry.complaint(),
     }
 }

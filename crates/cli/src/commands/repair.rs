@@ -65,7 +65,10 @@ pub(crate) fn repair(args: &Repair, session: &mut Session) -> Result<()> {
         .map(start)
         .collect::<Result<Vec<_>>>()?;
     let outcome = working(session.options, "Repairing", total, |run| {
-        inputs.repair(&mut outputs, run)
+        match args.armor {
+            true => inputs.repair_armored(&mut outputs, run),
+            false => inputs.repair(&mut outputs, run),
+        }
     });
     let lines = given.conclude(outcome, session)?;
     if undecided {

@@ -1,35 +1,35 @@
 //! The files and share lines of this program's own sets, as a command was given them.
 
-use std::io::{self, IsTerminal, Read};
+use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use share_set::foreign::gfshare_point;
 use share_set::{
-    Error, Found, FoundLine, Input, Inputs, MAX_TEXT_LEN, Outcome, Report, SetId, SetInfo,
-    ShareLine, Status, TextError, has_magic, looks_like_text,
+    Error, Found, FoundLine, HeldFile, Input, Inputs, MAX_JOINED_LEN, Outcome, Part, Problem,
+    Report, SetId, SetInfo, ShareLine, Status, Unpacker,
 };
 use wiped::Wiped;
 
 use crate::args::Paths;
 use crate::input::prompt;
-use crate::input::source::{self, Body, HEAD_LEN, Stored, read_text};
+use crate::input::relay::relayed;
+use crate::input::source::{self, Body, Stored, read_text};
 use crate::output::name::Name;
 use crate::sys;
 use crate::ui::failure::{Failure, Result};
 use crate::ui::session::{Entry, Session};
 use crate::ui::words::{counted, is_standard, listed, shown};
 
-const MAGIC_LEN: usize = 8;
 /// The most share lines in one command.
 const MAX_LINES: usize = 16384;
-/// The most text that is kept from a pipe, in case it is a file with a defaced header.
-const MAX_KEPT: usize = 64 << 10;
 
 enum Item {
     Line(ShareLine),
-    Stored(Stored),
+    Held(HeldFile),
+    /// With what was learnt of it.
+    Stored(Stored, Input<'static>),
     /// `None` once it has been handed over.
-    Stream(Option<Box<dyn Read + Send>>),
+    Stream(Option<Input<'static>>),
 }
 
 pub(crate) struct Given {
@@ -38,10 +38,11 @@ pub(crate) struct Given {
     pub(crate) wanted: Option<SetId>,
     /// Whether `-` was given, and whether it is a terminal.
     stdin: Option<bool>,
+    unpacker: Unpacker,
 }
 
 impl Given {
-    /// Opens the paths, and reads those that are text.
+    /// Opens the paths, and takes apart those that hold several things.
     pub(crate) fn gather(args: &Paths, session: &mut Session) -> Result<Self> {
         let wanted = args.set.as_deref().map(str::parse).transpose()?;
         let stdin = args.paths.iter().any(|path| is_standard(path));
@@ -49,11 +50,13 @@ impl Given {
             items: Vec::new(),
             wanted,
             stdin: stdin.then(|| io::stdin().is_terminal()),
+            unpacker: Unpacker::new(),
         };
-        for source in source::open_all(&args.paths, session)? {
+        let (sources, among_pipes) = relayed(source::open_all(&args.paths, session)?);
+        for source in sources {
             if let Err(error) = source
                 .body
-                .and_then(|body| given.sort(&source.path, body, session))
+                .and_then(|body| given.unpack(&source.path, body, among_pipes, session))
             {
                 source::unreadable(&source.path, &error, session);
             }
@@ -66,51 +69,44 @@ impl Given {
         Ok(given)
     }
 
-    /// Takes the share lines out of a text. Anything else may be a binary file, however damaged.
-    fn sort(&mut self, path: &Path, body: Body, session: &mut Session) -> io::Result<()> {
-        let (mut reader, stored): (Box<dyn Read + Send>, _) = match body {
+    fn unpack(
+        &mut self,
+        path: &Path,
+        body: Body,
+        among_pipes: bool,
+        session: &mut Session,
+    ) -> io::Result<()> {
+        let (parts, stored) = match body {
             Body::Terminal => return Ok(()),
-            Body::Stored(stored) => (Box::new(stored.reader()), Some(stored)),
-            Body::Stream(stream) => (stream, None),
+            Body::Stored(stored) => (self.unpacker.read_seekable(stored.reader())?, Some(stored)),
+            Body::Stream(pipe) if among_pipes => (self.unpacker.read_among_pipes(pipe)?, None),
+            Body::Stream(stream) => (self.unpacker.read(stream)?, None),
         };
-        let mut head = Wiped::default();
-        let mut ended = head.read_to(&mut reader, MAGIC_LEN)?;
-        if !has_magic(&head) {
-            ended = ended || head.read_to(&mut reader, HEAD_LEN)?;
-            // A file of zeros is more likely a lost share than a text.
-            if looks_like_text(&head) && head.iter().any(|&byte| byte != 0) {
-                let too_long = stored
-                    .as_ref()
-                    .is_some_and(|stored| stored.len > MAX_TEXT_LEN as u64);
-                if !ended && !too_long {
-                    head = read_text(head, &mut reader)?;
+        for part in parts {
+            let mut entry = Entry::new(path, None);
+            let item = match (part, &stored) {
+                (Part::Line(line), _) => {
+                    self.add_lines(path, vec![line], session);
+                    continue;
                 }
-                let found = if too_long {
-                    Err(TextError::TooLong)
-                } else {
-                    ShareLine::scan(&head)
-                };
-                let problem = match found {
-                    Ok(found) if !found.is_empty() => {
-                        self.add_lines(path, found, session);
-                        return Ok(());
-                    }
-                    Err(error) => Some(error.to_string()),
-                    Ok(_) => (stored.is_none() && head.len() > MAX_KEPT)
-                        .then(|| "no share in this text".into()),
-                };
-                if let Some(problem) = problem {
-                    let entry = session.add(Entry::new(path, None));
-                    session.files[entry].blame(Status::Foreign, problem);
-                    return Ok(());
+                (Part::File(file), _) => {
+                    (entry.block_line, entry.offset) = (file.line(), file.offset());
+                    Item::Held(file)
                 }
-            }
+                // A fresh reader takes no descriptor until it is read.
+                (Part::Whole(input), Some(stored)) => {
+                    Item::Stored(stored.clone(), input.reopened(stored.reader()))
+                }
+                (Part::Whole(input), None) => Item::Stream(Some(input)),
+                (Part::Unusable(error), _) => {
+                    entry.blame(error.status(), error);
+                    session.add(entry);
+                    continue;
+                }
+                _ => continue,
+            };
+            self.items.push((session.add(entry), item));
         }
-        let item = match stored {
-            Some(stored) => Item::Stored(stored),
-            None => Item::Stream(Some(Box::new(io::Cursor::new(head).chain(reader)))),
-        };
-        self.items.push((session.add(Entry::new(path, None)), item));
         Ok(())
     }
 
@@ -131,8 +127,9 @@ impl Given {
     pub(crate) fn open(&mut self, session: &mut Session) -> Inputs<'static> {
         let inputs = Inputs::open(self.items.iter_mut().map(|(_, item)| match item {
             Item::Line(line) => Input::line(line.clone()),
-            Item::Stored(stored) => Input::file(stored.reader()),
-            Item::Stream(stream) => Input::file(stream.take().expect("a pipe is opened once")),
+            Item::Held(file) => file.input(),
+            Item::Stored(stored, input) => input.reopened(stored.reader()),
+            Item::Stream(input) => input.take().expect("a pipe is opened once"),
         }));
         self.absorb(inputs.reports(), session);
         inputs
@@ -145,11 +142,21 @@ impl Given {
             .any(|(_, item)| matches!(item, Item::Stream(_)))
     }
 
+    /// Takes what is typed or pasted at the terminal, up to Ctrl-D.
+    fn add_typed(&mut self, session: &mut Session) -> Result<()> {
+        let text = prompt::hidden_text()?;
+        if text.trim_ascii().is_empty() {
+            return Ok(());
+        }
+        let body = Body::Stream(Box::new(io::Cursor::new(text)));
+        (self.unpack("-".as_ref(), body, false, session))
+            .map_err(|error| Failure::reading("-".as_ref(), &error))
+    }
+
     /// Opens the inputs for a check: whatever is typed counts, right or wrong.
     pub(crate) fn open_to_check(&mut self, session: &mut Session) -> Result<Inputs<'static>> {
         if self.stdin == Some(true) {
-            let found = ShareLine::scan(&prompt::hidden_text()?).map_err(Error::from)?;
-            self.add_lines("-".as_ref(), found, session);
+            self.add_typed(session)?;
         }
         let mut inputs = self.open(session);
         if self.wanted.is_some() {
@@ -163,6 +170,9 @@ impl Given {
         &mut self,
         session: &mut Session,
     ) -> Result<(Inputs<'static>, SetInfo)> {
+        if self.stdin == Some(true) && session.files.is_empty() {
+            self.add_typed(session)?;
+        }
         let mut inputs = self.open(session);
         let found = self.select(&mut inputs, session)?;
         let lacks_lines =
@@ -192,9 +202,15 @@ impl Given {
             }
         }
         self.select(&mut inputs, session)?;
-        let set = inputs
-            .ready()
-            .map_err(|error| self.explain(error, session))?;
+        let set = inputs.ready().map_err(|error| {
+            let failure = self.explain(error, session);
+            match session.files.len() == 1 && self.may_be_joined(&found) {
+                true => {
+                    failure.hint("If large files were joined into this one, give each by itself.")
+                }
+                false => failure,
+            }
+        })?;
         Ok((inputs, set))
     }
 
@@ -229,8 +245,16 @@ impl Given {
                 return Some(0);
             };
             let of_file = |&input: &usize| match &self.items[input].1 {
-                Item::Stored(stored) => {
-                    Some(set.secret_len_bound(inputs.reports()[input].piece()?, stored.len))
+                Item::Stored(stored, _) => {
+                    let report = &inputs.reports()[input];
+                    let is_text =
+                        report.is_armored() || report.problems().contains(&Problem::Base64);
+                    let len = if is_text {
+                        stored.len / 65 * 48
+                    } else {
+                        stored.len
+                    };
+                    Some(set.secret_len_bound(report.piece()?, len))
                 }
                 _ => None,
             };
@@ -281,6 +305,18 @@ impl Given {
             _ => {}
         }
         hints.iter().fold(error.into(), Failure::hint)
+    }
+
+    /// Whether the only input may have been too long to be taken apart.
+    fn may_be_joined(&self, found: &Found) -> bool {
+        match &self.items[..] {
+            [(_, Item::Stored(stored, _))] => stored.len > MAX_JOINED_LEN as u64,
+            // A small secret gets a chunk of its own size.
+            [(_, Item::Stream(_))] => found
+                .info()
+                .is_some_and(|set| set.chunk_size() >= 256 << 10),
+            _ => false,
+        }
     }
 
     /// What to try when nothing is recognised.

@@ -6,4 +6,5 @@ pub(crate) mod foreign;
 pub(crate) mod given;
 pub(crate) mod prompt;
 pub(crate) mod quorum;
+mod relay;
 pub(crate) mod source;

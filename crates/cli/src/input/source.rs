@@ -49,7 +49,7 @@ pub(crate) struct Stored {
 }
 
 impl Stored {
-    pub(crate) fn reader(&self) -> impl Read + Send + 'static {
+    pub(crate) fn reader(&self) -> impl Read + Seek + Send + 'static {
         StoredReader {
             stored: self.clone(),
             offset: 0,
@@ -81,6 +81,21 @@ impl Read for StoredReader {
         };
         self.offset += len as u64;
         Ok(len)
+    }
+}
+
+impl Seek for StoredReader {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let offset = match to {
+            SeekFrom::Start(offset) => Some(offset),
+            SeekFrom::End(step) => self.stored.len.checked_add_signed(step),
+            SeekFrom::Current(step) => self.offset.checked_add_signed(step),
+        };
+        self.offset = offset.ok_or(io::ErrorKind::InvalidInput)?;
+        if let Some((file, _)) = &mut self.open {
+            file.seek(SeekFrom::Start(self.offset))?;
+        }
+        Ok(self.offset)
     }
 }
 

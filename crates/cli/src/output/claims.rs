@@ -113,8 +113,9 @@ impl<'a> Claims<'a> {
             self.spellings.insert(path, "/dev/stdout");
             return Ok(());
         };
-        // Lines can follow each other on standard output.
-        if is_stdout(path) && is_stdout(&other) && [content, other_content] == [Content::Line; 2] {
+        // Lines can follow each other, and one armored file, on standard output.
+        let is_text = matches!(content, Content::Line | Content::Armor);
+        if is_stdout(path) && is_stdout(&other) && is_text && other_content == Content::Line {
             return Ok(());
         }
         let message = format!(

@@ -37,6 +37,8 @@ const MAX_SHOWN: usize = 1 << 20;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Content {
     Binary,
+    /// A file in armor.
+    Armor,
     /// One share as text.
     Line,
     /// The recovered secret, which may be either.
@@ -214,7 +216,9 @@ fn opened(path: &Path, kind: Kind, content: Content) -> io::Result<Sink> {
     match content {
         _ if !file.is_terminal() => Ok(Sink::Stream(file)),
         Content::Binary => Err(not_for_a_terminal()),
-        Content::Line | Content::Secret => Ok(Sink::Terminal(file, Wiped::default())),
+        Content::Armor | Content::Line | Content::Secret => {
+            Ok(Sink::Terminal(file, Wiped::default()))
+        }
     }
 }
 

@@ -32,6 +32,7 @@ impl<'a> Request<'a> {
             .local_repair(args.local_repair)
             .short(args.short)
             .spread(args.spread)
+            .armor(args.armor)
             .sealed(args.sealed);
         if let Some(code) = args.code {
             options = options.code(match code {
@@ -108,10 +109,11 @@ impl<'a> Request<'a> {
             (None, ..) => directory.join(name.file(piece)),
         };
         let mut claims = Claims::new(session);
-        let kinds = [
-            (&self.lines, Content::Line),
-            (&self.binary, Content::Binary),
-        ];
+        let streamed = match self.args.armor {
+            true => Content::Armor,
+            false => Content::Binary,
+        };
+        let kinds = [(&self.lines, Content::Line), (&self.binary, streamed)];
         for (pieces, content) in kinds {
             pieces
                 .iter()

@@ -20,6 +20,10 @@ use crate::ui::words::{listed, shown, steers_display};
 pub(crate) struct Entry {
     pub(crate) path: PathBuf,
     pub(crate) line: Option<usize>,
+    /// Where a file starts that was taken out of an input: on a line of a text, or at a byte.
+    pub(crate) block_line: Option<usize>,
+    pub(crate) offset: Option<u64>,
+    pub(crate) armored: bool,
     pub(crate) piece: Option<Piece>,
     pub(crate) set: Option<SetId>,
     pub(crate) status: Status,
@@ -34,6 +38,9 @@ impl Entry {
         Self {
             path,
             line,
+            block_line: None,
+            offset: None,
+            armored: false,
             piece: None,
             set: None,
             status,
@@ -49,14 +56,16 @@ impl Entry {
 
     pub(crate) fn update(&mut self, report: &Report) {
         (self.piece, self.set, self.status) = (report.piece(), report.set(), report.status());
+        self.armored = report.is_armored();
         self.problems = report.problems().iter().map(ToString::to_string).collect();
     }
 
-    /// The file's name, and the line if it is a share in a text.
+    /// The file's name, and the place if it is one of several things there.
     pub(crate) fn name(&self) -> String {
-        match self.line {
-            Some(line) => format!("{} line {line}", shown(&self.path)),
-            None => shown(&self.path),
+        match (self.line.or(self.block_line), self.offset) {
+            (Some(line), _) => format!("{} line {line}", shown(&self.path)),
+            (_, Some(offset)) => format!("{} byte {offset}", shown(&self.path)),
+            _ => shown(&self.path),
         }
     }
 
@@ -84,12 +93,18 @@ impl Entry {
             "share": self.piece.and_then(Piece::share),
             "public": self.piece == Some(Piece::Public),
             "status": self.status.to_string(),
-            "line": self.line,
+            "line": self.line.or(self.block_line),
             "set": self.set.map(|set| set.to_string()),
             "problems": self.problems,
         });
         if self.path.to_str().is_none() {
             object["path_bytes"] = self.path.as_os_str().as_encoded_bytes().into();
+        }
+        if let Some(offset) = self.offset {
+            object["offset"] = offset.into();
+        }
+        if self.armored {
+            object["armored"] = true.into();
         }
         if let Some(mends_itself) = self.mends_itself {
             object["mends_itself"] = mends_itself.into();

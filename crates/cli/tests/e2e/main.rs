@@ -14,3 +14,4 @@ mod short;
 mod spread;
 mod support;
 mod terminal;
+mod text;

@@ -49,6 +49,14 @@ fn the_manual_works() {
 }
 
 #[test]
+fn the_page_on_text_works() {
+    let dir = run_blocks("../../docs/text.md");
+    assert_eq!(dir.read("from-mail.tar"), dir.read("key"));
+    dir.sh("cmp clean/*.2.share binary/*.2.share; cmp armored-again/*.2.share armored/*.2.share")
+        .ok();
+}
+
+#[test]
 fn the_readme_works() {
     let dir = run_blocks("README.md");
     assert_eq!(dir.read("keys-again.tar"), dir.read("key"));

@@ -102,6 +102,11 @@ impl<'a> Stream<'a> {
         self.position -= bytes.len() as u64;
     }
 
+    /// Whether an error has ended the stream, and has not been taken.
+    pub(crate) fn has_failed(&self) -> bool {
+        self.error.is_some()
+    }
+
     /// The error that ended the stream, if one did.
     pub(crate) fn take_error(&mut self) -> Option<io::Error> {
         self.error.take()

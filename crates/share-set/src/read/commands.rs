@@ -52,8 +52,26 @@ impl Inputs<'_> {
     /// Short shares are not files: all of them are returned, and only the public file can be among
     /// the outputs. After an error the outputs are incomplete, and should be discarded.
     pub fn repair<W: Write + Send>(
+        self,
+        outputs: &mut [(Piece, W)],
+        run: Run<'_>,
+    ) -> Outcome<Vec<ShareLine>> {
+        self.rebuild(outputs, false, run)
+    }
+
+    /// As [`Self::repair`], but writes each file as a split with [`SplitOptions::armor`] does.
+    pub fn repair_armored<W: Write + Send>(
+        self,
+        outputs: &mut [(Piece, W)],
+        run: Run<'_>,
+    ) -> Outcome<Vec<ShareLine>> {
+        self.rebuild(outputs, true, run)
+    }
+
+    fn rebuild<W: Write + Send>(
         mut self,
         outputs: &mut [(Piece, W)],
+        armor: bool,
         run: Run<'_>,
     ) -> Outcome<Vec<ShareLine>> {
         let result = self.ready().and_then(|set| {
@@ -63,7 +81,8 @@ impl Inputs<'_> {
             if let Some(&(piece, _)) = outputs.iter().find(|&&(piece, _)| !set.has_file(piece)) {
                 return Err(Error::NoSuchPiece { piece });
             }
-            let outputs = Outputs::new(outputs.iter_mut().map(|(piece, file)| (*piece, file)));
+            let files = outputs.iter_mut().map(|(piece, file)| (*piece, file));
+            let outputs = Outputs::new(files, armor);
             self.recover(&Target::Pieces(outputs), run)
         });
         self.outcome(result.map(|(_, lines)| lines))

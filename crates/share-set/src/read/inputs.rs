@@ -15,22 +15,45 @@ use crate::read::cursor::Cursor;
 use crate::read::group::{Group, Member};
 use crate::read::identify::identify;
 use crate::read::report::{Problem, Report};
+use crate::read::spelling::Journey;
 use crate::text::line::ShareLine;
 
 /// Something that may be a piece of a set.
 pub struct Input<'a>(Given<'a>);
 
 enum Given<'a> {
-    File(Stream<'a>),
+    File(Stream<'a>, Journey),
     Line(ShareLine),
 }
 
 impl<'a> Input<'a> {
     /// A share file or public file. It is read once, from start to end, so it may be a pipe.
     ///
+    /// It may be armored, in plain base64, or have been through a transfer in text mode. For an
+    /// input that may hold more than one thing, use an [`Unpacker`](crate::Unpacker).
+    ///
     /// Reads are large, so buffering only adds copies that nobody wipes.
     pub fn file(reader: impl Read + Send + 'a) -> Self {
-        Self(Given::File(Stream::new(reader)))
+        Self::stream(Stream::new(reader))
+    }
+
+    /// The same file from a fresh `reader`, with what an [`Unpacker`](crate::Unpacker) learnt of it.
+    pub fn reopened<'b>(&self, reader: impl Read + Send + 'b) -> Input<'b> {
+        match &self.0 {
+            Given::File(_, journey) => Input::file(reader).after(journey.clone()),
+            _ => Input::file(reader),
+        }
+    }
+
+    pub(super) fn stream(stream: Stream<'a>) -> Self {
+        Self(Given::File(stream, Journey::default()))
+    }
+
+    pub(super) fn after(mut self, known: Journey) -> Self {
+        if let Given::File(_, journey) = &mut self.0 {
+            *journey = known;
+        }
+        self
     }
 
     /// A short share.
@@ -65,9 +88,9 @@ impl<'a> Inputs<'a> {
         for (input, source) in inputs.into_iter().enumerate() {
             match source.0 {
                 Given::Line(line) => lines.push((input, line)),
-                Given::File(stream) => {
-                    streams.push(stream);
-                    positions.push(input);
+                Given::File(stream, mut journey) => {
+                    streams.push(journey.undo(stream));
+                    positions.push((input, journey));
                 }
             }
         }
@@ -78,8 +101,8 @@ impl<'a> Inputs<'a> {
             known: HashMap::new(),
             firsts: HashMap::new(),
         };
-        for (input, file) in positions.into_iter().zip(scrubbed(|| identify(streams))) {
-            this.reports[input] = file.report;
+        for ((input, journey), file) in positions.into_iter().zip(scrubbed(|| identify(streams))) {
+            this.reports[input] = journey.report(&file.report);
             if let Some((set, piece)) = file.identity {
                 let group = this.join(input, set.fingerprint().id(), piece);
                 this.known

@@ -101,6 +101,20 @@ pub enum Problem {
         /// The first chunk at which it does.
         chunk: u64,
     },
+    /// It is in plain base64, not in armor, and was decoded.
+    Base64,
+    /// It was joined to other things in one input, and was cut out.
+    Joined,
+    /// A transfer turned its line feeds into CRLF, which was undone.
+    TextMode,
+    /// It is still damaged after [`Self::TextMode`], as by a transfer that leaves a CRLF alone.
+    TextModeLoss,
+    /// A transfer turned its CRLF into line feeds, and signatures showed where.
+    ReturnsRestored,
+    /// It has the marks of a transfer that turned CRLF into line feeds, which cannot be undone.
+    ReturnsLost,
+    /// It was read as characters and written out again, as by PowerShell's `>`, and is beyond use.
+    Recoded,
     /// It was not read, because this CPU cannot check a signature.
     Cpu(FaultyCpu),
 }
@@ -132,6 +146,26 @@ impl fmt::Display for Problem {
             Self::KeyRecordMended => write!(f, "its key record is damaged, {MENDS}"),
             Self::Cut { chunk } => write!(f, "it is cut short at chunk {chunk}"),
             Self::Shifted => f.write_str("it has lost or gained bytes"),
+            Self::Base64 => f.write_str("it is in plain base64, which was decoded"),
+            Self::Joined => f.write_str("it is joined to other files, as by cat, and was cut out"),
+            Self::TextMode => {
+                f.write_str("a transfer in text mode turned LF into CRLF, which was undone")
+            }
+            Self::TextModeLoss => f.write_str(
+                "if that transfer left existing CRLF alone, it did damage that cannot be undone: \
+                 copy the original again in binary mode",
+            ),
+            Self::ReturnsRestored => {
+                f.write_str("a transfer in text mode turned CRLF into LF, which was undone")
+            }
+            Self::ReturnsLost => f.write_str(
+                "a transfer in text mode seems to have turned CRLF into LF, which cannot be \
+                 undone: copy the original again in binary mode",
+            ),
+            Self::Recoded => f.write_str(
+                "it was saved as text, as by PowerShell's > or an editor, which cannot be undone: \
+                 copy the original again byte for byte",
+            ),
             Self::Extended => f.write_str("it has extra bytes after its end"),
             Self::WrongLine => f.write_str("not a share that this set's public file vouches for"),
             Self::Contradiction { chunk } => {
@@ -150,6 +184,7 @@ pub struct Report {
     pub(crate) piece: Option<Piece>,
     pub(crate) set: Option<SetId>,
     pub(crate) copy_of: Option<usize>,
+    pub(crate) armored: bool,
     problems: Vec<Problem>,
 }
 
@@ -181,6 +216,11 @@ impl Report {
         self.set
     }
 
+    /// Whether it is a file in armor, which is no problem.
+    pub fn is_armored(&self) -> bool {
+        self.armored
+    }
+
     /// Everything found wrong with it.
     pub fn problems(&self) -> &[Problem] {
         &self.problems
@@ -195,12 +235,13 @@ impl Report {
     ///
     /// This holds for the whole file only once the whole file has been read.
     pub fn can_mend_itself(&self) -> bool {
+        use Problem::{Base64, Joined, ReturnsRestored, TextMode};
         use Problem::{ChunksMended, Extended, HeaderMended, KeyRecordMended, Shifted};
         let mild = |p| {
             matches!(
                 p,
                 &(HeaderMended | ChunksMended { .. } | KeyRecordMended | Extended | Shifted)
-            )
+            ) || matches!(p, &(Base64 | Joined | TextMode | ReturnsRestored))
         };
         !self.problems.is_empty() && self.problems.iter().all(mild)
     }
@@ -208,6 +249,7 @@ impl Report {
     /// Adds a problem. Each kind is kept once, so a report's size does not grow with the damage.
     pub(crate) fn note(&mut self, problem: Problem) {
         let kind = std::mem::discriminant(&problem);
+        let is_loss = matches!(problem, Problem::Chunks { .. } | Problem::Cut { .. });
         match self
             .problems
             .iter_mut()
@@ -218,6 +260,9 @@ impl Report {
             }
             Some(_) => {}
             None => self.problems.push(problem),
+        }
+        if is_loss && self.problems.contains(&Problem::TextMode) {
+            self.note(Problem::TextModeLoss);
         }
     }
 

@@ -6,6 +6,8 @@
 
 use zeroize::Zeroizing;
 
+use crate::io::filter::{Filter, SLACK, Step};
+
 /// The most bytes of text that are read as one input: 16 MiB.
 pub const MAX_TEXT_LEN: usize = 16 << 20;
 
@@ -32,14 +34,14 @@ pub enum TextError {
 
 /// How characters are stored: in units of `width` bytes.
 #[derive(Clone, Copy)]
-struct Encoding {
+pub(super) struct Encoding {
     width: usize,
     big_endian: bool,
 }
 
 impl Encoding {
     /// Goes by the byte-order mark, or else by where the zero bytes fall.
-    fn of(bytes: &[u8]) -> Self {
+    pub(super) fn of(bytes: &[u8]) -> Self {
         let head = &bytes[..bytes.len().min(256)];
         let zeros_at = |at: usize, step: usize| {
             let zeros = head.iter().skip(at).step_by(step).filter(|&&b| b == 0);
@@ -60,8 +62,12 @@ impl Encoding {
         Self { width, big_endian }
     }
 
+    pub(super) fn is_wide(self) -> bool {
+        self.width > 1
+    }
+
     /// Calls `each` with every character. A byte that is no UTF-8 counts as Windows-1252.
-    fn characters(self, bytes: &[u8], mut each: impl FnMut(u32)) {
+    pub(super) fn characters(self, bytes: &[u8], mut each: impl FnMut(u32)) {
         if self.width == 1 {
             for run in bytes.utf8_chunks() {
                 run.valid().chars().for_each(|c| each(c.into()));
@@ -119,41 +125,90 @@ enum Escaping {
     Command,
 }
 
+impl Escaping {
+    /// Takes a folded character, and gives what it adds to the text.
+    fn take(&mut self, byte: u8) -> Option<u8> {
+        let (next, shown) = match (*self, byte) {
+            // A terminal log ends its lines with CR CR LF.
+            (Self::AfterReturn, b'\r') => (Self::AfterReturn, None),
+            (Self::AfterReturn, b'\n') => (Self::Plain, None),
+            (_, b'\r') => (Self::AfterReturn, Some(b'\n')),
+            (_, b'\n') => (Self::Plain, Some(b'\n')),
+            (_, ESCAPE) => (Self::Escape, None),
+            (_, BELL) => (Self::Plain, None),
+            (Self::Escape, b'[') => (Self::Control, None),
+            (Self::Escape, b']') => (Self::Command, None),
+            (Self::Escape, 0x20..=0x2f) | (Self::Control, 0x20..=0x3f) => (*self, None),
+            (Self::Command, _) => (*self, None),
+            (Self::Escape | Self::Control, _) => (Self::Plain, None),
+            (Self::Plain | Self::AfterReturn, _) => (Self::Plain, Some(byte)),
+        };
+        *self = next;
+        shown
+    }
+}
+
+/// [`decode`] for a text of any length. The text never grows.
+pub(crate) struct Plain {
+    encoding: Encoding,
+    state: Escaping,
+}
+
+impl Plain {
+    /// How many bytes are taken at a time: whole units of every encoding.
+    const GRAIN: usize = 16;
+
+    /// A filter for the text that starts with `head`.
+    pub(crate) fn new(head: &[u8]) -> Self {
+        Self {
+            encoding: Encoding::of(head),
+            state: Escaping::Plain,
+        }
+    }
+}
+
+impl Filter for Plain {
+    fn step(&mut self, input: &[u8], last: bool, output: &mut [u8]) -> Step {
+        let stop = input
+            .len()
+            .saturating_sub(if last { 0 } else { 2 * Self::GRAIN });
+        let (mut taken, mut made, narrow) = (0, 0, !self.encoding.is_wide());
+        while taken < stop {
+            let rest = &input[taken..];
+            let is_plain = |all, &c: &u8| all & ((c.wrapping_sub(b' ') < 95) | (c == b'\n'));
+            if let Some(grain) = rest.first_chunk::<{ Self::GRAIN }>()
+                && grain
+                    .iter()
+                    .fold(narrow & (self.state == Escaping::Plain), is_plain)
+            {
+                output[made..][..Self::GRAIN].copy_from_slice(grain);
+                (taken, made) = (taken + Self::GRAIN, made + Self::GRAIN);
+                continue;
+            }
+            // A character of UTF-8 is not cut.
+            let after = rest.iter().skip(Self::GRAIN).take(3);
+            let more = after.take_while(|&&c| narrow && c & 0xc0 == 0x80).count();
+            let grain = &rest[..rest.len().min(Self::GRAIN + more)];
+            self.encoding.characters(grain, |code| {
+                if let Some(byte) = fold(code).and_then(|byte| self.state.take(byte)) {
+                    output[made] = byte;
+                    made += 1;
+                }
+            });
+            taken += grain.len();
+        }
+        Step { taken, made }
+    }
+}
+
 /// Reduces `bytes` to ASCII with `\n` line ends and no escape sequences.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Zeroizing<Vec<u8>>, TextError> {
     if bytes.len() > MAX_TEXT_LEN {
         return Err(TextError::TooLong);
     }
-    // The text never grows, so the buffer never moves and leaves no copy behind.
-    let mut text = Zeroizing::new(Vec::with_capacity(bytes.len()));
-    let mut state = Escaping::Plain;
-    Encoding::of(bytes).characters(bytes, |code| {
-        let Some(byte) = fold(code) else { return };
-        state = match (state, byte) {
-            // A terminal log ends its lines with CR CR LF.
-            (Escaping::AfterReturn, b'\r') => Escaping::AfterReturn,
-            (Escaping::AfterReturn, b'\n') => Escaping::Plain,
-            (_, b'\r' | b'\n') => {
-                text.push(b'\n');
-                if byte == b'\r' {
-                    Escaping::AfterReturn
-                } else {
-                    Escaping::Plain
-                }
-            }
-            (_, ESCAPE) => Escaping::Escape,
-            (_, BELL) => Escaping::Plain,
-            (Escaping::Escape, b'[') => Escaping::Control,
-            (Escaping::Escape, b']') => Escaping::Command,
-            (Escaping::Escape, 0x20..=0x2f) | (Escaping::Control, 0x20..=0x3f) => state,
-            (Escaping::Command, _) => state,
-            (Escaping::Escape | Escaping::Control, _) => Escaping::Plain,
-            (Escaping::Plain | Escaping::AfterReturn, _) => {
-                text.push(byte);
-                Escaping::Plain
-            }
-        };
-    });
+    let mut text = Zeroizing::new(vec![0; bytes.len() + SLACK]);
+    let step = Plain::new(bytes).step(bytes, true, &mut text);
+    text.truncate(step.made);
     Ok(text)
 }
 

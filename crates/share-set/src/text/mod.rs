@@ -1,4 +1,6 @@
-//! Text as people keep it: its encodings, and share lines. It may touch `io` alone.
+//! Text as people keep it: its encodings, share lines and armor. It may touch `io` alone.
 
+pub(crate) mod armor;
 pub(crate) mod decode;
 pub(crate) mod line;
+pub(crate) mod transfer;

@@ -13,6 +13,7 @@ use crate::format::keys::Keys;
 use crate::format::names::Piece;
 use crate::format::record::Track;
 use crate::io::workers::{Halt, Ticket, lock};
+use crate::write::sink::Sink;
 
 /// A batch for each file of a set.
 pub(crate) struct Grid {
@@ -58,14 +59,15 @@ pub(crate) fn borrowed<'a>(bodies: &'a [&mut [u8]]) -> Vec<&'a [u8]> {
 }
 
 /// The files being written, in the order of their pieces.
-pub(crate) struct Outputs<'a>(Vec<(Piece, Mutex<&'a mut (dyn Write + Send)>)>);
+pub(crate) struct Outputs<'a>(Vec<(Piece, Mutex<Sink<'a>>)>);
 
 impl<'a> Outputs<'a> {
     pub(crate) fn new<W: Write + Send + 'a>(
         files: impl Iterator<Item = (Piece, &'a mut W)>,
+        armor: bool,
     ) -> Self {
         let mut files: Vec<_> = files
-            .map(|(piece, file)| (piece, Mutex::new(file as _)))
+            .map(|(piece, file)| (piece, Mutex::new(Sink::new(file, piece, armor))))
             .collect();
         files.sort_by_key(|&(piece, _)| piece);
         Self(files)
@@ -116,13 +118,14 @@ impl<'a> Outputs<'a> {
         Ok(())
     }
 
+    /// Ends each file, and flushes it.
     pub(crate) fn flush(&self) -> Result<()> {
-        self.each(|_, file| file.flush())
+        self.each(|_, file| file.finish())
     }
 
-    fn each(&self, act: impl Fn(Piece, &mut dyn Write) -> io::Result<()>) -> Result<()> {
+    fn each(&self, act: impl Fn(Piece, &mut Sink<'_>) -> io::Result<()>) -> Result<()> {
         self.0.iter().try_for_each(|&(piece, ref file)| {
-            act(piece, *lock(file)).map_err(|source| Error::WritePiece { piece, source })
+            act(piece, &mut lock(file)).map_err(|source| Error::WritePiece { piece, source })
         })
     }
 }

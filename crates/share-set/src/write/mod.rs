@@ -4,4 +4,5 @@
 pub(crate) mod grid;
 pub(crate) mod options;
 pub(crate) mod pipe;
+mod sink;
 pub(crate) mod split;

@@ -29,6 +29,7 @@ pub struct SplitOptions {
     short: bool,
     spread: bool,
     sealed: bool,
+    armor: bool,
     chunk_size: Option<usize>,
 }
 
@@ -43,6 +44,7 @@ impl SplitOptions {
             short: false,
             spread: false,
             sealed: false,
+            armor: false,
             chunk_size: None,
         }
     }
@@ -83,6 +85,12 @@ impl SplitOptions {
         Self { sealed, ..self }
     }
 
+    /// Writes each file as RFC 7468 text, 1.36 times as long, which survives mail and the
+    /// clipboard. Short shares are lines of text either way.
+    pub fn armor(self, armor: bool) -> Self {
+        Self { armor, ..self }
+    }
+
     /// Sets how many bytes are shared and signed at a time, from 32 to 1 MiB, or to 16 MiB in a
     /// spread set; less with many holders. It is rounded to whole symbols or stripes.
     pub fn chunk_size(self, bytes: usize) -> Self {
@@ -105,6 +113,10 @@ impl SplitOptions {
             .then(self_check::cipher)
             .transpose()?;
         Ok(params.files(scheme.public_columns()))
+    }
+
+    pub(crate) fn is_armored(&self) -> bool {
+        self.armor
     }
 
     pub(crate) fn is_sealed(&self) -> bool {

@@ -97,7 +97,7 @@ fn deal<R: Read + Send, W: Write + Send>(
         (params, scheme) = options.plan(Some(first))?;
     }
     let set = SetInfo::new(params, &scheme, key.verifying_key());
-    let outputs = Outputs::new(files.into_iter().zip(outputs));
+    let outputs = Outputs::new(files.into_iter().zip(outputs), options.is_armored());
     let keys = set
         .has_key_record()
         .then(|| Keys::deal(&set, &mut rng))

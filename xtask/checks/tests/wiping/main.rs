@@ -4,6 +4,7 @@
 mod allocator;
 mod scheme;
 mod set;
+mod spelling;
 
 use std::{collections::HashMap, hint::black_box, sync::Mutex};
 

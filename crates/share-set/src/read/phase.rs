@@ -1,0 +1,210 @@
+//! Getting base64 back into phase.
+//!
+//! A lost or added digit shifts all that follows by six bits, and in a rewrapped text nothing shows
+//! where. The frames do: each states where the next one starts. If that one is not there, the record
+//! is searched at all four shifts for a frame that fits, and the bytes go on at that frame's shift.
+//! What remains is a record that has lost or gained whole bytes, as in a binary file.
+//!
+//! Nothing here is trusted, or checks a signature. Only the search, which runs after damage, takes
+//! time that depends on the bytes.
+
+use std::io::{self, Read};
+
+use crate::format::header::{GUARDED_LEN, PLAIN_LEN};
+use crate::format::keys::KEY_LEN;
+use crate::format::params::{MAGIC, MAX_HOLDERS, MAX_SPREAD_CHUNK, Mode, PARAMS_LEN, Params};
+use crate::format::record::{PLAIN_FRAME, Shape};
+use crate::io::stream::Stream;
+
+/// How many bytes are searched at a time.
+const STEP: usize = 16 << 10;
+/// The longest body of a key record.
+const MAX_KEYS: usize = KEY_LEN * (2 * MAX_HOLDERS + 1);
+/// The most digits that a header with no readable parameters may have lost or gained.
+const HEADER_SLIP: usize = 100;
+
+/// The bytes of `stream`, which was decoded from base64, each record in phase. It holds one record.
+pub(super) fn in_phase(stream: Stream<'_>) -> Stream<'_> {
+    Stream::new(Phase {
+        stream,
+        shift: 0,
+        ready: 0,
+        next: Next::Header,
+    })
+}
+
+struct Phase<'a> {
+    stream: Stream<'a>,
+    /// How many bits of the stream's next byte have been used.
+    shift: usize,
+    /// How many bytes can be given at this shift, before `next`.
+    ready: usize,
+    next: Next,
+}
+
+#[derive(Clone, Copy)]
+enum Next {
+    Header,
+    /// A frame, at this shift.
+    Frame(Sizes, usize),
+    Search(Sizes),
+    /// All the rest, at this shift.
+    Rest(usize),
+    End,
+}
+
+/// The sizes of a file's records, as its header states them.
+#[derive(Clone, Copy)]
+struct Sizes {
+    shape: Shape,
+    has_keys: bool,
+}
+
+/// Fills `output` with the bytes that start `shift` bits into `bytes`. Zeros follow those.
+fn shifted(bytes: &[u8], shift: usize, output: &mut [u8]) {
+    let next = bytes.iter().skip(1).chain([&0]);
+    for (byte, (&high, &low)) in output.iter_mut().zip(bytes.iter().zip(next)) {
+        *byte = (u16::from_be_bytes([high, low]) >> (8 - shift)) as u8;
+    }
+}
+
+/// The length in what may be a frame, of at most `bound`, `shift` bits into `bytes`.
+fn stated(bytes: &[u8], shift: usize, bound: usize) -> Option<usize> {
+    let bytes = bytes.get(..PLAIN_FRAME + 1).or(bytes.get(..PLAIN_FRAME))?;
+    let word = u64::from_be_bytes(*bytes.first_chunk()?) << shift;
+    if ((word >> 32) as u32).swap_bytes() as usize > bound {
+        return None;
+    }
+    let mut frame = [0; PLAIN_FRAME];
+    shifted(bytes, shift, &mut frame);
+    Shape::encrypted(bound, 1, 1).framed_length_vartime(&frame)
+}
+
+impl Sizes {
+    fn bound(self) -> usize {
+        self.shape.chunk.max(MAX_KEYS * usize::from(self.has_keys))
+    }
+}
+
+impl Phase<'_> {
+    /// Up to `len` bytes from `at` on.
+    fn ahead(&mut self, at: usize, len: usize) -> &[u8] {
+        self.stream.peek(at + len).get(at..).unwrap_or_default()
+    }
+
+    fn frame_at(&mut self, at: usize, shift: usize, bound: usize) -> Option<usize> {
+        stated(self.ahead(at, PLAIN_FRAME + 1), shift, bound)
+    }
+
+    /// The length of the record at `at`, if a frame that can come next follows it, or the end does.
+    /// The flag says which.
+    fn record_at(&mut self, at: usize, shift: usize, sizes: Sizes) -> Option<(usize, bool)> {
+        let (shape, length) = (sizes.shape, self.frame_at(at, shift, sizes.bound())?);
+        let is_keys = sizes.has_keys && length <= MAX_KEYS && length.is_multiple_of(KEY_LEN);
+        let len = shape.frame + length;
+        if is_keys && self.frame_at(at + len, shift, sizes.bound()).is_some() {
+            return Some((len, false));
+        }
+        let len = (length <= shape.chunk).then(|| shape.record_len(length))?;
+        match self.frame_at(at + len, shift, shape.chunk) {
+            Some(next) => (next == length || !shape.is_last(length)).then_some((len, false)),
+            // The last digit may have left a part of a byte.
+            None => (len..=len + 1)
+                .contains(&self.ahead(at, len + 2).len())
+                .then_some((len, true)),
+        }
+    }
+
+    fn header(&mut self) -> (usize, Next) {
+        let stored = self.stream.peek(PARAMS_LEN).get(MAGIC.len()..PARAMS_LEN);
+        let bytes = [&MAGIC, stored.unwrap_or(&[0; PARAMS_LEN - MAGIC.len()])].concat();
+        if let Some((params, scheme)) = Params::decode(&bytes) {
+            let sizes = Sizes {
+                shape: params.shape(&scheme),
+                has_keys: params.mode != Mode::Direct,
+            };
+            let len = [PLAIN_LEN, GUARDED_LEN][usize::from(Params::claims_guard(&bytes))];
+            return match self.frame_at(len, 0, sizes.bound()) {
+                Some(_) => (len, Next::Frame(sizes, 0)),
+                None => (PARAMS_LEN, Next::Search(sizes)),
+            };
+        }
+        // With no sizes to go by, the frame nearest to its place sets the phase for good.
+        let slips =
+            (0..=HEADER_SLIP).flat_map(|digits| [PLAIN_LEN, GUARDED_LEN].map(|len| (len, digits)));
+        let mut places =
+            slips.flat_map(|(len, digits)| [8 * len - 6 * digits, 8 * len + 6 * digits]);
+        let found = places.find(|bit| self.frame_at(bit / 8, bit % 8, MAX_SPREAD_CHUNK).is_some());
+        found.map_or((0, Next::Rest(0)), |bit| (bit / 8, Next::Rest(bit % 8)))
+    }
+
+    /// Goes up to the next frame that fits, at any shift, or one step on.
+    fn search_vartime(&mut self, sizes: Sizes) -> (usize, Next) {
+        let (mut from, bound) = (0, sizes.bound());
+        loop {
+            let bytes = self.stream.peek(STEP + PLAIN_FRAME);
+            let end = STEP.min(bytes.len());
+            let mut bits = (from..8 * end).step_by(2);
+            let frame =
+                bits.find_map(|bit| Some((bit, stated(&bytes[bit / 8..], bit % 8, bound)?)));
+            let Some((bit, length)) = frame else {
+                return (
+                    end,
+                    if end == 0 {
+                        Next::End
+                    } else {
+                        Next::Search(sizes)
+                    },
+                );
+            };
+            let (at, shift) = (bit / 8, bit % 8);
+            if length == sizes.shape.chunk || self.record_at(at, shift, sizes).is_some() {
+                return (at, Next::Frame(sizes, shift));
+            }
+            from = bit + 2;
+        }
+    }
+
+    /// Decides how many bytes can be given, and what comes after them.
+    fn plan(&mut self) -> (usize, Next) {
+        match self.next {
+            Next::Header => self.header(),
+            Next::Frame(sizes, shift) => {
+                self.shift = shift;
+                match self.record_at(0, shift, sizes) {
+                    Some((len, true)) if shift > 0 => (len, Next::End),
+                    Some((len, _)) => (len, Next::Frame(sizes, shift)),
+                    None => (self.stream.peek(1).len(), Next::Search(sizes)),
+                }
+            }
+            Next::Search(sizes) => self.search_vartime(sizes),
+            Next::Rest(shift) => {
+                self.shift = shift;
+                match self.stream.peek(STEP).len() {
+                    0 => (0, Next::End),
+                    len => (len, Next::Rest(shift)),
+                }
+            }
+            Next::End => (0, Next::End),
+        }
+    }
+}
+
+impl Read for Phase<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.ready == 0 {
+            if matches!(self.next, Next::End) {
+                return self.stream.take_error().map_or(Ok(0), Err);
+            }
+            (self.ready, self.next) = self.plan();
+        }
+        let len = self.ready.min(buffer.len());
+        self.ready -= len;
+        if self.shift == 0 {
+            return Ok(self.stream.fill(&mut buffer[..len]));
+        }
+        shifted(self.stream.peek(len + 1), self.shift, &mut buffer[..len]);
+        self.stream.skip(len);
+        Ok(len)
+    }
+}

@@ -1,0 +1,111 @@
+//! Seeing through the way in which one file is spelled: armor, base64, or after a transfer in text
+//! mode. A wrong guess gives bytes that no signature accepts, and nothing worse.
+
+use std::io;
+
+use crate::format::params::MAGIC;
+use crate::io::filter::Filter;
+use crate::io::stream::Stream;
+use crate::read::phase::in_phase;
+use crate::read::report::{Problem, Report};
+use crate::text::armor::find::{Block, Blocks, MAGIC_REACH};
+use crate::text::armor::read::Unarmor;
+use crate::text::decode::Plain;
+use crate::text::transfer::{RECODED_LEN, TextMode, is_recoded, is_text};
+
+/// How much of a file tells whether it is text.
+pub(super) const HEAD_LEN: usize = 4096;
+/// How far into a text the block of a single file may start.
+pub(super) const NOTES_LEN: usize = 64 << 10;
+
+pub(super) enum Spelling {
+    /// As it was written, or as nothing known.
+    Binary,
+    TextMode(TextMode),
+    /// The first block of a text.
+    Base64(Block, Unarmor),
+    Recoded,
+}
+
+impl Spelling {
+    /// Looks at the start of a file, and at no more than the magic of one that is as it was written.
+    pub(super) fn of(stream: &mut Stream<'_>) -> Self {
+        let magic = stream.peek(MAGIC.len());
+        if magic == MAGIC {
+            return Self::Binary;
+        }
+        if magic.strip_prefix(&MAGIC[..7]) == Some(b"\r") {
+            return TextMode::of(stream.peek(HEAD_LEN), &MAGIC)
+                .map_or(Self::Binary, Self::TextMode);
+        }
+        if is_recoded(stream.peek(RECODED_LEN), &MAGIC) {
+            return Self::Recoded;
+        }
+        for (seen, window) in [(RECODED_LEN, HEAD_LEN), (HEAD_LEN, NOTES_LEN)] {
+            if !is_text(stream.peek(seen)) {
+                break;
+            }
+            let bytes = stream.peek(window);
+            let is_all = bytes.len() < window || window == NOTES_LEN;
+            let text = Plain::new(bytes).apply(bytes);
+            if let Some(block) = Blocks::new(&text, &MAGIC).next()
+                && (is_all || block.whole.start + 2 * MAGIC_REACH <= text.len())
+            {
+                let filter = Unarmor::new(&text, &block, &MAGIC);
+                return Self::Base64(block, filter);
+            }
+        }
+        Self::Binary
+    }
+}
+
+/// What is known of a file before its header is read.
+#[derive(Clone, Default)]
+pub(super) struct Journey {
+    pub(super) problems: Vec<Problem>,
+    pub(super) armored: bool,
+    /// Whether the bytes were decoded from base64, so that they may be shifted by some bits.
+    pub(super) from_base64: bool,
+}
+
+impl Journey {
+    pub(super) fn note_block(&mut self, block: &Block) {
+        (self.armored, self.from_base64) = (block.armored, true);
+        if !block.armored {
+            self.problems.push(Problem::Base64);
+        }
+    }
+
+    /// Gives the bytes that `stream` spells.
+    pub(super) fn undo<'a>(&mut self, mut stream: Stream<'a>) -> Stream<'a> {
+        let mut spelling = Spelling::of(&mut stream);
+        if let Spelling::Base64(block, filter) = spelling {
+            self.note_block(&block);
+            let plain = Plain::new(stream.peek(HEAD_LEN));
+            stream = filter.over(plain.over(stream));
+            spelling = Spelling::of(&mut stream);
+        }
+        match spelling {
+            Spelling::Binary if self.from_base64 => in_phase(stream),
+            Spelling::Binary | Spelling::Base64(..) => stream,
+            Spelling::TextMode(filter) => {
+                self.problems.push(Problem::TextMode);
+                filter.over(stream)
+            }
+            Spelling::Recoded => {
+                self.problems.push(Problem::Recoded);
+                Stream::new(io::empty())
+            }
+        }
+    }
+
+    /// Puts this in front of what the header has shown.
+    pub(super) fn report(self, header: &Report) -> Report {
+        let mut report = Report::default();
+        report.armored = self.armored;
+        let ruined = self.problems.contains(&Problem::Recoded);
+        let later = header.problems().iter().filter(|_| !ruined).cloned();
+        (self.problems.into_iter().chain(later)).for_each(|problem| report.note(problem));
+        report
+    }
+}

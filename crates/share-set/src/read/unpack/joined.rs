@@ -1,0 +1,184 @@
+//! Cutting binary files that were joined to each other and to texts.
+
+use wiped::Wiped;
+
+use crate::format::header::has_magic;
+use crate::format::params::MAGIC;
+use crate::io::filter::Filter;
+use crate::read::report::Problem;
+use crate::read::spelling::{HEAD_LEN, Journey};
+use crate::read::unpack::outline::{End, HEADER_ROOM, Outline, Outliner};
+use crate::read::unpack::returns::lacks_returns;
+use crate::read::unpack::{Findings, Item, Streams, Unpacker};
+use crate::text::transfer::{TextMode, is_text};
+
+/// No file is shorter, so this many bytes pay for one check of a header's signature.
+const MIN_FILE_LEN: usize = 128;
+
+/// Where the binary files in `bytes` start: at each magic whose header's signature holds.
+pub(super) fn starts(bytes: &[u8], outliner: &mut Outliner) -> Vec<usize> {
+    let (mut starts, mut checks) = (Vec::new(), bytes.len() / MIN_FILE_LEN + 1);
+    // A file that shows its secret may hold the files of another set.
+    let mut showing: Option<(Outline, usize)> = None;
+    for at in magics(bytes) {
+        let Some(left) = checks.checked_sub(1) else {
+            break;
+        };
+        checks = left;
+        let head = &bytes[at..bytes.len().min(at + 2 * HEADER_ROOM)];
+        let undone = TextMode::of_magic(head, &MAGIC).map(|filter| filter.apply(head));
+        let Some(outline) = outliner.of(undone.as_deref().unwrap_or(head)) else {
+            continue;
+        };
+        let is_inside = |(outer, end): &(Outline, usize)| {
+            at < *end && outer.set.fingerprint() != outline.set.fingerprint()
+        };
+        if showing.as_ref().is_some_and(is_inside) {
+            continue;
+        }
+        starts.push(at);
+        showing = outline.may_show_secret().then(|| {
+            let end = match outline.end_in(&bytes[at..]) {
+                End::At(len) => at + len,
+                End::Beyond | End::Lost => bytes.len(),
+            };
+            (outline, end)
+        });
+    }
+    starts
+}
+
+/// Each place at which the bytes of the magic before its line feed stand. Only a match branches.
+fn magics(bytes: &[u8]) -> impl Iterator<Item = usize> {
+    let wanted = u64::from_be_bytes(MAGIC) >> 8;
+    let searched = if bytes.is_ascii() { &[] } else { bytes };
+    let words = searched.windows(MAGIC.len()).enumerate();
+    words.filter_map(move |(at, word)| {
+        (u64::from_be_bytes(*word.first_chunk()?) >> 8 == wanted).then_some(at)
+    })
+}
+
+/// The longest end of `bytes` that is a text.
+fn text_at_end(bytes: &[u8]) -> usize {
+    if is_text(&bytes[..bytes.len().min(HEAD_LEN)]) && !has_magic(bytes) {
+        return 0;
+    }
+    let is_plain = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
+    bytes.len() - bytes.iter().rev().take_while(|byte| is_plain(byte)).count()
+}
+
+impl Unpacker {
+    /// Finds the files that start at `starts`, and whatever stands before and between them.
+    pub(super) fn joined(&mut self, bytes: &[u8], starts: &[usize], journey: &Journey) -> Findings {
+        let mut found = Findings::default();
+        let first = starts.first().copied().unwrap_or(bytes.len());
+        if has_magic(&bytes[..first]) {
+            self.file(&bytes[..first], 0, journey, &mut found);
+        } else {
+            self.between(&bytes[..first], journey, &mut found);
+        }
+        let ends = starts.iter().skip(1).copied().chain([bytes.len()]);
+        for (&start, end) in starts.iter().zip(ends) {
+            if found.is_full() {
+                break;
+            }
+            self.file(&bytes[start..end], start, journey, &mut found);
+        }
+        let is_alone = found.0.len() == 1;
+        for item in &mut found.0 {
+            match item {
+                Item::File { offset, .. } if is_alone => *offset = None,
+                Item::File {
+                    offset: Some(_),
+                    journey,
+                    ..
+                } => journey.problems.push(Problem::Joined),
+                _ => {}
+            }
+        }
+        found
+    }
+
+    /// Takes what is in the text at the end of `bytes`.
+    fn between(&mut self, bytes: &[u8], journey: &Journey, found: &mut Findings) {
+        // Base64 inside base64 is nobody's accident, and must not recurse.
+        let text = self.text(&bytes[text_at_end(bytes)..], !journey.from_base64);
+        found.0.extend(text.0);
+    }
+
+    /// Takes the file that `bytes` start with, and what follows it.
+    fn file(&mut self, bytes: &[u8], offset: usize, journey: &Journey, found: &mut Findings) {
+        let mut journey = journey.clone();
+        let end_of = |this: &mut Self, bytes: &[u8]| {
+            let outline = this.outliner.of(bytes);
+            let end = outline.as_ref().map(|outline| outline.end_in(bytes));
+            (outline, end.unwrap_or(End::Lost))
+        };
+        // The bare line feeds of a text after it can hide that a short file was in text mode.
+        let shows_mode = TextMode::of(&bytes[..bytes.len().min(HEAD_LEN)], &MAGIC).is_some();
+        let undone = TextMode::of_magic(bytes, &MAGIC).map(|filter| filter.apply(bytes));
+        let undone = undone.filter(|undone| {
+            shows_mode || matches!(end_of(self, undone).1, End::At(end) if end < undone.len())
+        });
+        let (bytes, is_undone) = (undone.as_deref().unwrap_or(bytes), undone.is_some());
+        let (_, end) = end_of(self, bytes);
+        let restored = (is_undone || lacks_returns(bytes, end, 1))
+            .then(|| self.restorer.restore(bytes, &mut self.outliner))
+            .flatten();
+        let bytes = restored.as_deref().unwrap_or(bytes);
+        let (outline, end) = end_of(self, bytes);
+        journey.problems.extend(match (is_undone, &restored) {
+            (true, _) => Some(Problem::TextMode),
+            (false, Some(_)) => Some(Problem::ReturnsRestored),
+            (false, None) => None,
+        });
+        // One missing return would have been found.
+        if !is_undone && outline.is_some() && lacks_returns(bytes, end, 2) {
+            journey.problems.push(Problem::ReturnsLost);
+        }
+
+        let (mut len, mut after) = (bytes.len(), Findings::default());
+        match end {
+            End::At(end) if end < len && has_magic(&bytes[end..]) => {
+                // The next file, whose header is damaged.
+                let rest = &bytes[end..];
+                after
+                    .0
+                    .push(Item::file(rest, offset + end, journey.clone()));
+                self.between(rest, &journey, &mut after);
+                len = end;
+            }
+            End::At(end) if end <= len => {
+                self.between(&bytes[end..], &journey, &mut after);
+                // Anything else may be the end of a file that has gained bytes.
+                let is_blank = bytes[end..].trim_ascii().is_empty() && !journey.from_base64;
+                if is_blank || (!after.0.is_empty() && text_at_end(&bytes[end..]) == 0) {
+                    len = end;
+                }
+            }
+            _ if outline.is_some_and(|outline| outline.may_show_secret()) => {}
+            _ => self.between(bytes, &journey, &mut after),
+        }
+        let mut file = Item::file(&bytes[..len], offset, journey);
+        if let Item::File { streams, .. } = &mut file {
+            // Text mode shows only at the very start of an input.
+            if restored.is_some() || (is_undone && (offset > 0 || !shows_mode)) {
+                *streams = Streams::No;
+            }
+        }
+        found.0.push(file);
+        found.0.extend(after.0);
+    }
+}
+
+impl Item {
+    pub(super) fn file(bytes: &[u8], offset: usize, journey: Journey) -> Self {
+        Self::File {
+            bytes: Wiped::copy_of(bytes),
+            journey,
+            line: None,
+            offset: Some(offset),
+            streams: Streams::IfAlone,
+        }
+    }
+}

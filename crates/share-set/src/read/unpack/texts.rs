@@ -1,0 +1,174 @@
+//! Taking blocks of base64 and share lines out of a text.
+
+use wiped::Wiped;
+
+use crate::format::params::MAGIC;
+use crate::io::filter::Filter;
+use crate::read::spelling::{HEAD_LEN, Journey};
+use crate::read::unpack::part::UnpackError;
+use crate::read::unpack::{Findings, Item, MAX_PARTS, Streams, Unpacker, joined};
+use crate::text::armor::find::{Block, Blocks};
+use crate::text::armor::read::Unarmor;
+use crate::text::decode::{Plain, looks_like_text};
+use crate::text::line::ShareLine;
+
+/// A decoded text, and its blocks.
+struct Survey {
+    text: Wiped,
+    blocks: Vec<Block>,
+}
+
+impl Survey {
+    fn of(bytes: &[u8]) -> Self {
+        let text = Plain::new(bytes).apply(bytes);
+        let blocks = Blocks::new(&text, &MAGIC).take(MAX_PARTS + 1).collect();
+        Self { text, blocks }
+    }
+
+    /// The text without its blocks. All else keeps its line and column.
+    fn notes(mut self) -> Wiped {
+        let (mut from, mut len, end) = (0, 0, self.text.len());
+        for block in self.blocks.iter().map(|block| block.whole.clone()) {
+            self.text.copy_within(from..block.start, len);
+            len += block.start - from;
+            let inside = &self.text[block.clone()];
+            let feeds = count_lines(inside);
+            let last_line = inside.iter().rev().take_while(|&&c| c != b'\n').count();
+            let goes_on = self.text[block.end..].iter().find(|&&c| c != b'-');
+            let blanks = last_line * usize::from(goes_on.is_some_and(|&c| c != b'\n'));
+            self.text[len..][..feeds].fill(b'\n');
+            self.text[len + feeds..][..blanks].fill(b' ');
+            (from, len) = (block.end, len + feeds + blanks);
+        }
+        self.text.copy_within(from..end, len);
+        self.text.truncate(len + end - from);
+        self.text
+    }
+
+    /// The line on which each block starts.
+    fn lines(&self) -> impl Iterator<Item = usize> {
+        self.blocks.iter().scan((0, 1), |(at, line), block| {
+            *line += count_lines(&self.text[*at..block.whole.start]);
+            *at = block.whole.start;
+            Some(*line)
+        })
+    }
+
+    /// Whether a decoder that reads on to the text's end gives just this block.
+    fn streams(&self, block: &Block) -> bool {
+        let rest = &self.text[block.whole.end..];
+        block.closed || !rest.iter().any(u8::is_ascii_alphanumeric)
+    }
+}
+
+fn count_lines(text: &[u8]) -> usize {
+    text.iter().filter(|&&c| c == b'\n').count()
+}
+
+pub(super) fn ends_as_text(bytes: &[u8]) -> bool {
+    looks_like_text(&bytes[bytes.len().saturating_sub(HEAD_LEN) / 4 * 4..])
+}
+
+/// Whether a file is still going on at the end of this start of a text, binary or as its only block.
+pub(super) fn goes_on(start: &[u8]) -> bool {
+    let survey = Survey::of(start);
+    !ends_as_text(start)
+        || matches!(&survey.blocks[..], [block] if !block.closed && survey.streams(block))
+}
+
+/// The share lines of a text, each with its line.
+fn lines(text: &[u8]) -> Vec<(usize, Item)> {
+    match ShareLine::scan(text) {
+        Ok(lines) => (lines
+            .into_iter()
+            .map(|found| (found.line, Item::Line(found))))
+        .collect(),
+        Err(error) => vec![(usize::MAX, Item::Unusable(error.into()))],
+    }
+}
+
+/// The items of the blocks and the share lines around them, in the order of the text.
+fn with_lines(survey: Survey, mut items: Vec<(usize, Item)>) -> Findings {
+    items.extend(lines(&survey.notes()));
+    items.sort_by_key(|&(line, _)| line);
+    Findings(items.into_iter().map(|(_, item)| item).collect())
+}
+
+/// The input itself as the first block, which is not decoded here.
+fn streamed(survey: &Survey) -> Vec<(usize, Item)> {
+    let line = survey.lines().next().unwrap_or(1);
+    vec![(line, Item::Whole(Journey::default()))]
+}
+
+impl Unpacker {
+    /// Finds the share lines of a text and, `with_blocks`, the files that it spells.
+    pub(super) fn text(&mut self, bytes: &[u8], with_blocks: bool) -> Findings {
+        let survey = with_blocks.then(|| Survey::of(bytes));
+        let Some(survey) = survey.filter(|survey| !survey.blocks.is_empty()) else {
+            return Findings(lines(bytes).into_iter().map(|(_, item)| item).collect());
+        };
+        let mut items = Vec::new();
+        for (block, line) in survey.blocks.iter().zip(survey.lines()) {
+            if items.len() <= MAX_PARTS {
+                items.extend(self.block(&survey, block, line).map(|item| (line, item)));
+            }
+        }
+        with_lines(survey, items)
+    }
+
+    /// What a block spells, which may be several files that were joined first.
+    fn block(
+        &mut self,
+        survey: &Survey,
+        block: &Block,
+        first_line: usize,
+    ) -> impl Iterator<Item = Item> + use<> {
+        let bytes = Unarmor::block(&survey.text, block, &MAGIC);
+        let mut journey = Journey::default();
+        journey.note_block(block);
+        let starts = joined::starts(&bytes, &mut self.outliner);
+        let mut found = self.joined(&bytes, &starts, &journey);
+        if found.0.is_empty() {
+            found.0.push(Item::file(&bytes, 0, journey));
+        }
+        let can_stream = found.0.len() == 1 && survey.streams(block);
+        for item in &mut found.0 {
+            if let Item::File {
+                line,
+                offset,
+                streams,
+                ..
+            } = item
+            {
+                (*line, *offset) = (Some(first_line), None);
+                *streams = match can_stream && *streams == Streams::IfAlone {
+                    true => Streams::AsBlock(block.body.start),
+                    false => Streams::No,
+                };
+            }
+        }
+        found.0.into_iter()
+    }
+}
+
+/// A text whose only block is the armored file that [`Input::file`](crate::Input::file) finds.
+pub(super) fn only_block(bytes: &[u8], first: &Block) -> Option<Findings> {
+    let survey = first.armored.then(|| Survey::of(bytes))?;
+    let is_only =
+        matches!(&survey.blocks[..], [only] if only.closed && only.body.start == first.body.start);
+    let items = is_only.then(|| streamed(&survey))?;
+    Some(with_lines(survey, items))
+}
+
+/// What the start of a long text tells.
+pub(super) fn first_block(start: &[u8]) -> Findings {
+    let mut survey = Survey::of(start);
+    let mut items = streamed(&survey);
+    if survey.blocks.len() > 1 {
+        items.push((usize::MAX, Item::Unusable(UnpackError::JoinedTooLong)));
+    }
+    // What follows the last block may have been cut.
+    let end = survey.blocks.last().map_or(0, |block| block.whole.end);
+    survey.text.truncate(end);
+    with_lines(survey, items)
+}

@@ -1,0 +1,24 @@
+//! Files as text: RFC 7468 armor, and the plain base64 of other programs.
+
+mod base64;
+pub(crate) mod find;
+pub(crate) mod read;
+#[cfg(test)]
+mod tests;
+pub(crate) mod write;
+
+/// What an armored file says that it holds. Readers go by the signed header instead.
+#[derive(Clone, Copy)]
+pub(crate) enum Label {
+    Share,
+    Public,
+}
+
+impl Label {
+    const fn text(self) -> &'static str {
+        match self {
+            Self::Share => "SHAMIR-MOD SHARE",
+            Self::Public => "SHAMIR-MOD PUBLIC FILE",
+        }
+    }
+}
