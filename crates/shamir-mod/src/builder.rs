@@ -51,7 +51,7 @@ impl Builder {
         }
     }
 
-    /// The field of `Rs`, where α = x must generate it, or of `Classic`. Arbitrary bytes are symbols only
+    /// The field of `Rs`, where α = x must be primitive, or of `Classic`. Arbitrary bytes are symbols only
     /// for m = 8 and m = 16.
     pub fn field(mut self, field: Field) -> Self {
         self.field = Some(field);
@@ -102,7 +102,12 @@ impl Builder {
         self
     }
 
-    /// The scheme, or what is wrong with its parameters.
+    /// The scheme.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Scheme::new`], [`Error::Unsupported`] for an option that does not go with the family, and
+    /// an error that names any value that makes no code.
     pub fn build(self) -> Result<Scheme, Error> {
         let Self {
             family,
@@ -135,7 +140,7 @@ impl Builder {
         } else {
             AnyCode::Field(self.field_code()?)
         };
-        Ok(Scheme::over(family, code))
+        Ok(Scheme::over(family, code, self.points.unwrap_or_default()))
     }
 
     /// k and r, if no more than `most` holders are asked for.

@@ -6,10 +6,11 @@ use core::ops::Range;
 use codes::Plan;
 use rand_core::CryptoRng;
 use smallvec::SmallVec;
+use wiped::Wiped;
 
 use crate::{
     Error, Scheme,
-    memory::{bytes::Bytes, stack},
+    memory::stack,
     scheme::{check_public, check_shares},
 };
 
@@ -47,6 +48,11 @@ impl Scheme {
 
 impl Dealer<'_> {
     /// Overwrites all n shares and all public columns with a fresh sharing of the secret.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::PartialUnit`], [`Error::Count`], [`Error::ShareLength`] or [`Error::PublicLength`] if the slices
+    /// do not fit the scheme and each other, and [`Error::Field`] for bytes that are not symbols.
     pub fn deal<R: CryptoRng + ?Sized>(
         &self,
         secret: &[u8],
@@ -70,6 +76,10 @@ impl Dealer<'_> {
     ///
     /// This is for known-answer tests and for rebuilding. The secret is hidden only if those shares are
     /// uniformly random columns of the code and **have never hidden another secret**.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`deal`](Self::deal).
     pub fn complete(
         &self,
         secret: &[u8],
@@ -80,6 +90,10 @@ impl Dealer<'_> {
     }
 
     /// Computes the public columns again, from the secret and its n shares.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`deal`](Self::deal).
     pub fn public(
         &self,
         secret: &[u8],
@@ -93,12 +107,10 @@ impl Dealer<'_> {
         let (random, dependent) = shares.split_at(self.scheme.random_shares());
         let mut unused: Vec<_> = dependent
             .iter()
-            .map(|_| Bytes::zeros(self.block_len().min(len)))
+            .map(|_| Wiped::zeroed(self.block_len().min(len)))
             .collect();
         self.for_each_block(secret, |column, block| {
-            let unused = unused
-                .iter_mut()
-                .map(|share| &mut share.get_mut()[..block.len()]);
+            let unused = unused.iter_mut().map(|share| &mut share[..block.len()]);
             self.encode_block(column, random, unused, public, block.clone())
         })
     }
@@ -175,13 +187,13 @@ impl Dealer<'_> {
         mut visit: impl FnMut(&[u8], Range<usize>) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let (scheme, block_len) = (self.scheme, self.block_len());
-        let room = || Bytes::zeros(block_len.min(scheme.column_len(secret.len())));
+        let room = || Wiped::zeroed(block_len.min(scheme.column_len(secret.len())));
         let mut expansion = scheme.expanded_layout().map(|layout| (layout, room()));
         for (index, part) in secret.chunks(scheme.capacity(block_len)).enumerate() {
             let column = match &mut expansion {
                 None => part,
                 Some((layout, room)) => {
-                    let column = &mut room.get_mut()[..scheme.column_len(part.len())];
+                    let column = &mut room[..scheme.column_len(part.len())];
                     layout.expand(part, column)?;
                     column
                 }

@@ -1,4 +1,9 @@
-use crate::Family;
+use alloc::vec::Vec;
+
+use crate::{
+    Family,
+    encoding::fault::{Fault, PassedOver, Shortfall},
+};
 
 /// Why a scheme, a split or a recovery was refused. No variant holds a secret or a share.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -145,6 +150,48 @@ pub enum Error {
         "this CPU or emulator computes the generator's ciphers wrongly, so shares made here could give the secret away: use another machine"
     )]
     FaultyCpu,
+    /// The text is no [name](Family::name) of a family.
+    #[error("unknown code: choose rs, classic, gevenodd, grdp or br")]
+    UnknownFamily,
+    /// A split would pass [`MAX_SPLIT_BYTES`](crate::MAX_SPLIT_BYTES), or one into stored shares
+    /// [`MAX_STORED_BYTES`](crate::stored::MAX_STORED_BYTES).
+    #[error(
+        "the shares would take {bytes} bytes, and the limit is {most}: the secret, the packet or the number of holders is too large"
+    )]
+    TooLarge {
+        /// What it would take, saturating.
+        bytes: u64,
+        /// The limit.
+        most: u64,
+    },
+    /// The allocator has no room for a split.
+    #[error("there is not enough memory for {bytes} bytes of shares")]
+    OutOfMemory {
+        /// What it would take.
+        bytes: u64,
+    },
+    /// The bytes of one stored share or of a public part cannot be read.
+    #[error("the byte string is {0}")]
+    Unreadable(Fault),
+    /// Too few of the stored shares can be used.
+    #[error("{}", Shortfall(*have, *need, passed_over))]
+    NoQuorum {
+        /// The shares that can be used.
+        have: usize,
+        /// t, unless no share tells it.
+        need: Option<usize>,
+        /// The others, in the order given.
+        passed_over: Vec<PassedOver>,
+    },
+    /// The stored shares are of two splits that both have a quorum, or that have equally many shares.
+    #[error(
+        "the shares at indices {} and {} are of different splits, and either could be meant: give the shares of one",
+        indices[0], indices[1]
+    )]
+    MixedShares {
+        /// The place of each split's first share among those given, from 0.
+        indices: [usize; 2],
+    },
     /// The field refused a parameter or a symbol.
     #[error(transparent)]
     Field(#[from] gf::Error),

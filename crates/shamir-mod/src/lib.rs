@@ -5,6 +5,7 @@ extern crate alloc;
 
 mod builder;
 mod dealer;
+mod encoding;
 mod error;
 mod family;
 mod generator;
@@ -17,15 +18,17 @@ mod prepared;
 mod recoverer;
 mod refresh;
 mod scheme;
+pub mod stored;
 
 pub use builder::Builder;
 pub use dealer::Dealer;
 pub use error::Error;
 pub use family::Family;
 pub use generator::Generator;
+pub use memory::limit::MAX_SPLIT_BYTES;
+pub use one_call::recover::{Recovered, recover};
 #[cfg(feature = "getrandom")]
-pub use one_call::split;
-pub use one_call::{Recovered, recover};
+pub use one_call::split::split;
 pub use pieces::{Public, Share};
 pub use prepared::{Prepared, TooLong};
 pub use recoverer::{Findings, Rebuilder, Recoverer};

@@ -3,23 +3,24 @@
 use alloc::vec::Vec;
 use core::fmt;
 
+use wiped::Wiped;
 use zeroize::ZeroizeOnDrop;
 
-use crate::{Error, Scheme, memory::bytes::Bytes};
+use crate::{Error, Scheme};
 
 /// One holder's share. It is wiped on drop, compared in constant time and hidden from `Debug`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Share {
     pub(crate) holder: usize,
-    pub(crate) bytes: Bytes,
+    pub(crate) bytes: Wiped,
 }
 
 impl Share {
-    /// A stored share, from a copy of its bytes.
+    /// A share from a copy of its bytes. Nothing checks them: [`stored`](crate::stored) does.
     pub fn new(holder: usize, bytes: &[u8]) -> Self {
         Self {
             holder,
-            bytes: Bytes::copy_of(bytes),
+            bytes: Wiped::copy_of(bytes),
         }
     }
 
@@ -30,7 +31,7 @@ impl Share {
 
     /// The bytes.
     pub fn as_bytes(&self) -> &[u8] {
-        self.bytes.get()
+        &self.bytes
     }
 }
 
@@ -51,7 +52,13 @@ pub struct Public {
 }
 
 impl Public {
-    /// Stored public data. There is one entry for each of the scheme's public columns, `None` if it is lost.
+    /// A public part from its pieces. There is one entry for each of the scheme's public columns, `None` if
+    /// it is lost. To keep one, use [`to_bytes`](Self::to_bytes) and [`from_bytes`](Self::from_bytes).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Count`] or [`Error::PublicLength`] if the columns do not fit the scheme and the length,
+    /// and [`Error::SecretLength`] if no column could be that long.
     pub fn new(
         scheme: Scheme,
         secret_len: usize,

@@ -1,16 +1,14 @@
 //! Shares that are handed out before their secret exists.
 
-use alloc::{boxed::Box, vec, vec::Vec};
+use alloc::{boxed::Box, vec::Vec};
 
 use rand_core::CryptoRng;
+use wiped::Wiped;
 use zeroize::ZeroizeOnDrop;
 
 use crate::{
     Error, Public, Scheme, Share,
-    memory::{
-        bytes::{Bytes, xor},
-        stack,
-    },
+    memory::{stack, xor},
 };
 
 /// The parities of shares that hide no secret yet. Column 0 enters every parity as it is, so
@@ -44,13 +42,18 @@ use crate::{
 #[derive(Debug)]
 pub struct Prepared {
     scheme: Scheme,
-    parities: Vec<Bytes>,
+    parities: Vec<Wiped>,
 }
 
 impl Scheme {
     /// Deals the shares for a later secret of up to `capacity` bytes. Only `Rs` and `Gevenodd` can, since
     /// in the other families some shares depend on the secret. Every byte must be a symbol, so a field
     /// has m = 8 or m = 16.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unsupported`] for any other family or field, and those of [`split`](Self::split) for a
+    /// secret of `capacity` bytes.
     pub fn prepare<R: CryptoRng + ?Sized>(
         &self,
         capacity: usize,
@@ -71,8 +74,7 @@ impl Scheme {
         {
             return unsupported("prepared shares in a field other than GF(2^8) and GF(2^16)");
         }
-        self.checked_column_len(capacity)?;
-        let (shares, parities) = self.deal_padded(&vec![0; capacity], rng)?;
+        let (shares, parities) = self.deal_zeros(capacity, rng)?;
         Ok((
             shares,
             Prepared {
@@ -86,10 +88,14 @@ impl Scheme {
 impl Prepared {
     /// The longest secret that fits.
     pub fn capacity(&self) -> usize {
-        self.scheme.capacity(self.parities[0].get().len())
+        self.scheme.capacity(self.parities[0].len())
     }
 
-    /// Binds the shares to this secret. One that is too long gives the state back, unused.
+    /// Binds the shares to this secret.
+    ///
+    /// # Errors
+    ///
+    /// A secret that is too long gives the state back, unused.
     pub fn publish(mut self, secret: &[u8]) -> Result<Public, TooLong> {
         if secret.len() > self.capacity() {
             return Err(TooLong {
@@ -107,16 +113,15 @@ impl Prepared {
         let expanded = self.scheme.expanded_layout();
         for parity in &mut self.parities {
             let Some(layout) = expanded else {
-                xor(parity.get_mut(), secret);
+                xor(parity, secret);
                 continue;
             };
             parity
-                .get_mut()
                 .chunks_mut(stripe)
                 .zip(secret.chunks(unit))
                 .for_each(|(stripe, rows)| xor(stripe, rows));
             layout
-                .fill_check_rows(parity.get_mut())
+                .fill_check_rows(parity)
                 .expect("a parity is whole stripes");
         }
     }

@@ -3,11 +3,12 @@
 use alloc::vec::Vec;
 
 use errata::Decoder;
+use wiped::Wiped;
 
 use crate::{
     Error, Scheme,
     dealer::Columns,
-    memory::{bytes::Bytes, stack},
+    memory::stack,
     scheme::{check_public, check_shares},
 };
 
@@ -105,13 +106,22 @@ impl Scheme {
 
     /// Plans recovery from the shares of these holders and these public columns, each in any order.
     ///
-    /// Each share beyond t can stand in for one lost public column. Over a field that works whenever the
-    /// rest determine the secret, and over a ring when enough evenly spaced columns remain.
+    /// Each share beyond t can stand in for one lost public column. That works whenever the rest determine
+    /// the secret.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooFewShares`] or [`Error::TooFewParities`] if they do not, and [`Error::UnknownHolder`],
+    /// [`Error::DuplicateShare`] or [`Error::PublicColumn`] for a number that is out of range or repeated.
     pub fn recoverer(&self, holders: &[usize], public: &[usize]) -> Result<Recoverer<'_>, Error> {
         Gathering::new(self, holders, public, &[0]).map(Recoverer)
     }
 
     /// Plans the rebuilding of all shares from those of these holders and these public columns.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`recoverer`](Self::recoverer).
     pub fn rebuilder(&self, holders: &[usize], public: &[usize]) -> Result<Rebuilder<'_>, Error> {
         Gathering::new(
             self,
@@ -129,6 +139,11 @@ impl Recoverer<'_> {
     ///
     /// The time does not depend on the bytes unless a share is wrong, and then only on how it differs
     /// from the true one.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Inconsistent`] for a contradiction that cannot be corrected, and those of
+    /// [`Dealer::deal`](crate::Dealer::deal) for slices that do not fit.
     pub fn recover(
         &self,
         shares: &[&[u8]],
@@ -144,6 +159,10 @@ impl Recoverer<'_> {
 
     /// Equation 7 and nothing else: no spare share is checked and nothing is repaired, so a wrong share
     /// gives a wrong secret. It is for shares that were authenticated by other means.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Dealer::deal`](crate::Dealer::deal) for slices that do not fit.
     pub fn recover_unchecked(
         &self,
         shares: &[&[u8]],
@@ -158,6 +177,10 @@ impl Recoverer<'_> {
 
 impl Rebuilder<'_> {
     /// As [`Recoverer::recover`], and writes the true shares of holders 1 to n to `all_shares`.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Recoverer::recover`].
     pub fn rebuild(
         &self,
         shares: &[&[u8]],
@@ -217,9 +240,9 @@ impl<'a> Gathering<'a> {
             let Some(layout) = self.scheme.expanded_layout() else {
                 return Ok(decode(&inputs, secret)?);
             };
-            let mut column = Bytes::zeros(len);
-            let result = decode(&inputs, column.get_mut())?;
-            layout.extract(column.get(), secret)?;
+            let mut column = Wiped::zeroed(len);
+            let result = decode(&inputs, &mut column)?;
+            layout.extract(&column, secret)?;
             Ok(result)
         })
     }

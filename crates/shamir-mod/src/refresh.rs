@@ -1,11 +1,15 @@
 //! Changing every share without touching the secret.
 
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 
 use rand_core::CryptoRng;
 use zeroize::ZeroizeOnDrop;
 
-use crate::{Error, Public, Share, memory::bytes::xor, scheme::check_shares};
+use crate::{
+    Error, Public, Share,
+    memory::{stack, xor},
+    scheme::check_shares,
+};
 
 /// What one holder adds to their share in a [refresh](Public::refresh). It is as secret as a share, and
 /// is likewise wiped on drop and hidden from `Debug`.
@@ -45,15 +49,17 @@ impl Public {
     /// ```
     #[doc = include_str!("../examples/refresh.rs")]
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Scheme::split`](crate::Scheme::split) for a secret of this length.
     pub fn refresh<R: CryptoRng + ?Sized>(&self, rng: &mut R) -> Result<(Vec<Delta>, Self), Error> {
         let (deltas, parities) = self
             .scheme
-            .deal_padded(&vec![0; self.scheme.capacity(self.column_len)], rng)?;
+            .deal_zeros(self.scheme.capacity(self.column_len), rng)?;
         let mut public = self.clone();
         for (column, parity) in public.columns.iter_mut().zip(&parities) {
-            column
-                .iter_mut()
-                .for_each(|column| xor(column, parity.get()));
+            column.iter_mut().for_each(|column| xor(column, parity));
         }
         Ok((deltas.into_iter().map(Delta).collect(), public))
     }
@@ -61,6 +67,10 @@ impl Public {
 
 impl Share {
     /// This share with its holder's delta added. It goes only with the public part of the same refresh.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::WrongHolder`] or [`Error::ShareLength`] if the delta is not for this share.
     pub fn refreshed(&self, delta: &Delta) -> Result<Self, Error> {
         if delta.holder() != self.holder {
             return Err(Error::WrongHolder {
@@ -74,7 +84,7 @@ impl Share {
             delta.as_bytes().len(),
         )?;
         let mut share = self.clone();
-        xor(share.bytes.get_mut(), delta.as_bytes());
+        stack::operation(|| xor(&mut share.bytes, delta.as_bytes()));
         Ok(share)
     }
 }

@@ -1,3 +1,5 @@
+use alloc::vec::Vec;
+
 use codes::{ArrayCode, Code, ReedSolomon};
 use gf::Field;
 use ring_mp::Layout;
@@ -12,11 +14,13 @@ use crate::{Builder, Error, Family};
 ///
 /// [`split`](Self::split) and [`recover`](crate::recover) take any byte string and allocate.
 /// [`dealer`](Self::dealer) and [`recoverer`](Self::recoverer) plan once and write into the caller's
-/// buffers. A plan takes time and memory in proportion to n·r.
+/// buffers. Their time grows as n·r.
 #[derive(Clone, Debug)]
 pub struct Scheme {
     family: Family,
     code: AnyCode,
+    /// The points of `Classic`, if the caller chose them.
+    points: Vec<u16>,
     /// These stand here because a short secret would spend much of its time asking the code for them.
     threshold: usize,
     holders: usize,
@@ -42,17 +46,22 @@ impl AnyCode {
 
 impl Scheme {
     /// A scheme with the smallest field of whole bytes, or the smallest prime, that has room for the holders.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Threshold`] unless 1 ≤ t ≤ n, and [`Error::TooManyHolders`] past 65,534 for `Rs`, 65,535 for
+    /// `Classic` and 8,190 for an array code.
     pub fn new(family: Family, threshold: usize, holders: usize) -> Result<Self, Error> {
         Self::builder(family, threshold, holders).build()
     }
 
-    /// A scheme whose code parameters can be chosen. Whoever stores shares should choose or record them,
-    /// since the defaults of the array codes may be retuned.
+    /// A scheme whose code parameters can be chosen. The defaults of the array codes may be retuned, so
+    /// keep them with the shares, as [`stored`](crate::stored) and [`Public::to_bytes`](crate::Public::to_bytes) do.
     pub fn builder(family: Family, threshold: usize, holders: usize) -> Builder {
         Builder::new(family, threshold, holders)
     }
 
-    pub(crate) fn over(family: Family, any: AnyCode) -> Self {
+    pub(crate) fn over(family: Family, any: AnyCode, points: Vec<u16>) -> Self {
         let code = any.get();
         Self {
             family,
@@ -64,11 +73,17 @@ impl Scheme {
                 .map_or(code.unit_len(), Layout::information_len),
             column_unit: code.unit_len(),
             code: any,
+            points,
         }
     }
 
     pub(crate) fn code(&self) -> &dyn Code {
         self.code.get()
+    }
+
+    /// The x of holders 1 to n, or nothing if each has their own number.
+    pub(crate) fn points(&self) -> &[u16] {
+        &self.points
     }
 
     /// The family.

@@ -309,3 +309,41 @@ fn debug_shows_no_secret_and_no_share() {
         "Recovered { liars: [], mended: [], .. }"
     );
 }
+
+/// Short secrets take a path of their own, up to a length and a number of holders.
+#[test]
+fn short_secrets_get_the_bytes_of_a_plan() {
+    for (t, n) in (1..=18).flat_map(|n| (1..=n).map(move |t| (t, n))) {
+        let scheme = Scheme::new(Family::Rs, t, n).unwrap();
+        let lengths = (0..=66).filter(|len| n == 5 || [1, 32, 33, 64].contains(len));
+        for len in lengths {
+            let secret = noise(&mut rng(1), len);
+            let (shares, public) = scheme.split(&secret, &mut rng(2)).unwrap();
+            let mut planned = vec![vec![0; len]; 2 * n + 1 - t];
+            let mut columns = slices(&mut planned);
+            let (random, parities) = columns.split_at_mut(n);
+            (scheme.dealer().deal(&secret, &mut rng(2), random, parities)).unwrap();
+            let columns = public.columns().iter().flatten().map(Vec::as_slice);
+            assert!((shares.iter().map(Share::as_bytes).chain(columns)).eq(&planned));
+
+            for count in [t, n.min(t + 1), n] {
+                let mut given: Vec<_> = shares.iter().cycle().skip(len).take(count).collect();
+                let recovered = recover(given.iter().copied(), &public).unwrap();
+                assert_eq!((recovered.secret(), recovered.liars()), (&*secret, &[][..]));
+                if count == t || len == 0 {
+                    continue;
+                }
+                let mut bytes = given[t / 2].as_bytes().to_vec();
+                bytes[(t + n) % len] ^= 0x40;
+                let lie = Share::new(given[t / 2].holder(), &bytes);
+                given[t / 2] = &lie;
+                match recover(given, &public) {
+                    Ok(found) => {
+                        assert!(found.secret() == secret && found.liars() == [lie.holder()])
+                    }
+                    Err(error) => assert_eq!((error, count), (Error::Inconsistent, t + 1)),
+                }
+            }
+        }
+    }
+}

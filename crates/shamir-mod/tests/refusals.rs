@@ -3,7 +3,9 @@
 mod common;
 
 use common::{rng, schemes};
-use shamir_mod::{Error, Family, Public, Scheme, Share, gf, recover, ring_mp};
+use shamir_mod::{
+    Error, Family, MAX_SPLIT_BYTES, Public, Scheme, Share, gf, recover, ring_mp, stored,
+};
 
 #[test]
 fn bad_parameters() {
@@ -181,4 +183,70 @@ fn bad_public_parts_and_buffers() {
         nibbles.split(&[16], &mut rng(1)).unwrap_err(),
         gf::Error::SymbolRange { m: 4 }.into()
     );
+}
+
+#[test]
+fn absurd_sizes_are_errors() {
+    const HUGE: usize = if usize::BITS == 64 {
+        1_000_000_000_000u64
+    } else {
+        1 << 30
+    } as usize;
+    fn too_large<T>(result: Result<T, Error>) -> bool {
+        matches!(
+            result,
+            Err(Error::TooLarge { .. } | Error::OutOfMemory { .. })
+        )
+    }
+
+    for scheme in schemes(3, 5) {
+        let lost = vec![None; scheme.public_columns()];
+        let public = Public::new(scheme.clone(), HUGE, lost).unwrap();
+        let public = Public::from_bytes(&public.to_bytes()).unwrap();
+        assert!(too_large(public.refresh(&mut rng(1))));
+        let shares = [1, 2, 3, 4, 5].map(|holder| Share::new(holder, b"short"));
+        assert!(recover(&shares, &public).is_err());
+    }
+    let scheme = Scheme::new(Family::Rs, 3, 5).unwrap();
+    assert!(too_large(scheme.prepare(HUGE, &mut rng(1))));
+
+    // The ring may refuse such a packet itself.
+    for &family in Family::ALL.iter().filter(|family| family.is_array()) {
+        if let Ok(scheme) = Scheme::builder(family, 3, 5).packet(HUGE / 8).build() {
+            assert!(too_large(scheme.split(b"key", &mut rng(1))));
+            assert!(too_large(stored::split_with(&scheme, b"key", &mut rng(1))));
+            let (shares, public) = scheme.split(b"", &mut rng(1)).unwrap();
+            for given in [&shares[2..], &shares] {
+                assert_eq!(recover(given, &public).unwrap().secret(), b"");
+            }
+        }
+    }
+
+    let crowd = Scheme::new(Family::Rs, 3, 40_000).unwrap();
+    assert_eq!(
+        crowd.split(&vec![0; 1 << 20], &mut rng(1)).unwrap_err(),
+        Error::TooLarge {
+            bytes: 79_998 << 20,
+            most: MAX_SPLIT_BYTES
+        }
+    );
+    assert_eq!(
+        stored::split_with(&crowd, &[0; 32], &mut rng(1)).unwrap_err(),
+        Error::TooLarge {
+            bytes: 40_000 * (65 + 39_999 * 32),
+            most: stored::MAX_STORED_BYTES
+        }
+    );
+}
+
+#[test]
+fn families_parse_from_their_names() {
+    for &family in Family::ALL {
+        assert_eq!(family.to_string().parse(), Ok(family));
+        assert_eq!(format!(" {family}\n").to_uppercase().parse(), Ok(family));
+        assert!(Error::UnknownFamily.to_string().contains(family.name()));
+    }
+    for text in ["", "r", "rs2", "rs classic"] {
+        assert_eq!(text.parse::<Family>(), Err(Error::UnknownFamily));
+    }
 }

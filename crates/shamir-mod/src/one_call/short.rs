@@ -1,0 +1,176 @@
+//! Keys under the default scheme, for which a plan would cost more than the arithmetic.
+//!
+//! Over GF(2^8) with α = x, multiplying by α is a shift and an XOR. Horner's rule gives the parities
+//! with nothing else, and so does the elimination that the paper uses for its array codes. Eight
+//! symbols share a word, and the exponents, which alone steer the loops, are public.
+
+use core::array;
+
+use gf::{Element, Field};
+
+use crate::{
+    Family, Scheme,
+    memory::{reveal_equal, stack},
+};
+
+const MAX_LEN: usize = 64;
+const MAX_HOLDERS: usize = 16;
+/// The bound on n·r², which is about twice the multiplications by α. Beyond it a plan is faster.
+const MAX_WORK: usize = 400;
+const DEPTH: usize = stack::depth(2 << 10);
+
+const LANES: usize = 32;
+
+/// One symbol of each of 32 codewords.
+#[derive(Clone, Copy)]
+struct Lanes([u64; LANES / 8]);
+
+impl Lanes {
+    const ZERO: Self = Self([0; LANES / 8]);
+
+    /// The symbols from `start` on, and zeros past the end.
+    #[inline]
+    fn load(column: &[u8], start: usize) -> Self {
+        let (symbols, mut padded) = (&column[start..], [0; LANES]);
+        let symbols = symbols.first_chunk().unwrap_or_else(|| {
+            padded[..symbols.len()].copy_from_slice(symbols);
+            &padded
+        });
+        let words = symbols.as_chunks().0;
+        Self(array::from_fn(|i| u64::from_ne_bytes(words[i])))
+    }
+
+    #[inline]
+    fn store(self, column: &mut [u8], start: usize) {
+        let (room, words) = (&mut column[start..], self.0.map(u64::to_ne_bytes));
+        match room.first_chunk_mut::<LANES>() {
+            Some(whole) => whole.copy_from_slice(words.as_flattened()),
+            None => room.copy_from_slice(&words.as_flattened()[..room.len()]),
+        }
+    }
+
+    #[inline]
+    fn plus(self, other: Self) -> Self {
+        Self(array::from_fn(|i| self.0[i] ^ other.0[i]))
+    }
+
+    /// The symbols times α^exponent.
+    #[inline]
+    fn times_alpha(mut self, exponent: usize) -> Self {
+        const BYTES: u64 = u64::MAX / 0xFF;
+        const REDUCTION: u64 = (Field::GF256.polynomial() as u64 & 0xFF) * BYTES;
+        for _ in 0..exponent {
+            for word in &mut self.0 {
+                let top = *word & (0x80 * BYTES);
+                let overflowed = top.wrapping_sub(top >> 7);
+                *word = ((*word ^ top) << 1) ^ (overflowed & REDUCTION);
+            }
+        }
+        self
+    }
+
+    /// The symbols times a public factor.
+    fn times(self, factor: Element) -> Self {
+        (0..8).rev().fold(Self::ZERO, |product, bit| {
+            let term = [Self::ZERO, self][usize::from(factor.value() >> bit & 1)];
+            product.times_alpha(1).plus(term)
+        })
+    }
+}
+
+/// Σ_j α^(u·j)·D_j.
+#[inline]
+fn parity(columns: &[Lanes], u: usize) -> Lanes {
+    (columns.iter().rev()).fold(Lanes::ZERO, |sum, &column| sum.times_alpha(u).plus(column))
+}
+
+/// Whether columns of `len` bytes take this path.
+#[inline]
+pub(super) fn suits(scheme: &Scheme, len: usize) -> bool {
+    len <= MAX_LEN
+        && scheme.family() == Family::Rs
+        && scheme.holders() <= MAX_HOLDERS
+        && scheme.holders() * scheme.public_columns().pow(2) <= MAX_WORK
+        && scheme.field() == Some(Field::GF256)
+}
+
+/// Equation 1. All slices have one length.
+pub(super) fn encode(secret: &[u8], shares: &[&mut [u8]], public: &mut [&mut [u8]]) {
+    stack::scrubbing::<DEPTH, _>(|| {
+        let mut columns = [Lanes::ZERO; MAX_HOLDERS + 1];
+        let columns = &mut columns[..=shares.len()];
+        for start in (0..secret.len()).step_by(LANES) {
+            columns[0] = Lanes::load(secret, start);
+            for (column, share) in columns[1..].iter_mut().zip(shares) {
+                *column = Lanes::load(share, start);
+            }
+            for (u, column) in public.iter_mut().enumerate() {
+                parity(columns, u).store(column, start);
+            }
+        }
+    });
+}
+
+/// Solves for the secret, and tells whether it did. It leaves to a plan whatever is out of the
+/// ordinary: too few shares, a lost column, a wrong holder or length, or spare shares that disagree.
+pub(super) fn solve(
+    scheme: &Scheme,
+    holders: &[usize],
+    shares: &[&[u8]],
+    public: &[&[u8]],
+    secret: &mut [u8],
+) -> bool {
+    let all = 1..=scheme.holders();
+    let known = holders.iter().filter(|holder| all.contains(holder));
+    let present = known.fold(0u32, |set, holder| set | 1 << holder);
+    if holders.len() < scheme.threshold()
+        || holders.len() != present.count_ones() as usize
+        || public.len() != scheme.public_columns()
+        || (shares.iter().chain(public)).any(|column| column.len() != secret.len())
+    {
+        return false;
+    }
+    let erased = all.filter(|holder| present >> holder & 1 == 0);
+    let scale = inverse_of_g_at_one(erased.clone());
+
+    stack::scrubbing::<DEPTH, _>(|| {
+        let mut columns = [Lanes::ZERO; MAX_HOLDERS + 1];
+        let mut sums = [Lanes::ZERO; MAX_WORK.isqrt() / 2];
+        let (columns, mut disagreement) = (&mut columns[..=scheme.holders()], Lanes::ZERO);
+        for start in (0..secret.len()).step_by(LANES) {
+            for (&holder, share) in holders.iter().zip(shares) {
+                columns[holder] = Lanes::load(share, start);
+            }
+            // Equation 3: S_u is the sum over the erased columns, of which D_0 is one.
+            let mut sums = &mut sums[..public.len()];
+            for (u, (sum, column)) in sums.iter_mut().zip(public).enumerate() {
+                *sum = Lanes::load(column, start).plus(parity(columns, u));
+            }
+            // Equation 6: S_(u+1) + α^j·S_u has no D_j.
+            for j in erased.clone() {
+                for u in 1..sums.len() {
+                    sums[u - 1] = sums[u].plus(sums[u - 1].times_alpha(j));
+                }
+                sums = sums.split_last_mut().expect("at most r − 1 are erased").1;
+            }
+            // Each sum that is left is G(1)·D_0, and there is one more for each spare share.
+            for spare in &sums[1..] {
+                let difference = spare.plus(sums[0]);
+                disagreement.0 = array::from_fn(|i| disagreement.0[i] | difference.0[i]);
+            }
+            sums[0].times(scale).store(secret, start);
+        }
+        let bits = disagreement.0.iter().fold(0, |all, word| all | word);
+        holders.len() == scheme.threshold() || reveal_equal(&bits.to_ne_bytes(), &[0; 8])
+    })
+}
+
+/// 1/Π (1 + α^j) over the erased shares: equation 7's denominator.
+fn inverse_of_g_at_one(erased: impl Iterator<Item = usize>) -> Element {
+    let field = Field::GF256;
+    let alpha = field.element(2).expect("x is in the field");
+    let product = erased.fold(Element::ONE, |product, j| {
+        field.mul_vartime(product, Element::ONE + field.pow_vartime(alpha, j as u64))
+    });
+    (field.invert_vartime(product)).expect("α^j is 1 only for multiples of 255")
+}
