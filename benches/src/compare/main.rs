@@ -9,6 +9,7 @@ mod isal;
 mod liars;
 mod parities;
 mod race;
+mod release;
 mod report;
 mod scaling;
 mod sharing;

@@ -81,10 +81,18 @@ pub(crate) fn race<S, const N: usize>(
     rounds: usize,
     mut contenders: [Contender<'_, S>; N],
 ) -> Result<[f64; N]> {
+    medians(rounds, |index| contenders[index].sample(state))
+}
+
+/// The median of each of N series, which take their samples in turns.
+pub(crate) fn medians<const N: usize>(
+    rounds: usize,
+    mut sample: impl FnMut(usize) -> Result<f64>,
+) -> Result<[f64; N]> {
     let mut samples = [const { Vec::new() }; N];
     for _ in 0..rounds {
-        for (contender, samples) in contenders.iter_mut().zip(&mut samples) {
-            samples.push(contender.sample(state)?);
+        for (index, samples) in samples.iter_mut().enumerate() {
+            samples.push(sample(index)?);
         }
     }
     Ok(samples.map(|mut samples| {

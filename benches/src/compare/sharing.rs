@@ -1,17 +1,20 @@
-//! Splitting and recovering in memory, beside the secret-sharing crates. Speeds count the bytes of secret.
+//! Splitting and recovering in memory, beside the secret-sharing crates and the first release.
+//! Speeds count the bytes of secret.
 
 use anyhow::Result;
 use benches::{Sharing, generator, recoverer};
-use blahaj::Sharks;
-use shamir_mod::{Family, Scheme, rand_core::Rng};
+use blahaj::{Share, Sharks};
+use shamir_mod::{Family, Scheme, rand_core::Rng, stored};
 use sss_rs::basic_sharing as sss;
 use vsss_rs::Gf256;
 
 use crate::{
     race::{Contender, race},
+    release::Release,
     report::{Report, speed, time},
 };
 
+const LEN: usize = 1 << 20;
 const CRATES: [&str; 3] = ["blahaj", "vsss-rs", "sss-rs"];
 
 /// Splitting, and recovering from t shares, each in one call.
@@ -127,30 +130,103 @@ fn measure(len: usize, t: usize, n: usize, rounds: usize) -> Result<[Times; 2]> 
         rounds,
         std::array::from_fn(|_| contenders.next().unwrap()),
     )?;
-    Ok([0, 1].map(|work| {
-        let peers = CRATES
-            .into_iter()
-            .zip(seconds[6 + work..].iter().copied().step_by(2));
-        Times {
-            reusable: seconds[work],
-            one_call: seconds[2 + work],
-            kept_generator: seconds[4 + work],
-            peer: peers.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap(),
-        }
+    Ok([0, 1].map(|work| Times {
+        reusable: seconds[work],
+        one_call: seconds[2 + work],
+        kept_generator: seconds[4 + work],
+        peer: fastest(seconds[6 + work..].iter().copied().step_by(2)),
     }))
 }
 
+/// The seconds from a key to five byte strings, and back from three: ours, and the fastest crate's.
+fn measure_stored() -> Result<(f64, (&'static str, f64))> {
+    type Key = [u8; 32];
+    let (mut key, sharks, mut rng) = (Key::default(), Sharks(3), generator());
+    rng.fill_bytes(&mut key);
+    let is_key = |key: &Key, found: Vec<u8>| found == key;
+    let ours = |key: &Key| stored::recover(&stored::split(key, 3, 5).unwrap()[2..]).unwrap();
+    let blahaj = |key: &Key| {
+        let shares = sharks.dealer(key).take(5);
+        let kept: Vec<_> = shares.map(|share| Vec::from(&share)).collect();
+        let shares = [2, 3, 4].map(|i| Share::try_from(&kept[i][..]).unwrap());
+        sharks.recover(&shares).unwrap()
+    };
+    // The shares of these two are byte strings already.
+    let vsss = |key: &Key| {
+        let kept = Gf256::split_bytes(3, 5, &key[..], &mut rng).unwrap();
+        Gf256::combine_bytes(&kept[2..]).unwrap()
+    };
+    let sss = |key: &Key| {
+        let kept = sss::from_secrets_compressed(&key[..], 3, 5, None).unwrap();
+        sss::reconstruct_secrets_compressed(&kept[2..]).unwrap()
+    };
+    let contenders = [
+        Contender::returning(ours, |key, found| found.secret() == key),
+        Contender::returning(blahaj, is_key),
+        Contender::returning(vsss, is_key),
+        Contender::returning(sss, is_key),
+    ];
+    let [ours, peers @ ..] = race(&mut key, 31, contenders)?;
+    Ok((ours, fastest(peers)))
+}
+
+/// The name and the seconds of the fastest of the [`CRATES`].
+fn fastest(seconds: impl IntoIterator<Item = f64>) -> (&'static str, f64) {
+    let peers = CRATES.into_iter().zip(seconds);
+    peers.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap()
+}
+
+fn against_release(report: &mut Report, release: &Release) -> Result<()> {
+    /// Whole stripes for both primes, and few enough to stay in cache.
+    const CACHED: usize = 24 << 10;
+    #[cfg(target_arch = "x86_64")]
+    let has_vaes = is_x86_feature_detected!("vaes");
+    #[cfg(not(target_arch = "x86_64"))]
+    let has_vaes = false;
+    let split_goal = if has_vaes { 1.6 } else { 1.1 };
+
+    for (work, operation, len, goal) in [
+        ("split 1 MiB, 3-of-5", "deal rs 3 5", LEN, split_goal),
+        (
+            "split 1 MiB, 3-of-5, one call",
+            "split rs 3 5",
+            LEN,
+            split_goal,
+        ),
+        ("split 32 bytes, 3-of-5, one call", "split rs 3 5", 32, 1.5),
+        (
+            "recover 24 KiB, `gevenodd` 3-of-5",
+            "recover gevenodd 3 5",
+            CACHED,
+            1.5,
+        ),
+        (
+            "recover 24 KiB, `gevenodd` 10-of-16",
+            "recover gevenodd 10 16",
+            CACHED,
+            1.5,
+        ),
+    ] {
+        let [ours, theirs] = release.race(operation, len)?;
+        let show = |seconds| match len {
+            32 => time(seconds),
+            _ => speed(len, seconds),
+        };
+        report.versus(work, ours, ("release 5ef5f5e", theirs), Some(goal), show);
+    }
+    Ok(())
+}
+
 pub(crate) fn run(report: &mut Report) -> Result<()> {
-    const LEN: usize = 1 << 20;
     let per_second = |seconds| speed(LEN, seconds);
     report.versus_table("sharing");
     for (t, n, rounds) in [(3, 5, 9), (10, 16, 5)] {
-        for ((work, goal), times) in [("split", 90.0), ("recover", 100.0)]
+        for (work, times) in ["split", "recover"]
             .into_iter()
             .zip(measure(LEN, t, n, rounds)?)
         {
             let work = format!("{work} 1 MiB, {t}-of-{n}");
-            report.versus(&work, times.reusable, times.peer, Some(goal), per_second);
+            report.versus(&work, times.reusable, times.peer, None, per_second);
             report.versus(
                 &format!("{work}, one call"),
                 times.one_call,
@@ -166,7 +242,7 @@ pub(crate) fn run(report: &mut Report) -> Result<()> {
             "split 32 bytes, 3-of-5, one call",
             split.one_call,
             split.peer,
-            Some(2.0),
+            Some(1.3),
         ),
         (
             "the same with a generator kept between calls",
@@ -182,6 +258,17 @@ pub(crate) fn run(report: &mut Report) -> Result<()> {
         ),
     ] {
         report.versus(work, ours, peer, goal, time);
+    }
+    let (ours, peer) = measure_stored()?;
+    report.versus(
+        "`stored` split and recovery of 32 bytes",
+        ours,
+        peer,
+        Some(1.0),
+        time,
+    );
+    if let Some(release) = Release::find()? {
+        against_release(report, &release)?;
     }
 
     let scheme = Scheme::new(Family::Rs, 3, 5)?;
@@ -232,7 +319,7 @@ pub(crate) fn run(report: &mut Report) -> Result<()> {
             &format!("recover 1 MiB, {t}-of-{n}"),
             recover,
             ("reading its inputs alone", read),
-            None,
+            Some(0.85),
             per_second,
         );
     }

@@ -10,7 +10,7 @@ use wiped::Wiped;
 
 use crate::{
     Error, Scheme,
-    memory::stack,
+    memory::{column::Column, stack},
     scheme::{check_public, check_shares},
 };
 
@@ -60,14 +60,24 @@ impl Dealer<'_> {
         shares: &mut [&mut [u8]],
         public: &mut [&mut [u8]],
     ) -> Result<(), Error> {
-        self.encode(secret, shares, public, |share| {
+        self.check(secret, shares, public)?;
+        self.deal_at(0, secret, rng, shares, public)
+    }
+
+    /// Deals whole units of secret into the columns from byte `start` on.
+    pub(crate) fn deal_at<R: CryptoRng + ?Sized>(
+        &self,
+        start: usize,
+        secret: &[u8],
+        rng: &mut R,
+        shares: &mut [impl Column],
+        public: &mut [impl Column],
+    ) -> Result<(), Error> {
+        let (field, layout) = (self.scheme.field(), self.scheme.layout());
+        self.encode(start, secret, shares, public, |share| {
             rng.fill_bytes(share);
-            self.scheme
-                .field()
-                .inspect(|field| field.mask_symbols(share));
-            self.scheme
-                .layout()
-                .map_or(Ok(()), |layout| Ok(layout.fill_check_rows(share)?))
+            field.inspect(|field| field.mask_symbols(share));
+            layout.map_or(Ok(()), |layout| Ok(layout.fill_check_rows(share)?))
         })
     }
 
@@ -86,7 +96,8 @@ impl Dealer<'_> {
         shares: &mut [&mut [u8]],
         public: &mut [&mut [u8]],
     ) -> Result<(), Error> {
-        self.encode(secret, shares, public, |_| Ok(()))
+        self.check(secret, shares, public)?;
+        self.encode(0, secret, shares, public, |_| Ok(()))
     }
 
     /// Computes the public columns again, from the secret and its n shares.
@@ -110,47 +121,43 @@ impl Dealer<'_> {
             .map(|_| Wiped::zeroed(self.block_len().min(len)))
             .collect();
         self.for_each_block(secret, |column, block| {
+            let random = random.iter().map(|share| &share[block.clone()]);
             let unused = unused.iter_mut().map(|share| &mut share[..block.len()]);
-            self.encode_block(column, random, unused, public, block.clone())
+            let public = public.iter_mut().map(|column| column.block(block.clone()));
+            self.encode_block(column, random, unused.chain(public))
         })
     }
 
     fn encode(
         &self,
+        start: usize,
         secret: &[u8],
-        shares: &mut [&mut [u8]],
-        public: &mut [&mut [u8]],
+        shares: &mut [impl Column],
+        public: &mut [impl Column],
         mut draw: impl FnMut(&mut [u8]) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        self.check(secret, shares, public)?;
         let (random, dependent) = shares.split_at_mut(self.scheme.random_shares());
         self.for_each_block(secret, |column, block| {
-            random
-                .iter_mut()
-                .try_for_each(|share| draw(&mut share[block.clone()]))?;
-            let dependent = dependent.iter_mut().map(|share| &mut share[block.clone()]);
-            self.encode_block(column, random, dependent, public, block.clone())
+            let block = || start + block.start..start + block.end;
+            (random.iter_mut()).try_for_each(|share| draw(share.block(block())))?;
+            let random = random.iter_mut().map(|share| &*share.block(block()));
+            let dependent = dependent.iter_mut().map(|share| share.block(block()));
+            let public = public.iter_mut().map(|column| column.block(block()));
+            self.encode_block(column, random, dependent.chain(public))
         })
     }
 
     /// One block of the dependent shares and the public columns, from that of column 0 and the random shares.
-    fn encode_block<'b>(
+    fn encode_block<'i, 'o>(
         &self,
         column: &[u8],
-        random: &[impl AsRef<[u8]>],
-        dependent: impl Iterator<Item = &'b mut [u8]>,
-        public: &'b mut [&mut [u8]],
-        block: Range<usize>,
+        random: impl Iterator<Item = &'i [u8]>,
+        results: impl Iterator<Item = &'o mut [u8]>,
     ) -> Result<(), Error> {
         let (mut inputs, mut outputs) = (Columns::new(), Columns::new());
         inputs.push(column);
-        random
-            .iter()
-            .for_each(|share| inputs.push(&share.as_ref()[block.clone()]));
-        dependent.for_each(|share| outputs.push(share));
-        public
-            .iter_mut()
-            .for_each(|column| outputs.push(&mut column[block.clone()]));
+        random.for_each(|share| inputs.push(share));
+        results.for_each(|result| outputs.push(result));
         Ok(self.encoder.apply(&inputs, &mut outputs)?)
     }
 

@@ -104,7 +104,14 @@ impl Prepared {
             });
         }
         stack::operation(|| self.add(secret));
-        Ok(self.scheme.into_public(secret.len(), self.parities))
+        let column_len = self.parities[0].len();
+        let columns = self.parities.into_iter().map(Wiped::into_public);
+        Ok(Public {
+            scheme: self.scheme,
+            secret_len: secret.len(),
+            column_len,
+            columns: columns.map(Some).collect(),
+        })
     }
 
     /// Adds column 0 to every parity.

@@ -125,6 +125,17 @@ impl AsRef<[u8]> for Wiped {
     }
 }
 
+/// Takes over the vector's block if that is full, and otherwise copies the bytes and wipes it.
+impl From<Vec<u8>> for Wiped {
+    #[inline]
+    fn from(bytes: Vec<u8>) -> Self {
+        if bytes.len() < bytes.capacity() {
+            return Self::copy_of(&zeroize::Zeroizing::new(bytes));
+        }
+        Self::whole(bytes.into())
+    }
+}
+
 impl Clone for Wiped {
     fn clone(&self) -> Self {
         Self::copy_of(self)

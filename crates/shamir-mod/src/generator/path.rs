@@ -45,7 +45,8 @@ macro_rules! kernel {
         Path {
             cipher: Cipher::Aes,
             supported,
-            step: STEP,
+            // The shares of a key at 3-of-5 then take one call.
+            step: if STEP < 256 { 256 } else { STEP },
             expand,
             write,
             // Optimised for speed, the loop keeps everything in registers.

@@ -1,5 +1,6 @@
 //! Where secret bytes lie, how much room they may take, and the little that is done to them in place.
 
+pub(crate) mod column;
 pub(crate) mod limit;
 pub(crate) mod stack;
 

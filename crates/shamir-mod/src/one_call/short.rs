@@ -7,16 +7,20 @@
 use core::array;
 
 use gf::{Element, Field};
+use rand_core::CryptoRng;
 
 use crate::{
     Family, Scheme,
-    memory::{reveal_equal, stack},
+    memory::{column::Column, reveal_equal, stack},
 };
 
 const MAX_LEN: usize = 64;
 const MAX_HOLDERS: usize = 16;
 /// The bound on n·r², which is about twice the multiplications by α. Beyond it a plan is faster.
 const MAX_WORK: usize = 400;
+/// The largest r that this allows, since r ≤ n.
+const MAX_CHECKS: usize = 7;
+const _: () = assert!((MAX_CHECKS + 1).pow(3) > MAX_WORK);
 const DEPTH: usize = stack::depth(2 << 10);
 
 const LANES: usize = 32;
@@ -94,18 +98,25 @@ pub(super) fn suits(scheme: &Scheme, len: usize) -> bool {
         && scheme.field() == Some(Field::GF256)
 }
 
-/// Equation 1. All slices have one length.
-pub(super) fn encode(secret: &[u8], shares: &[&mut [u8]], public: &mut [&mut [u8]]) {
+/// Draws the shares, and computes equation 1.
+pub(super) fn deal<R: CryptoRng + ?Sized, C: Column>(
+    secret: &[u8],
+    rng: &mut R,
+    shares: &mut [C],
+    public: &mut [C],
+) {
+    let len = secret.len();
     stack::scrubbing::<DEPTH, _>(|| {
+        (shares.iter_mut()).for_each(|share| rng.fill_bytes(share.block(0..len)));
         let mut columns = [Lanes::ZERO; MAX_HOLDERS + 1];
         let columns = &mut columns[..=shares.len()];
-        for start in (0..secret.len()).step_by(LANES) {
+        for start in (0..len).step_by(LANES) {
             columns[0] = Lanes::load(secret, start);
-            for (column, share) in columns[1..].iter_mut().zip(shares) {
-                *column = Lanes::load(share, start);
+            for (column, share) in columns[1..].iter_mut().zip(&mut *shares) {
+                *column = Lanes::load(share.block(0..len), start);
             }
             for (u, column) in public.iter_mut().enumerate() {
-                parity(columns, u).store(column, start);
+                parity(columns, u).store(column.block(0..len), start);
             }
         }
     });
@@ -135,7 +146,7 @@ pub(super) fn solve(
 
     stack::scrubbing::<DEPTH, _>(|| {
         let mut columns = [Lanes::ZERO; MAX_HOLDERS + 1];
-        let mut sums = [Lanes::ZERO; MAX_WORK.isqrt() / 2];
+        let mut sums = [Lanes::ZERO; MAX_CHECKS];
         let (columns, mut disagreement) = (&mut columns[..=scheme.holders()], Lanes::ZERO);
         for start in (0..secret.len()).step_by(LANES) {
             for (&holder, share) in holders.iter().zip(shares) {

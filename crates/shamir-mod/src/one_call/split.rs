@@ -3,13 +3,16 @@
 use alloc::vec::Vec;
 
 use rand_core::CryptoRng;
+use smallvec::SmallVec;
 use wiped::Wiped;
 
 use super::short;
 use crate::{
     Error, Public, Scheme, Share,
-    dealer::Columns,
-    memory::limit::{MAX_SPLIT_BYTES, check_room},
+    memory::{
+        column::{Column, Fresh},
+        limit::{MAX_SPLIT_BYTES, check_room},
+    },
 };
 
 /// Splits a secret among `holders`, of whom any `threshold` can [`recover`](crate::recover) it with the
@@ -53,29 +56,16 @@ impl Scheme {
         secret: &[u8],
         rng: &mut R,
     ) -> Result<(Vec<Share>, Public), Error> {
-        let (shares, columns) = self.deal_new(secret, rng)?;
-        Ok((shares, self.into_public(secret.len(), columns)))
-    }
-
-    /// The public part made of these columns.
-    pub(crate) fn into_public(self, secret_len: usize, columns: Vec<Wiped>) -> Public {
-        let column_len = (columns.first()).map_or(self.column_len(secret_len), |first| first.len());
-        let mut public = Vec::with_capacity(columns.len());
-        public.extend(columns.into_iter().map(|column| Some(column.into_public())));
-        Public {
+        let column_len = self.affordable_column_len(secret.len())?;
+        let (shares, columns) =
+            self.deal_fresh(secret, column_len, rng, |column| Some(column.take_public()))?;
+        let public = Public {
             scheme: self,
-            secret_len,
+            secret_len: secret.len(),
             column_len,
-            columns: public,
-        }
-    }
-
-    /// The column length for a secret of `len` bytes, if all its columns can be allocated.
-    pub(crate) fn affordable_column_len(&self, len: usize) -> Result<usize, Error> {
-        let column_len = self.checked_column_len(len)?;
-        let count = self.holders() + self.public_columns();
-        check_room(count, column_len as u64, MAX_SPLIT_BYTES)?;
-        Ok(column_len)
+            columns,
+        };
+        Ok((shares, public))
     }
 
     /// The shares and the parities of `len` zeros.
@@ -84,66 +74,67 @@ impl Scheme {
         len: usize,
         rng: &mut R,
     ) -> Result<(Vec<Share>, Vec<Wiped>), Error> {
-        self.affordable_column_len(len)?;
-        self.deal_new(&alloc::vec![0; len], rng)
+        let column_len = self.affordable_column_len(len)?;
+        self.deal_fresh(&alloc::vec![0; len], column_len, rng, Fresh::take_secret)
     }
 
-    /// The shares and the parities of a secret of any length.
-    fn deal_new<R: CryptoRng + ?Sized>(
+    /// The column length for a secret of `len` bytes, if all its columns can be allocated.
+    #[inline]
+    fn affordable_column_len(&self, len: usize) -> Result<usize, Error> {
+        let column_len = self.checked_column_len(len)?;
+        let count = self.holders() + self.public_columns();
+        check_room(count, column_len as u64, MAX_SPLIT_BYTES)?;
+        Ok(column_len)
+    }
+
+    /// The shares of a secret of any length, and its parities in the form that `keep` gives them.
+    #[inline]
+    fn deal_fresh<R: CryptoRng + ?Sized, P>(
         &self,
         secret: &[u8],
+        column_len: usize,
         rng: &mut R,
-    ) -> Result<(Vec<Share>, Vec<Wiped>), Error> {
-        let len = self.affordable_column_len(secret.len())?;
-        let mut shares: Vec<_> = (1..self.holders() + 1)
-            .map(|holder| Share {
-                holder,
-                bytes: Wiped::zeroed(len),
-            })
-            .collect();
-        let mut parities: Vec<_> = (0..self.public_columns())
-            .map(|_| Wiped::zeroed(len))
-            .collect();
-        let mut columns = Columns::new();
-        let buffers = shares.iter_mut().map(|share| &mut share.bytes);
-        (buffers.chain(&mut parities)).for_each(|buffer| columns.push(&mut **buffer));
+        keep: impl FnMut(&mut Fresh) -> P,
+    ) -> Result<(Vec<Share>, Vec<P>), Error> {
+        let mut columns = SmallVec::<[_; 24]>::new();
+        for _ in 0..self.holders() + self.public_columns() {
+            columns.push(Fresh::with_room(column_len));
+        }
         self.deal_padded(secret, rng, &mut columns)?;
-        drop(columns);
-        Ok((shares, parities))
+        let (shares, parities) = columns.split_at_mut(self.holders());
+        let share = |(index, column): (usize, &mut Fresh)| Share {
+            holder: index + 1,
+            bytes: column.take_secret(),
+        };
+        let shares = shares.iter_mut().enumerate().map(share).collect();
+        Ok((shares, parities.iter_mut().map(keep).collect()))
     }
 
     /// Deals a secret of any length into the shares and then the public columns, which must each have
-    /// its [column length](Self::column_len).
+    /// room for its [column length](Self::column_len).
     pub(crate) fn deal_padded<R: CryptoRng + ?Sized>(
         &self,
         secret: &[u8],
         rng: &mut R,
-        columns: &mut [&mut [u8]],
+        columns: &mut [impl Column],
     ) -> Result<(), Error> {
-        if short::suits(self, secret.len()) {
-            let (shares, public) = columns.split_at_mut(self.holders());
-            shares.iter_mut().for_each(|share| rng.fill_bytes(share));
-            short::encode(secret, shares, public);
-            return Ok(());
-        }
+        let (shares, public) = columns.split_at_mut(self.holders());
         if secret.is_empty() {
             return Ok(());
         }
+        if short::suits(self, secret.len()) {
+            short::deal(secret, rng, shares, public);
+            return Ok(());
+        }
         let dealer = self.dealer();
-        let mut deal = |part: &[u8], start: usize| {
-            let (range, mut parts) = (start..start + self.column_len(part.len()), Columns::new());
-            (columns.iter_mut()).for_each(|column| parts.push(&mut column[range.clone()]));
-            let (shares, public) = parts.split_at_mut(self.holders());
-            dealer.deal(part, rng, shares, public)
-        };
         let (whole, tail) = secret.split_at(secret.len() - secret.len() % self.secret_unit());
         if !whole.is_empty() {
-            deal(whole, 0)?;
+            dealer.deal_at(0, whole, rng, shares, public)?;
         }
         if !tail.is_empty() {
             let mut padded = Wiped::zeroed(self.secret_unit());
             padded[..tail.len()].copy_from_slice(tail);
-            deal(&padded, self.column_len(whole.len()))?;
+            dealer.deal_at(self.column_len(whole.len()), &padded, rng, shares, public)?;
         }
         Ok(())
     }

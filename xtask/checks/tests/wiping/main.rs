@@ -1,10 +1,13 @@
-//! No freed heap block may hold a secret or a share. Any 15 bytes of one in a row are found.
+//! No freed heap block may hold a secret or a share, nor may the stack that `shamir-mod` used. Any 15
+//! bytes of one in a row are found.
 
 #[allow(unsafe_code)]
 mod allocator;
 mod scheme;
 mod set;
 mod spelling;
+#[allow(unsafe_code)]
+mod stack;
 
 use std::{collections::HashMap, hint::black_box, sync::Mutex};
 
@@ -17,6 +20,8 @@ struct Search {
     runs: HashMap<[u8; 8], &'static str>,
     /// What each operation left behind.
     left: Vec<(&'static str, Vec<Remnant>)>,
+    /// The stack that some of them left.
+    stacks: Vec<(&'static str, Vec<u8>)>,
     rng: Generator,
 }
 
@@ -26,7 +31,12 @@ impl Search {
         static TURN: Mutex<()> = Mutex::new(());
         let _turn = lock(&TURN);
         let (runs, left, rng) = (HashMap::new(), Vec::new(), Generator::from_key(&[1; 32]));
-        let mut search = Self { runs, left, rng };
+        let mut search = Self {
+            runs,
+            left,
+            stacks: Vec::new(),
+            rng,
+        };
         test(&mut search);
         assert!(!search.runs.is_empty() && !search.left.is_empty());
 
@@ -38,6 +48,15 @@ impl Search {
                         "{operation} left {secret} in a block of {block_len} bytes"
                     ));
                 }
+            }
+        }
+        for (operation, stack) in &search.stacks {
+            let mut words = stack.as_rchunks().1.iter().rev().zip((0..).step_by(8));
+            let known = |(word, depth)| Some((search.runs.get::<[u8; 8]>(word)?, depth));
+            if let Some((secret, depth)) = words.find_map(known) {
+                found.push(format!(
+                    "{operation} left {secret} on the stack, {depth} bytes down"
+                ));
             }
         }
         found.dedup();
@@ -70,6 +89,13 @@ impl Search {
         self.left.push((operation, remnants));
         result
     }
+
+    /// As [`watch`](Self::watch), with this thread's stack too.
+    fn watch_all<T>(&mut self, operation: &'static str, work: impl FnOnce() -> T) -> T {
+        let (result, stack) = self.watch(operation, || stack::left_by(work));
+        self.stacks.push((operation, stack));
+        result
+    }
 }
 
 #[test]
@@ -89,4 +115,17 @@ fn a_buffer_that_is_not_wiped_is_found() {
     let expected = [("a copy", 20), ("growth", 100), ("a thread", 100)];
     let line = |(operation, len)| format!("{operation} left the secret in a block of {len} bytes");
     assert_eq!(found, expected.map(line));
+}
+
+#[test]
+fn a_copy_on_the_stack_is_found() {
+    let found = Search::run(|search| {
+        let secret = search.secret(100);
+        search.watch_all("a copy", || {
+            let mut frame = [0; 4000];
+            frame[..20].copy_from_slice(&secret[3..23]);
+            black_box(&frame);
+        });
+    });
+    assert!(found.len() == 1 && found[0].starts_with("a copy left the secret on the stack"));
 }

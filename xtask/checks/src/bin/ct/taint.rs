@@ -4,10 +4,11 @@
 use std::{collections::BTreeSet, hint::black_box};
 
 use shamir_mod::{
-    Generator, Scheme, Share,
+    Family, Generator, Scheme, Share,
     gf::{Element, Field},
     recover,
     ring_mp::Ring,
+    stored::{self, StoredShare},
 };
 use subtle::{ConditionallySelectable, ConstantTimeEq};
 
@@ -32,6 +33,7 @@ pub(crate) fn check(backends: &BTreeSet<&str>) -> bool {
     };
     watch("field elements", &field_elements);
     watch("ring elements", &ring_elements);
+    watch("keys", &keys);
     for backend in backends {
         let cases = cases(backend);
         for case in &cases {
@@ -43,6 +45,7 @@ pub(crate) fn check(backends: &BTreeSet<&str>) -> bool {
             let bytes_are_symbols = case.scheme.field().is_none_or(|f| f.degree() % 8 == 0);
             if bytes_are_symbols && case.timed {
                 watch(&case.name, &|| one_call(&case.scheme));
+                watch(&case.name, &|| stored_shares(&case.scheme, 1001));
             }
         }
         println!("{backend}: ran {} schemes", cases.len());
@@ -137,6 +140,44 @@ fn one_call(scheme: &Scheme) {
         let public = prepared.publish(&secret).unwrap();
         assert_recovered(recover(&shares, &public).unwrap().secret(), &secret);
     }
+}
+
+/// Short secrets, which are dealt and recovered without a plan.
+fn keys() {
+    for (t, n) in [(1, 1), (3, 5), (5, 9), (13, 16)] {
+        let scheme = Scheme::new(Family::Rs, t, n).unwrap();
+        for len in [5, 32, 33, 64] {
+            let secret = secret(len);
+            let (shares, public) = scheme.split(&secret, &mut generator()).unwrap();
+            for given in [&shares[n - t..], &shares] {
+                assert_recovered(recover(given, &public).unwrap().secret(), &secret);
+            }
+            stored_shares(&scheme, len);
+        }
+    }
+}
+
+/// The checksums, and a repeated and a damaged share.
+fn stored_shares(scheme: &Scheme, len: usize) {
+    let secret = secret(len);
+    let shares = stored::split_with(scheme, &secret, &mut generator()).unwrap();
+    // All but the holder's own bytes and the checksum is public, and shares are sorted by it.
+    let keep = |share: &StoredShare| {
+        let bytes = share.as_bytes();
+        let (common, own) = bytes.split_at(bytes.len() - scheme.column_len(len) - 8);
+        assert!(is_tainted(own));
+        [&revealed(common), own].concat()
+    };
+    let mut kept: Vec<_> = shares.iter().chain(&shares[..1]).map(keep).collect();
+    let quorum = stored::recover(&kept[..scheme.threshold()]).unwrap();
+    assert_recovered(quorum.secret(), &secret);
+    black_box(StoredShare::from_bytes(&kept[0]).unwrap() == shares[0]);
+
+    kept.push(kept[0].clone());
+    *kept[0].last_mut().unwrap() ^= 1;
+    let all = stored::recover(&kept).unwrap();
+    assert_eq!(all.passed_over().len(), 2);
+    assert_recovered(all.secret(), &secret);
 }
 
 fn field_elements() {

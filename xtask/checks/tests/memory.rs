@@ -1,0 +1,101 @@
+//! `shamir-mod` takes memory as its data does, and a refusal of the allocator is an error.
+
+#![allow(unsafe_code)]
+
+use std::{
+    alloc::{GlobalAlloc, Layout, System},
+    cell::Cell,
+    ptr,
+};
+
+use shamir_mod::{Error, Family, Generator, Scheme, recover, split, stored};
+
+/// What this thread has allocated. It gets no block that would take `live` past [`CAP`].
+#[derive(Clone, Copy)]
+struct Use {
+    live: usize,
+    peak: usize,
+    blocks: usize,
+}
+
+const NONE: Use = Use {
+    live: 0,
+    peak: 0,
+    blocks: 0,
+};
+const CAP: usize = 256 << 20;
+
+thread_local! {
+    static USE: Cell<Use> = const { Cell::new(NONE) };
+}
+
+struct Counting;
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+// SAFETY: every block is the system allocator's.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        let Use { live, peak, blocks } = USE.get();
+        let live = live + layout.size();
+        if live > CAP {
+            return ptr::null_mut();
+        }
+        let (peak, blocks) = (peak.max(live), blocks + 1);
+        USE.set(Use { live, peak, blocks });
+        // SAFETY: the caller's guarantees are the same.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        let live = USE.get().live.saturating_sub(layout.size());
+        USE.set(Use { live, ..USE.get() });
+        // SAFETY: the block came from `alloc` with this layout.
+        unsafe { System.dealloc(block, layout) }
+    }
+}
+
+fn measured<T>(work: impl FnOnce() -> T) -> (T, Use) {
+    USE.set(NONE);
+    (work(), USE.get())
+}
+
+const KEY: [u8; 32] = [0x2A; 32];
+
+/// A matrix of n·r coefficients would take 8 MB here.
+#[test]
+fn many_holders_take_memory_as_their_shares_do() {
+    const MOST: usize = 4 << 20;
+    let ((shares, public), dealing) = measured(|| split(&KEY, 3, 2000).unwrap());
+    assert!(dealing.peak < MOST, "{}", dealing.peak);
+    for given in [&shares[..3], &shares] {
+        let (recovered, recovery) = measured(|| recover(given, &public).unwrap());
+        assert_eq!(recovered.secret(), KEY);
+        assert!(recovery.peak < MOST, "{}", recovery.peak);
+    }
+}
+
+#[test]
+fn a_refusal_of_the_allocator_is_an_error() {
+    let scheme = Scheme::new(Family::Rs, 3, 5).unwrap();
+    let error = scheme.prepare(1 << 27, &mut Generator::from_key(&[1; 32]));
+    assert_eq!(error.unwrap_err(), Error::OutOfMemory { bytes: 1 << 30 });
+    let error = stored::split(&KEY, 3, 5000).unwrap_err();
+    assert!(matches!(error, Error::OutOfMemory { .. }));
+}
+
+#[test]
+fn a_key_takes_no_plan() {
+    // The first use of the CPU's kernels checks them.
+    split(&KEY, 3, 5).unwrap();
+
+    // Beside the results: the generator, and the locators of the scheme.
+    let ((shares, public), dealing) = measured(|| split(&KEY, 3, 5).unwrap());
+    assert!(dealing.blocks <= (5 + 1) + (3 + 1) + 2);
+    assert_eq!(measured(|| recover(&shares, &public).unwrap()).1.blocks, 1);
+
+    let (shares, dealing) = measured(|| stored::split(&KEY, 3, 5).unwrap());
+    assert!(dealing.blocks <= (5 + 1) + 2);
+    assert!(measured(|| stored::recover(&shares).unwrap()).1.blocks <= 2);
+}
