@@ -38,7 +38,7 @@ fn combine(inputs: &[impl AsRef<[u8]>], seekable: bool) -> (Outcome<u64>, Vec<u8
     let inputs = parts.filter_map(|part| match part {
         Part::Whole(input) => Some(input),
         Part::File(file) => Some(file.input()),
-        Part::Line(line) => line.share.ok().map(Input::line),
+        Part::Line(line) => Some(Input::typed(line)),
         _ => None,
     });
     (Inputs::open(inputs).combine(&mut written, run()), written)

@@ -113,6 +113,9 @@ pub enum Error {
     /// The shares need the public file, and it is not among the inputs.
     #[error("the set's public file is missing, and these shares recover nothing without it")]
     NoPublicFile,
+    /// Only a set of short shares can be printed.
+    #[error("the shares of this set are files, and only short shares can be printed")]
+    NotShort,
     /// A chunk has too few intact shares, and could not be salvaged.
     #[error(
         "chunk {chunk} is intact in only {} of the {needed} shares needed{}; \

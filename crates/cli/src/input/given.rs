@@ -5,8 +5,8 @@ use std::path::Path;
 
 use share_set::foreign::gfshare_point;
 use share_set::{
-    Error, Found, FoundLine, HeldFile, Input, Inputs, MAX_JOINED_LEN, Outcome, Part, Problem,
-    Report, SetId, SetInfo, ShareLine, Status, Unpacker,
+    Error, Found, HeldFile, Input, Inputs, MAX_JOINED_LEN, Outcome, Part, Problem, Report, SetId,
+    SetInfo, Status, Typed, Unpacker,
 };
 use wiped::Wiped;
 
@@ -24,7 +24,7 @@ use crate::ui::words::{counted, is_standard, listed, shown};
 const MAX_LINES: usize = 16384;
 
 enum Item {
-    Line(ShareLine),
+    Line(Typed),
     Held(HeldFile),
     /// With what was learnt of it.
     Stored(Stored, Input<'static>),
@@ -110,23 +110,17 @@ impl Given {
         Ok(())
     }
 
-    fn add_lines(&mut self, path: &Path, found: Vec<FoundLine>, session: &mut Session) {
-        for found in found {
-            let entry = session.add(Entry::new(path, Some(found.line)));
-            match found.share {
-                Ok(line) => self.items.push((entry, Item::Line(line))),
-                Err(error @ share_set::LineError::Version(_)) => {
-                    session.files[entry].blame(Status::Foreign, error)
-                }
-                Err(error) => session.files[entry].blame(Status::Damaged, error),
-            }
+    fn add_lines(&mut self, path: &Path, found: Vec<Typed>, session: &mut Session) {
+        for typed in found {
+            let entry = session.add(Entry::new(path, Some(typed.line())));
+            self.items.push((entry, Item::Line(typed)));
         }
     }
 
     /// Reads the headers. It can be called again if [`Self::can_reopen`].
     pub(crate) fn open(&mut self, session: &mut Session) -> Inputs<'static> {
         let inputs = Inputs::open(self.items.iter_mut().map(|(_, item)| match item {
-            Item::Line(line) => Input::line(line.clone()),
+            Item::Line(line) => Input::typed(line.clone()),
             Item::Held(file) => file.input(),
             Item::Stored(stored, input) => input.reopened(stored.reader()),
             Item::Stream(input) => input.take().expect("a pipe is opened once"),
@@ -179,7 +173,10 @@ impl Given {
             found.shares().len() < found.threshold() && found.info().is_some_and(SetInfo::is_short);
         let before = self.items.len();
         if lacks_lines && io::stdin().is_terminal() {
-            self.add_lines("-".as_ref(), prompt::shares(&inputs, &found)?, session);
+            for (line, typed) in (1..).zip(prompt::shares(&inputs, &found)?) {
+                let entry = session.add(Entry::new("-".as_ref(), Some(line)));
+                self.items.push((entry, Item::Line(typed)));
+            }
         } else if lacks_lines
             && self.stdin.is_none()
             && session.files.iter().all(|entry| entry.line.is_none())
@@ -192,13 +189,13 @@ impl Given {
             let text = text.map_err(|error| Failure::reading("-".as_ref(), &error))?;
             self.add_lines(
                 "-".as_ref(),
-                ShareLine::scan(&text).map_err(Error::from)?,
+                Typed::scan(&text).map_err(Error::from)?,
                 session,
             );
         }
         for (_, item) in &self.items[before..] {
             if let Item::Line(line) = item {
-                inputs.push_line(line.clone());
+                inputs.push_typed(line.clone());
             }
         }
         self.select(&mut inputs, session)?;

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
-use share_set::{Found, FoundLine, Inputs, LineError, SetId, ShareLine};
+use share_set::{Found, Inputs, LineError, SetId, ShareLine, Typed};
 use wiped::Wiped;
 
 use crate::sys::{self, END_KEY, Keyboard};
@@ -77,8 +77,8 @@ pub(crate) fn hidden_text_from(file: File) -> Result<Wiped> {
 }
 
 /// Asks for the short shares that `set` lacks, and takes each only if its public file vouches
-/// for it. Ctrl-D stops early.
-pub(crate) fn shares(inputs: &Inputs<'_>, set: &Found) -> Result<Vec<FoundLine>> {
+/// for it, as typed or once mended. Ctrl-D stops early.
+pub(crate) fn shares(inputs: &Inputs<'_>, set: &Found) -> Result<Vec<Typed>> {
     let mut terminal = Prompt::open()?;
     let mut have: BTreeSet<usize> = set.shares().iter().copied().collect();
     let needed = set.threshold();
@@ -100,16 +100,11 @@ pub(crate) fn shares(inputs: &Inputs<'_>, set: &Found) -> Result<Vec<FoundLine>>
             break;
         }
         let blank = typed[start..].trim_ascii().is_empty();
-        let found = ShareLine::scan(&typed).unwrap_or_default();
+        let found = Typed::scan(&typed).unwrap_or_default();
         // A share may have been wrapped over several lines.
         if !blank
-            && matches!(
-                found[..],
-                [FoundLine {
-                    share: Err(LineError::Short { .. }),
-                    ..
-                }]
-            )
+            && let [only] = &found[..]
+            && let Some(LineError::Short { .. }) = only.error()
         {
             continue;
         }
@@ -117,13 +112,21 @@ pub(crate) fn shares(inputs: &Inputs<'_>, set: &Found) -> Result<Vec<FoundLine>>
         if found.is_empty() && !blank {
             terminal.show("That is not a share: a share starts with \"shmod1\".\n");
         }
-        for mut found in found {
-            let verdict = found.share.as_ref().map_err(LineError::to_string);
-            match verdict.and_then(|line| judge(line, inputs, set, &have)) {
+        for found in found {
+            let error = found.error().map(LineError::to_string);
+            let verdict = match (found.share().or(inputs.mended(&found)), &error) {
+                (Some(line), _) => judge(line, inputs, set, &have),
+                (None, Some(error)) => Err(error.clone()),
+                (None, None) => Err("this is a part of the public file, not a share".into()),
+            };
+            match verdict {
                 Ok(index) => {
                     have.insert(index);
-                    terminal.show(&format!("Share {index} accepted.\n"));
-                    found.line = accepted.len() + 1;
+                    let mended = error.map(|error| format!(", once corrected: {error}"));
+                    terminal.show(&format!(
+                        "Share {index} accepted{}.\n",
+                        mended.unwrap_or_default()
+                    ));
                     accepted.push(found);
                 }
                 Err(reason) => terminal.show(&format!("Not accepted: {reason}. Try again.\n")),

@@ -76,14 +76,34 @@ fn a_typing_error_is_placed_and_never_shown() {
             lines[2]
         ),
     );
-    let ran = dir.refuses(1, "combine typed s/key.public -o out");
-    let ran = ran
-        .says("typed line 3: damaged: wrong character at line 3, position 50")
-        .says("have 2 of the 3");
+    let ran = dir
+        .recovers("typed s/key.public")
+        .says("typed line 3 (share 2): damaged: wrong character at line 3, position 50; corrected");
     assert!(!ran.stderr.contains(&lines[1][60..70]));
-    dir.recovers("typed s/key.public s/key.5.share")
-        .says("position 50");
-    dir.run("verify typed").exits(1).prints("position 50");
+    dir.run("verify typed s/key.public")
+        .exits(1)
+        .prints("position 50; corrected");
+    dir.run("verify typed").exits(1).prints("position 50\n");
+}
+
+#[test]
+fn eight_smudges_are_filled_in_and_nine_are_refused() {
+    let (dir, lines) = short_set();
+    let smudged = |len: usize| {
+        format!(
+            "{}{}{}",
+            &lines[0][..40],
+            "?".repeat(len),
+            &lines[0][40 + len..]
+        )
+    };
+    dir.write("smudged", smudged(8));
+    dir.recovers("smudged s/key.[23].share s/key.public")
+        .says("position 41");
+    dir.write("smudged", smudged(9));
+    dir.refuses(1, "combine smudged s/key.[23].share s/key.public -o out")
+        .says("9 marked \"?\" cannot be filled in")
+        .says("have 2 of the 3");
 }
 
 #[test]

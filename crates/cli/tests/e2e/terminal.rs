@@ -114,13 +114,15 @@ fn the_prompt_hides_and_checks_each_share() {
         .types("hello\n")
         .expect("not a share");
     terminal
-        .types(&mistyped(&line(1), 30))
-        .expect("position 31");
+        .types(&mistyped(&dir.text("other/key.1.share"), 30))
+        .expect("Not accepted: wrong character at line 1, position 31");
     terminal
         .types(&dir.text("other/key.1.share"))
         .expect("another set");
     terminal.types(&forged(&dir)).expect("not the share 7");
-    terminal.types(&line(1)).expect("Share 1 accepted");
+    terminal
+        .types(&mistyped(&line(1), 40))
+        .expect("Share 1 accepted, once corrected: wrong character at line 1, position 41");
     terminal
         .types(&line(5))
         .expect("share 5 has already been given");

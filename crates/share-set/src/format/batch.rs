@@ -191,6 +191,11 @@ impl Batch {
         &self.bytes[self.range(column, length)][self.track.shape.frame..]
     }
 
+    /// The records as they are stored.
+    pub(crate) fn stored(&self, length: usize) -> &[u8] {
+        &self.bytes[..self.track.batch_len(length)]
+    }
+
     pub(crate) fn bodies_mut(&mut self, length: usize) -> impl Iterator<Item = &mut [u8]> {
         let shape = self.track.shape;
         let records = self.bytes.chunks_exact_mut(shape.record_len(length));

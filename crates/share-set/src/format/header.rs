@@ -127,6 +127,11 @@ impl Header {
         &self.0[..COMMON_LEN]
     }
 
+    /// All but the check bytes.
+    pub(crate) fn signed_bytes(&self) -> &[u8] {
+        &self.0[..PLAIN_LEN]
+    }
+
     pub(crate) fn piece(&self) -> Piece {
         Piece::numbered(little_endian(&self.0[COMMON_LEN..SIGNATURE_AT]) as usize)
     }

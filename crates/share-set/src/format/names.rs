@@ -98,6 +98,11 @@ impl SetId {
         (digits >= 32).then_some(Self { bytes, digits })
     }
 
+    /// The part that a share line carries.
+    pub(crate) fn prefix(&self) -> &[u8] {
+        &self.bytes[..16]
+    }
+
     fn digits(&self) -> impl Iterator<Item = u8> {
         self.bytes
             .into_iter()

@@ -110,7 +110,7 @@ impl Inputs<'_> {
         scrubbed(|| recover(&set, self.groups.remove(0), &mut self.reports, target, run))
     }
 
-    fn outcome<T>(self, result: Result<T>) -> Outcome<T> {
+    pub(super) fn outcome<T>(self, result: Result<T>) -> Outcome<T> {
         Outcome {
             result,
             reports: self.reports,

@@ -15,6 +15,8 @@ pub(crate) struct Member<'a> {
     pub(crate) input: usize,
     pub(crate) piece: Piece,
     pub(crate) cursor: Cursor<'a>,
+    /// Its header without the check bytes, if that was signed.
+    pub(crate) header: Option<Vec<u8>>,
 }
 
 /// The inputs of one set.
@@ -23,8 +25,12 @@ pub(crate) struct Group<'a> {
     pub(crate) info: Option<SetInfo>,
     pub(crate) files: Vec<Member<'a>>,
     pub(crate) lines: Vec<(usize, ShareLine)>,
+    /// Inputs of numbered lines, but for one that stands among the files for all of them.
+    pub(crate) numbered: Vec<usize>,
     /// The key record of a short or spread set, if it was sound, once it has been read.
     pub(crate) keys: Option<Option<KeyRecord>>,
+    /// Both copies of it as a public file stores them, if both were sound.
+    pub(crate) stored_keys: Option<Vec<u8>>,
     /// The shares of the key that the files of a spread set hold, ascending.
     pub(crate) key_shares: Vec<ShareLine>,
 }
@@ -36,7 +42,9 @@ impl Group<'_> {
             info: None,
             files: Vec::new(),
             lines: Vec::new(),
+            numbered: Vec::new(),
             keys: None,
+            stored_keys: None,
             key_shares: Vec::new(),
         }
     }
@@ -55,14 +63,14 @@ impl Group<'_> {
             .iter()
             .map(|file| file.input)
             .chain(self.lines.iter().map(|&(input, _)| input))
+            .chain(self.numbered.iter().copied())
     }
 
     /// The lines that nothing speaks against, copies included.
     pub(crate) fn good_lines(&self, reports: &[Report]) -> impl Iterator<Item = &ShareLine> {
-        let good = self
-            .lines
-            .iter()
-            .filter(|(input, _)| reports[*input].problems().is_empty());
+        let good = self.lines.iter().filter(|(input, _)| {
+            matches!(reports[*input].problems(), [] | [Problem::Corrected(_)])
+        });
         good.map(|(_, line)| line)
     }
 

@@ -24,6 +24,8 @@ pub(crate) struct File<'a> {
     pub(crate) identity: Option<(SetInfo, Piece)>,
     /// How far ahead of the stream the records should start: not at all after a signed header.
     pub(crate) records_ahead: usize,
+    /// Its header without the check bytes, if that is signed.
+    pub(crate) header: Option<Vec<u8>>,
 }
 
 /// Reads the header of each stream, and tries the damaged ones under the others.
@@ -34,6 +36,7 @@ pub(crate) fn identify(mut streams: Vec<Stream<'_>>) -> Vec<File<'_>> {
         report: Report::default(),
         identity: None,
         records_ahead: 0,
+        header: None,
     };
     let mut files: Vec<_> = streams.into_iter().map(new).collect();
     if let Err(cpu) = self_check::signatures() {
@@ -115,6 +118,7 @@ impl File<'_> {
         };
         self.stream.skip(sure.saturating_add_signed(at));
         self.records_ahead = len - sure;
+        self.header = Some(header.signed_bytes().into());
         sets.found.insert((set.fingerprint(), piece));
         self.identity = Some((set, piece));
     }

@@ -16,14 +16,16 @@ use crate::read::group::{Group, Member};
 use crate::read::identify::identify;
 use crate::read::report::{Problem, Report};
 use crate::read::spelling::Journey;
+use crate::read::typed::assemble;
 use crate::text::line::ShareLine;
+use crate::text::line::typed::Typed;
 
 /// Something that may be a piece of a set.
 pub struct Input<'a>(Given<'a>);
 
 enum Given<'a> {
     File(Stream<'a>, Journey),
-    Line(ShareLine),
+    Line(Typed),
 }
 
 impl<'a> Input<'a> {
@@ -58,7 +60,16 @@ impl<'a> Input<'a> {
 
     /// A short share.
     pub fn line(line: ShareLine) -> Self {
-        Self(Given::Line(line))
+        Self::typed(line.into())
+    }
+
+    /// What [`Typed::scan`] has found.
+    ///
+    /// The numbered lines of all the inputs are pooled, and stand for the public file if they are
+    /// complete and its signatures hold. A mistyped line is used only if the public file confirms
+    /// its mended form, and is reported either way.
+    pub fn typed(typed: Typed) -> Self {
+        Self(Given::Line(typed))
     }
 }
 
@@ -76,7 +87,7 @@ pub struct Inputs<'a> {
     pub(crate) reports: Vec<Report>,
     pub(crate) groups: Vec<Group<'a>>,
     /// The position in `groups` of each set, under its fingerprint and the part that lines carry.
-    known: HashMap<SetId, usize>,
+    pub(super) known: HashMap<SetId, usize>,
     /// The first input that is each piece of each set.
     firsts: HashMap<(SetId, Piece), usize>,
 }
@@ -95,6 +106,7 @@ impl<'a> Inputs<'a> {
             }
         }
         let reports = vec![Report::default(); streams.len() + lines.len()];
+        let pools = assemble(&mut lines, &mut streams, &mut positions);
         let mut this = Self {
             reports,
             groups: Vec::new(),
@@ -113,11 +125,13 @@ impl<'a> Inputs<'a> {
                     input,
                     piece,
                     cursor: Cursor::new(file.stream, file.records_ahead),
+                    header: file.header,
                 });
             }
         }
+        pools.into_iter().for_each(|pooled| this.add_pooled(pooled));
         for (input, line) in lines {
-            this.add_line(input, line);
+            this.add_typed(input, line);
         }
         this
     }
@@ -135,7 +149,7 @@ impl<'a> Inputs<'a> {
         self.groups[*self.known.get(&SetId::from(*line.set()))?].vouches_for(line)
     }
 
-    fn add_line(&mut self, input: usize, line: ShareLine) {
+    pub(super) fn add_line(&mut self, input: usize, line: ShareLine) {
         let group = self.join(input, SetId::from(*line.set()), Piece::Share(line.index()));
         let group = &mut self.groups[group];
         if group.vouches_for(&line) == Some(false) {
@@ -145,7 +159,7 @@ impl<'a> Inputs<'a> {
     }
 
     /// Enters an input as a piece of a set, and returns the position of that set's group.
-    fn join(&mut self, input: usize, id: SetId, piece: Piece) -> usize {
+    pub(super) fn join(&mut self, input: usize, id: SetId, piece: Piece) -> usize {
         let group = *self.known.entry(id).or_insert_with(|| {
             self.groups.push(Group::new(id));
             self.groups.len() - 1

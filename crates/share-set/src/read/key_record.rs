@@ -34,6 +34,9 @@ impl Group<'_> {
             let (best, copies_agree) = best_of(set, copies, reports);
             agreed &= copies_agree;
             let length = best.track.shape.chunk;
+            if set.is_short() && best.length() == Some(length) && best.health() != Health::Lost {
+                self.stored_keys = Some(best.stored(length).into());
+            }
             for column in 0..best.track.columns {
                 let signed = best.length() == Some(length) && best.is_good(column);
                 let mut body = best.body(column, length);

@@ -5,6 +5,8 @@ use std::{fmt, io};
 use crate::error::Error;
 use crate::format::crypto::self_check::FaultyCpu;
 use crate::format::names::{Piece, SetId};
+use crate::text::line::error::LineError;
+use crate::text::line::numbered;
 
 /// The result of a call that read a set, with what it learnt about the inputs either way.
 #[derive(Debug)]
@@ -96,6 +98,22 @@ pub enum Problem {
     Extended,
     /// It is a line with a good checksum, but not a share that this set's dealer made.
     WrongLine,
+    /// It is a mistyped line, and is not used: it could not be mended, or nothing confirms that.
+    Mistyped(LineError),
+    /// It is a mistyped line. It was mended and is used, as the public file confirms the result.
+    Corrected(LineError),
+    /// It has numbered lines of a public file, and no input has some of the others.
+    MissingLines {
+        /// Their numbers, ascending from 1.
+        missing: Vec<usize>,
+        /// How many lines the file has.
+        count: usize,
+    },
+    /// It has numbered lines with good checksums, but not those that the set's dealer signed.
+    UnsignedLines {
+        /// Their numbers, ascending. With no right ones to compare them to, none is named.
+        lines: Vec<usize>,
+    },
     /// It is validly signed, and disagrees with other validly signed data.
     Contradiction {
         /// The first chunk at which it does.
@@ -168,6 +186,21 @@ impl fmt::Display for Problem {
             ),
             Self::Extended => f.write_str("it has extra bytes after its end"),
             Self::WrongLine => f.write_str("not a share that this set's public file vouches for"),
+            Self::Mistyped(error) => error.fmt(f),
+            Self::Corrected(error) => write!(f, "{error}; corrected, as the public file confirms"),
+            Self::MissingLines { missing, count } => write!(
+                f,
+                "of its {count} numbered lines, the public file lacks {}",
+                numbered::listed(missing)
+            ),
+            Self::UnsignedLines { lines } if lines.is_empty() => {
+                f.write_str("the numbered lines fail the public file's signatures")
+            }
+            Self::UnsignedLines { lines } => write!(
+                f,
+                "the public file's signatures reject its numbered {}",
+                numbered::listed(lines)
+            ),
             Self::Contradiction { chunk } => {
                 write!(
                     f,
@@ -191,11 +224,15 @@ pub struct Report {
 impl Report {
     /// The problems, summed up.
     pub fn status(&self) -> Status {
-        use Problem::{NewerVersion, NotAShare, OtherSet, Read, Unsupported};
+        use Problem::{Mistyped, NewerVersion, NotAShare, OtherSet, Read, Unsupported};
         let foreign = |p| {
             matches!(
                 p,
-                &(NotAShare | NewerVersion { .. } | Unsupported | OtherSet)
+                &(NotAShare
+                    | NewerVersion { .. }
+                    | Unsupported
+                    | OtherSet
+                    | Mistyped(LineError::Version(_)))
             )
         };
         match self.problems[..] {

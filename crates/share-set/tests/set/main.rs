@@ -11,4 +11,5 @@ mod short;
 mod spread;
 mod streams;
 mod support;
+mod typed;
 mod upkeep;

@@ -15,16 +15,13 @@ fn short(threshold: usize, holders: usize) -> Set {
 
 const ALPHABET: &str = "qpzry9x8gf2tvdw0s3jn54khce6mua7l";
 
-/// The symbols of a line, without its checksum.
-fn symbols(line: &ShareLine) -> Vec<u8> {
-    line.to_text().trim_end()[6..88]
-        .chars()
-        .map(|c| ALPHABET.find(c).unwrap() as u8)
-        .collect()
-}
-
 /// The line with one symbol changed, and a good checksum.
 fn altered(line: &ShareLine, symbol: usize) -> ShareLine {
+    forged(&line.to_text(), symbol).parse().unwrap()
+}
+
+/// The same for the text of a line of either kind.
+pub(crate) fn forged(line: &str, symbol: usize) -> String {
     const GENERATOR: [u128; 5] = [
         0x3d59d273535ea62d897,
         0x7a9becb6361c6c51507,
@@ -40,19 +37,27 @@ fn altered(line: &ShareLine, symbol: usize) -> ShareLine {
     };
     let mut symbols = symbols(line);
     symbols[symbol] ^= 1;
+    let name: [u8; 5] = line.as_bytes()[..5].try_into().unwrap();
     let fed = [
-        &b"shmod".map(|c| c >> 5)[..],
+        &name.map(|c| c >> 5)[..],
         &[0],
-        &b"shmod".map(|c| c & 31),
+        &name.map(|c| c & 31),
         &symbols,
         &[0; 15],
     ];
     let checksum = fed.concat().into_iter().fold(1, feed) ^ 0x43381e570bf4798ab26;
     symbols.extend((0..15).rev().map(|i| (checksum >> (5 * i) & 31) as u8));
-    let text = symbols
-        .iter()
-        .map(|&symbol| ALPHABET.as_bytes()[usize::from(symbol)]);
-    parse(&Vec::from_iter(b"shmod1".iter().copied().chain(text))).remove(0)
+    let letter = |&symbol: &u8| char::from(ALPHABET.as_bytes()[usize::from(symbol)]);
+    line[..6]
+        .chars()
+        .chain(symbols.iter().map(letter))
+        .collect()
+}
+
+/// The symbols of a line, without its checksum.
+fn symbols(line: &str) -> Vec<u8> {
+    let data = line[6..line.len() - 15].chars();
+    data.map(|c| ALPHABET.find(c).unwrap() as u8).collect()
 }
 
 pub(crate) fn parse(text: &[u8]) -> Vec<ShareLine> {
@@ -79,7 +84,7 @@ fn the_public_file_is_about_the_size_of_the_secret() {
 #[test]
 fn the_cipher_and_commitments_are_as_the_format_says() {
     let mut set = short(1, 1);
-    let bits: Vec<_> = symbols(&set.lines[0])[5..]
+    let bits: Vec<_> = symbols(&set.lines[0].to_text())[5..]
         .iter()
         .flat_map(|s| (0..5).rev().map(move |i| s >> i & 1))
         .collect();

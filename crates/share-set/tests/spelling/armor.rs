@@ -100,7 +100,7 @@ fn blocks_and_lines_in_one_text_keep_their_places() {
         assert_eq!(problems(&set.recovers(&inputs)), [&[]; 4]);
         let line = |part: &Part<'_>| match part {
             Part::File(file) => file.line().unwrap(),
-            Part::Line(found) => found.line,
+            Part::Line(found) => found.line(),
             other => panic!("{other:?}"),
         };
         let places: Vec<_> = parts(&inputs, true).iter().map(line).collect();

@@ -90,7 +90,7 @@ pub(crate) fn open(inputs: &[Vec<u8>], seekable: bool) -> Inputs<'_> {
     let input = |part| match part {
         Part::Whole(input) => input,
         Part::File(file) => file.input(),
-        Part::Line(line) => Input::line(line.share.unwrap()),
+        Part::Line(line) => Input::typed(line),
         other => panic!("{other:?}"),
     };
     Inputs::open(parts(inputs, seekable).into_iter().map(input))

@@ -26,7 +26,7 @@ use crate::read::unpack::outline::{End, HEADER_ROOM, Outline, Outliner};
 use crate::read::unpack::part::{HeldFile, Part, Shared, UnpackError};
 use crate::read::unpack::returns::{Restorer, lacks_returns};
 use crate::text::decode::{MAX_TEXT_LEN, TextError};
-use crate::text::line::FoundLine;
+use crate::text::line::typed::Typed;
 use crate::text::transfer::is_text;
 
 /// The longest input that may hold more than one file: 16 MiB.
@@ -91,7 +91,7 @@ enum Item {
     },
     /// The input itself, and what was learnt of it.
     Whole(Journey),
-    Line(FoundLine),
+    Line(Typed),
     Unusable(UnpackError),
 }
 

@@ -10,7 +10,7 @@ use crate::read::inputs::Input;
 use crate::read::report::Status;
 use crate::read::spelling::Journey;
 use crate::text::decode::TextError;
-use crate::text::line::FoundLine;
+use crate::text::line::typed::Typed;
 
 /// One thing in an input.
 #[derive(Debug)]
@@ -21,8 +21,8 @@ pub enum Part<'a> {
     Whole(Input<'a>),
     /// A file that had to be taken out of the input.
     File(HeldFile),
-    /// A share line.
-    Line(FoundLine),
+    /// A share line, or numbered lines, for [`Input::typed`].
+    Line(Typed),
     /// Why the input, or the rest of it, gives nothing.
     Unusable(UnpackError),
 }

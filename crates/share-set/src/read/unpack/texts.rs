@@ -10,7 +10,7 @@ use crate::read::unpack::{Findings, Item, MAX_PARTS, Streams, Unpacker, joined};
 use crate::text::armor::find::{Block, Blocks};
 use crate::text::armor::read::Unarmor;
 use crate::text::decode::{Plain, looks_like_text};
-use crate::text::line::ShareLine;
+use crate::text::line::typed::Typed;
 
 /// A decoded text, and its blocks.
 struct Survey {
@@ -76,12 +76,12 @@ pub(super) fn goes_on(start: &[u8]) -> bool {
         || matches!(&survey.blocks[..], [block] if !block.closed && survey.streams(block))
 }
 
-/// The share lines of a text, each with its line.
+/// The share lines and numbered lines of a text, each with its line.
 fn lines(text: &[u8]) -> Vec<(usize, Item)> {
-    match ShareLine::scan(text) {
+    match Typed::scan(text) {
         Ok(lines) => (lines
             .into_iter()
-            .map(|found| (found.line, Item::Line(found))))
+            .map(|found| (found.line(), Item::Line(found))))
         .collect(),
         Err(error) => vec![(usize::MAX, Item::Unusable(error.into()))],
     }

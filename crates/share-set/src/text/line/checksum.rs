@@ -1,6 +1,8 @@
 //! The long checksum of BIP 93: a BCH code over GF(32) of length 1023 and distance 9.
 //!
-//! It detects any eight wrong symbols and locates any four. The `bech32` crate's engine
+//! It detects any eight wrong symbols. It mends e wrong ones and f erased ones, whose places are
+//! known, as long as 2e + f ≤ 8. That takes eight of its 15 symbols, and the other seven check
+//! the result. The `bech32` crate's engine
 //! branches on the data, so [`Residue`] steps the same register with masks; a test holds
 //! the two together.
 
@@ -8,10 +10,12 @@ use bech32::primitives::checksum::{HrpFe32Iter, PackedFe32};
 use bech32::primitives::{Field, LfsrIter};
 use bech32::{Checksum, Fe32, Fe1024, Hrp};
 
-use super::PREFIX;
+use super::kind::{Kind, PREFIX_LEN};
 
 /// Symbols of checksum at the end of a line.
 pub(super) const LEN: usize = 15;
+/// One for each root of the generator.
+pub(super) const MAX_ERASURES: usize = 8;
 
 pub(super) enum Long {}
 
@@ -37,8 +41,8 @@ impl Checksum for Long {
 pub(super) struct Residue(u128);
 
 impl Residue {
-    pub(super) fn of<'a>(symbols: impl IntoIterator<Item = &'a u8>) -> Self {
-        let name = Hrp::parse_unchecked(&PREFIX[..PREFIX.len() - 1]);
+    pub(super) fn of<'a>(kind: Kind, symbols: impl IntoIterator<Item = &'a u8>) -> Self {
+        let name = Hrp::parse_unchecked(&kind.prefix()[..PREFIX_LEN - 1]);
         let prefix = HrpFe32Iter::new(&name).map(Fe32::to_u8);
         let symbols = symbols.into_iter().copied();
         prefix.chain(symbols).fold(Self(1), Self::then)
@@ -57,8 +61,13 @@ impl Residue {
         self.0 == Long::TARGET_RESIDUE
     }
 
-    /// The places of up to four wrong symbols among `len`, in ascending order.
-    pub(super) fn locate_vartime(self, len: usize) -> Option<Vec<usize>> {
+    /// The places of the wrong symbols among `len`, ascending, besides those that are `erased`.
+    pub(super) fn locate_vartime(self, len: usize, erased: &[usize]) -> Option<Vec<usize>> {
+        match erased.len() {
+            ..MAX_ERASURES => {}
+            MAX_ERASURES => return Some(Vec::new()),
+            _ => return None,
+        }
         let difference = self.0 ^ Long::TARGET_RESIDUE;
         let coefficients: Vec<Fe1024> = (0..LEN)
             .rev()
@@ -69,9 +78,14 @@ impl Residue {
             |lead: Fe1024, rest: &[Fe1024], x: Fe1024| rest.iter().fold(lead, |sum, c| sum * x + c);
         let root = Long::ROOT_GENERATOR;
         let first = root.powi(*Long::ROOT_EXPONENTS.start() as i64);
-        let syndromes: Vec<Fe1024> = (root.powers().zip(Long::ROOT_EXPONENTS))
+        let mut syndromes: Vec<Fe1024> = (root.powers().zip(Long::ROOT_EXPONENTS))
             .map(|(step, _)| horner(Fe1024::ZERO, &coefficients, first * step))
             .collect();
+        // S_j is the sum of e·X^j over the errors, so S_(j+1) + X·S_j leaves out the one at X.
+        for place in erased {
+            let x = root.powi((len - 1 - place) as i64);
+            syndromes = syndromes.windows(2).map(|s| s[1] + s[0] * x).collect();
+        }
 
         // The locator vanishes at root^j when the j-th symbol from the end is wrong.
         let register = LfsrIter::berlekamp_massey(&syndromes);
@@ -89,9 +103,41 @@ impl Residue {
 }
 
 /// Fills in the last [`LEN`] symbols of `body`, which start as zeros.
-pub(super) fn seal(body: &mut [u8]) {
-    let sum = Residue::of(&*body).0 ^ Long::TARGET_RESIDUE;
+pub(super) fn seal(kind: Kind, body: &mut [u8]) {
+    let sum = Residue::of(kind, &*body).0 ^ Long::TARGET_RESIDUE;
     for (power, symbol) in body.iter_mut().rev().take(LEN).enumerate() {
         *symbol = sum.unpack(power);
     }
+}
+
+/// Corrects the `erased` symbols of `body` and the wrong ones, and says whether the checksum holds.
+pub(super) fn mend_vartime(kind: Kind, body: &mut [u8], erased: &[usize]) -> bool {
+    let residue = Residue::of(kind, &*body);
+    let Some(mut places) = residue.locate_vartime(body.len(), erased) else {
+        return false;
+    };
+    places.extend(erased);
+
+    // The residue is linear over GF(2) in the bits at these places, so elimination finds which
+    // to flip. A row is a change to the residue, and the set of bits that makes it.
+    let reduce = |row: (u128, u64), basis: &[(u128, u64)]| {
+        let step =
+            |row: (u128, u64), pivot: &(u128, u64)| row.min((row.0 ^ pivot.0, row.1 ^ pivot.1));
+        basis.iter().fold(row, step)
+    };
+    let bits = || {
+        places
+            .iter()
+            .flat_map(|&place| (0..5).map(move |bit| (place, 1u8 << bit)))
+    };
+    let mut basis = Vec::new();
+    for (i, (place, bit)) in bits().enumerate() {
+        let change = (place + 1..body.len()).fold(Residue(bit.into()), |sum, _| sum.then(0));
+        basis.push(reduce((change.0, 1 << i), &basis));
+    }
+    let (left, flips) = reduce((residue.0 ^ Long::TARGET_RESIDUE, 0), &basis);
+    for (i, (place, bit)) in bits().enumerate() {
+        body[place] ^= bit * (flips >> i & 1) as u8;
+    }
+    left == 0
 }

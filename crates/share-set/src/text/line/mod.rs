@@ -1,36 +1,40 @@
-//! A share as one line of text: `shmod1`, 82 characters of data and 15 of checksum.
+//! Lines to be printed and typed: a holder's share, and the numbered parts of a public file.
 //!
-//! The line is a Bech32 string under the long checksum of BIP 93. Its characters are
+//! A line is a Bech32 string under the long checksum of BIP 93. Its characters are
 //! mapped and summed with masks, not tables or branches. Two things do depend on them:
 //! sorting a text into letters, digits and the rest, and the search for a typing error,
-//! which runs only after a checksum has failed.
+//! which leaves alone every line whose checksum holds.
 
 mod checksum;
+pub(crate) mod error;
+mod handwriting;
+mod kind;
+#[cfg(test)]
+mod mending_tests;
+pub(crate) mod numbered;
 mod scan;
+mod slip;
 #[cfg(test)]
 mod tests;
+pub(crate) mod typed;
 
 use std::fmt;
+use std::str::FromStr;
 
-use subtle::{ConditionallySelectable, ConstantTimeEq};
 use zeroize::Zeroizing;
 
-pub use scan::{FoundLine, LineError, Position};
+use self::error::LineError;
+use self::kind::{Kind, regroup};
+use self::scan::sightings;
+use crate::text::decode::{self, TextError};
 
-/// Bech32's human-readable part and its separator.
-const PREFIX: &str = "shmod1";
-const ALPHABET: &[u8; 32] = b"qpzry9x8gf2tvdw0s3jn54khce6mua7l";
-const VERSION: u8 = 1;
-
-/// Symbols for the version, the index and the threshold.
-const HEAD_LEN: usize = 5;
 /// Bytes of fingerprint and of share, which fill 77 symbols but for one zero bit.
 const PAYLOAD_LEN: usize = 16 + 32;
-const DATA_LEN: usize = HEAD_LEN + (8 * PAYLOAD_LEN).div_ceil(5);
-/// Symbols after the prefix.
-const BODY_LEN: usize = DATA_LEN + checksum::LEN;
 
-/// One holder's share of a short set. It is wiped on drop and hidden from `Debug`.
+/// One holder's share of a short set: `shmod1`, 82 characters of data and 15 of checksum. It is
+/// wiped on drop and hidden from `Debug`.
+///
+/// It parses from a text that holds one share, in any form that [`ShareLine::scan`] takes.
 #[derive(Clone)]
 pub struct ShareLine {
     index: u16,
@@ -38,6 +42,16 @@ pub struct ShareLine {
     set: [u8; 16],
     /// Boxed, so that moving a line leaves no copy of the share behind.
     share: Box<Zeroizing<[u8; 32]>>,
+}
+
+/// A share line, or the remains of one, found by [`ShareLine::scan`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct FoundLine {
+    /// The line of the text on which it starts, from 1.
+    pub line: usize,
+    /// The share, or what is wrong with it.
+    pub share: Result<ShareLine, LineError>,
 }
 
 impl ShareLine {
@@ -51,6 +65,28 @@ impl ShareLine {
             set,
             share,
         }
+    }
+
+    /// Finds every share line in a text, in order. A mistyped one is an error:
+    /// [`Typed::scan`](crate::Typed::scan) is the search that mends it.
+    ///
+    /// The text may be UTF-8, UTF-16, UTF-32 or a Western code page, in either letter case,
+    /// grouped, wrapped, quoted, coloured and surrounded by notes.
+    ///
+    /// # Errors
+    ///
+    /// The text is too long, or holds more than 4,096 shares.
+    pub fn scan(bytes: &[u8]) -> Result<Vec<FoundLine>, TextError> {
+        let sightings = sightings(Kind::Share, &decode::decode(bytes)?)?;
+        let found = sightings.into_iter().map(|sighting| FoundLine {
+            line: sighting.line,
+            share: match sighting.error {
+                Some(error) => Err(error),
+                None => (sighting.body.and_then(|body| Self::from_body(&body)))
+                    .ok_or(LineError::Malformed),
+            },
+        });
+        Ok(found.collect())
     }
 
     /// The holder's number, from 1.
@@ -77,29 +113,31 @@ impl ShareLine {
         let mut payload = Zeroizing::new([0; PAYLOAD_LEN]);
         payload[..16].copy_from_slice(&self.set);
         payload[16..].copy_from_slice(self.share());
-
-        let mut body = Zeroizing::new([0; BODY_LEN]);
-        body[0] = VERSION;
-        for (at, number) in [(1, self.index), (3, self.threshold)] {
-            body[at] = (number >> 5) as u8;
-            body[at + 1] = (number & 31) as u8;
-        }
-        regroup(&*payload, 8, &mut body[HEAD_LEN..DATA_LEN], 5);
-        checksum::seal(&mut *body);
-        spell(&*body)
+        Kind::Share.write([self.index, self.threshold], |data| {
+            regroup(&*payload, 8, data, 5)
+        })
     }
 
-    /// Reads the symbols of a version 1 line whose checksum holds.
-    fn from_body(body: &[u8; BODY_LEN]) -> Option<Self> {
-        let number = |at: usize| u16::from(body[at]) << 5 | u16::from(body[at + 1]);
-        let (index, threshold) = (number(1), number(3));
-        if index == 0 || threshold == 0 || body[DATA_LEN - 1] & 1 != 0 {
+    /// Reads the symbols of a line whose checksum holds.
+    fn from_body(body: &[u8]) -> Option<Self> {
+        let ([index, threshold], data) = Kind::Share.fields(body)?;
+        if data.last()? & 1 != 0 {
             return None;
         }
         let mut payload = Zeroizing::new([0; PAYLOAD_LEN]);
-        regroup(&body[HEAD_LEN..DATA_LEN], 5, &mut *payload, 8);
+        regroup(data, 5, &mut *payload, 8);
         let (set, share) = (payload.first_chunk()?, payload.last_chunk()?);
         Some(Self::new(index, threshold, *set, share))
+    }
+}
+
+impl FromStr for ShareLine {
+    type Err = LineError;
+
+    fn from_str(text: &str) -> Result<Self, LineError> {
+        let mut found = Self::scan(text.as_bytes()).map_err(|_| LineError::NotOneShare)?;
+        let only = found.pop().filter(|_| found.is_empty());
+        only.ok_or(LineError::NotOneShare)?.share
     }
 }
 
@@ -111,35 +149,4 @@ impl fmt::Debug for ShareLine {
             .field("set", &self.set)
             .finish_non_exhaustive()
     }
-}
-
-/// Copies a string of bits, highest first, between groups of two widths. `to` starts as zeros.
-fn regroup(from: &[u8], from_width: usize, to: &mut [u8], to_width: usize) {
-    for at in 0..(from.len() * from_width).min(to.len() * to_width) {
-        let bit = from[at / from_width] >> (from_width - 1 - at % from_width) & 1;
-        to[at / to_width] |= bit << (to_width - 1 - at % to_width);
-    }
-}
-
-/// The prefix and the character of each symbol, with room for a line end.
-fn spell(body: &[u8]) -> Zeroizing<String> {
-    let mut text = Zeroizing::new(String::with_capacity(PREFIX.len() + body.len() + 2));
-    text.push_str(PREFIX);
-    for symbol in body {
-        let mut character = 0;
-        for (value, letter) in (0u8..).zip(ALPHABET) {
-            character.conditional_assign(letter, symbol.ct_eq(&value));
-        }
-        text.push(char::from(character & 0x7f));
-    }
-    text
-}
-
-/// The symbol that a lower-case character spells, or 0 if it spells none.
-fn symbol_of(character: u8) -> u8 {
-    let mut symbol = 0;
-    for (value, letter) in (0u8..).zip(ALPHABET) {
-        symbol.conditional_assign(&value, character.ct_eq(letter));
-    }
-    symbol
 }

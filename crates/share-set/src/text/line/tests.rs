@@ -3,7 +3,11 @@ use bech32::{Checksum, Fe32};
 use proptest::prelude::*;
 
 use super::checksum::Long;
+use super::error::Position;
 use super::*;
+
+const PREFIX: &str = Kind::Share.prefix();
+const BODY_LEN: usize = Kind::Share.body_len();
 
 fn sample(index: u16) -> ShareLine {
     let share = blake3::hash(&index.to_le_bytes());
@@ -180,8 +184,8 @@ fn a_good_checksum_is_not_enough() {
     let sealed = |head: &[u8], len: usize| {
         let mut body = vec![0; len];
         body[..head.len()].copy_from_slice(head);
-        checksum::seal(&mut body);
-        found(spell(&body).as_bytes())
+        checksum::seal(Kind::Share, &mut body);
+        found(Kind::Share.spell(&body).as_bytes())
     };
     assert_eq!(
         sealed(&[2, 0, 1, 0, 1], BODY_LEN),
@@ -233,5 +237,18 @@ proptest! {
             typed.splice(i..(i + len).min(typed.len()), [byte]);
         }
         prop_assert!(found(&typed).into_iter().flatten().all(|line| line == text(7)));
+    }
+}
+
+#[test]
+fn a_text_with_one_share_parses() {
+    let parsed = |text: &str| text.parse().map(|line: ShareLine| line.index());
+    assert_eq!(
+        parsed(&format!("Mine: {}\n", text(4).to_uppercase())),
+        Ok(4)
+    );
+    assert_eq!(parsed(&text(4)[..50]), Err(LineError::Short { found: 50 }));
+    for other in [String::new(), text(1) + &text(2)] {
+        assert_eq!(parsed(&other), Err(LineError::NotOneShare));
     }
 }

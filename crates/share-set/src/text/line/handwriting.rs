@@ -1,0 +1,140 @@
+//! Reading a line that was copied by hand or from a stained page.
+//!
+//! The alphabet has no `o`, `i`, `1` or `b`, so each of those has a likely reading, and `?` marks a
+//! character that could not be read. The checksum does the rest. What comes out is only a guess,
+//! for the public file to confirm.
+
+use std::ops::Range;
+
+use zeroize::Zeroizing;
+
+use super::checksum::mend_vartime;
+use super::error::LineError;
+use super::kind::{Kind, PREFIX_LEN, Symbols, VERSION, symbol_of};
+use super::scan::{Cursor, Sighting, counts, in_alphabet};
+use crate::text::decode::OTHER;
+
+const UNREADABLE: u8 = b'?';
+/// Stands for each letter of a line whose checksum holds.
+const HIDDEN: u8 = 0;
+/// The most places in one text that are tried as the start of a line.
+const MAX_TRIES: usize = 8192;
+
+/// A line that this module has made something of.
+pub(super) struct Reading {
+    pub(super) sighting: Sighting,
+    /// Whether it has a `?`, which the plain search takes for punctuation.
+    pub(super) is_marked: bool,
+}
+
+/// Reads whatever starts like a line, outside the ascending ranges of letters that are `sound`.
+pub(super) fn readings_vartime(text: &[u8], sound: &[Range<usize>]) -> Vec<Reading> {
+    let marks = marks(text, sound);
+    let mut cursor = Cursor::new(text, is_mark);
+    let (mut readings, mut tries, mut unreadable) = (Vec::new(), 0, 0);
+    for (start, prefix) in marks.windows(PREFIX_LEN).enumerate() {
+        for kind in Kind::ALL {
+            if tries == MAX_TRIES || prefix.contains(&HIDDEN) || unlike(kind, prefix) > 2 {
+                continue;
+            }
+            tries += 1;
+            let rest = &marks[start..];
+            let len = (rest.iter().take(kind.len())).take_while(|&&c| c != HIDDEN);
+            cursor.find(start);
+            let typed = &rest[..len.count()];
+            readings.extend(read(kind, typed, start, start - unreadable, cursor.clone()));
+        }
+        unreadable += usize::from(prefix[0] == UNREADABLE);
+    }
+    readings
+}
+
+fn is_mark(c: u8) -> bool {
+    counts(c) | (c == UNREADABLE)
+}
+
+/// The letters, digits and question marks of a text, in the case in which they were typed.
+fn marks(text: &[u8], sound: &[Range<usize>]) -> Zeroizing<Vec<u8>> {
+    let mut marks = Zeroizing::new(Vec::with_capacity(text.len()));
+    let (mut sound, mut letter) = (sound.iter().peekable(), 0);
+    for &c in text.iter().filter(|&&c| is_mark(c)) {
+        while sound.next_if(|range| range.end <= letter).is_some() {}
+        let is_sound = sound.peek().is_some_and(|range| range.start <= letter);
+        marks.push(if is_sound { HIDDEN } else { c });
+        letter += usize::from(c != UNREADABLE);
+    }
+    marks
+}
+
+/// The character of the alphabet that `c` most likely stands for.
+fn likely(c: u8) -> u8 {
+    match c {
+        b'o' | b'O' => b'0',
+        b'i' | b'I' | b'1' => b'l',
+        b'b' => b'6',
+        b'B' => b'8',
+        _ => c | 0x20,
+    }
+}
+
+/// How many of these marks can be read, and look like something other than the prefix.
+fn unlike(kind: Kind, prefix: &[u8]) -> usize {
+    let differs = |&(&typed, wanted): &(&u8, u8)| {
+        typed != UNREADABLE && likely(typed | 0x20) != likely(wanted)
+    };
+    let pairs = prefix.iter().zip(kind.prefix().bytes());
+    pairs.filter(differs).count()
+}
+
+/// Reads the line that may start at mark `start`, which is letter `letter`, of the cursor's text.
+fn read(
+    kind: Kind,
+    typed: &[u8],
+    start: usize,
+    letter: usize,
+    mut cursor: Cursor<'_>,
+) -> Option<Reading> {
+    let line = cursor.find(start).line;
+    let marked = |marks: &[u8]| marks.iter().filter(|&&c| c == UNREADABLE).count();
+    let (prefix, rest) = typed.split_at(PREFIX_LEN);
+    let is_whole = rest.len() == kind.body_len();
+    let body = is_whole.then(|| mend(kind, rest)).flatten();
+    let error = match &body {
+        Some(body) => {
+            let right = kind.spell(body);
+            let wrong = (0..typed.len()).filter(|&i| typed[i] | 0x20 != right.as_bytes()[i]);
+            LineError::Wrong(wrong.map(|i| cursor.find(start + i)).collect())
+        }
+        // With no checksum to go by, only a clear start tells a line from a note.
+        None if unlike(kind, prefix) > 0 || marked(prefix) > 1 => return None,
+        None if symbol_of(likely(*rest.first()?)) != VERSION => return None,
+        None if !is_whole => LineError::short(kind, typed.len()),
+        None => match marked(rest) {
+            0 => LineError::Checksum,
+            marked => LineError::Unreadable { marked },
+        },
+    };
+    let sighting = Sighting {
+        kind,
+        line,
+        start: letter + PREFIX_LEN - marked(prefix),
+        body,
+        error: Some(error),
+    };
+    Some(Reading {
+        sighting,
+        is_marked: marked(typed) > 0,
+    })
+}
+
+/// Mends a body, believing the likely readings at first, then all but those of `b`, then none.
+fn mend(kind: Kind, typed: &[u8]) -> Option<Symbols> {
+    let doubts: [fn(u8) -> bool; 3] = [|_| false, |c| c == b'b', |c| !in_alphabet(c)];
+    doubts.into_iter().find_map(|doubts| {
+        let is_erased = |c: u8| c == UNREADABLE || c == OTHER || doubts(c | 0x20);
+        let erased: Vec<_> = (0..typed.len()).filter(|&i| is_erased(typed[i])).collect();
+        let mut body: Symbols =
+            Zeroizing::new(typed.iter().map(|&c| symbol_of(likely(c))).collect());
+        mend_vartime(kind, &mut body, &erased).then_some(body)
+    })
+}

@@ -1,0 +1,114 @@
+//! The two kinds of line, which have one alphabet and one checksum.
+
+use subtle::{ConditionallySelectable, ConstantTimeEq};
+use zeroize::Zeroizing;
+
+use super::checksum;
+
+const ALPHABET: &[u8; 32] = b"qpzry9x8gf2tvdw0s3jn54khce6mua7l";
+/// The first symbol of every body.
+pub(super) const VERSION: u8 = 1;
+/// Characters in Bech32's human-readable part and its separator.
+pub(super) const PREFIX_LEN: usize = 6;
+/// Symbols for the version and two numbers, with which every body starts.
+pub(super) const HEAD_LEN: usize = 5;
+
+/// Values of five bits, one for each character after the prefix.
+pub(super) type Symbols = Zeroizing<Vec<u8>>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    /// One holder's share.
+    Share,
+    /// A part of the public file.
+    Numbered,
+}
+
+impl Kind {
+    pub(super) const ALL: [Self; 2] = [Self::Share, Self::Numbered];
+
+    pub(super) const fn prefix(self) -> &'static str {
+        match self {
+            Self::Share => "shmod1",
+            Self::Numbered => "shpub1",
+        }
+    }
+
+    /// Symbols after the prefix.
+    pub(super) const fn body_len(self) -> usize {
+        match self {
+            Self::Share => 97,
+            Self::Numbered => 154,
+        }
+    }
+
+    /// The longest body that any version may have.
+    pub(super) const fn max_body_len(self) -> usize {
+        match self {
+            Self::Share => 120 - PREFIX_LEN,
+            Self::Numbered => 180 - PREFIX_LEN,
+        }
+    }
+
+    /// Characters in a whole line.
+    pub(super) const fn len(self) -> usize {
+        PREFIX_LEN + self.body_len()
+    }
+
+    /// The line with these two numbers, each from 1 to 1023, and the symbols that `fill` writes.
+    pub(super) fn write(
+        self,
+        numbers: [u16; 2],
+        fill: impl FnOnce(&mut [u8]),
+    ) -> Zeroizing<String> {
+        let mut body = Zeroizing::new(vec![0; self.body_len()]);
+        body[0] = VERSION;
+        for (at, number) in [1, 3].into_iter().zip(numbers) {
+            body[at] = (number >> 5) as u8;
+            body[at + 1] = (number & 31) as u8;
+        }
+        fill(&mut body[HEAD_LEN..self.body_len() - checksum::LEN]);
+        checksum::seal(self, &mut body);
+        self.spell(&body)
+    }
+
+    /// The numbers and the symbols that [`Self::write`] made this body from, if it can have.
+    pub(super) fn fields(self, body: &[u8]) -> Option<([u16; 2], &[u8])> {
+        if body.len() != self.body_len() || body[0] != VERSION {
+            return None;
+        }
+        let numbers = [1, 3].map(|at| u16::from(body[at]) << 5 | u16::from(body[at + 1]));
+        (!numbers.contains(&0)).then(|| (numbers, &body[HEAD_LEN..body.len() - checksum::LEN]))
+    }
+
+    /// The prefix and the character of each symbol, with room for a line end.
+    pub(super) fn spell(self, body: &[u8]) -> Zeroizing<String> {
+        let mut text = Zeroizing::new(String::with_capacity(PREFIX_LEN + body.len() + 2));
+        text.push_str(self.prefix());
+        for symbol in body {
+            let mut character = 0;
+            for (value, letter) in (0u8..).zip(ALPHABET) {
+                character.conditional_assign(letter, symbol.ct_eq(&value));
+            }
+            text.push(char::from(character & 0x7f));
+        }
+        text
+    }
+}
+
+/// The symbol that a lower-case character spells, or 0 if it spells none.
+pub(super) fn symbol_of(character: u8) -> u8 {
+    let mut symbol = 0;
+    for (value, letter) in (0u8..).zip(ALPHABET) {
+        symbol.conditional_assign(&value, character.ct_eq(letter));
+    }
+    symbol
+}
+
+/// Copies a string of bits, highest first, between groups of two widths. `to` starts as zeros.
+pub(super) fn regroup(from: &[u8], from_width: usize, to: &mut [u8], to_width: usize) {
+    for at in 0..(from.len() * from_width).min(to.len() * to_width) {
+        let bit = from[at / from_width] >> (from_width - 1 - at % from_width) & 1;
+        to[at / to_width] |= bit << (to_width - 1 - at % to_width);
+    }
+}

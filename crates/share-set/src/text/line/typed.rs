@@ -1,0 +1,133 @@
+//! Every line in a text, of both kinds, with a guess at each that is mistyped.
+
+use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, HashMap};
+
+use super::ShareLine;
+use super::error::LineError;
+use super::handwriting::{Reading, readings_vartime};
+use super::kind::Kind;
+use super::numbered::NumberedLine;
+use super::scan::{MAX_LINES, Sighting, sightings};
+use crate::text::decode::{self, TextError};
+
+/// What was typed, pasted or read from a QR code: one share line, the sound numbered lines that a
+/// text has of one public file, or one mistyped numbered line.
+///
+/// Give each to [`Input::typed`](crate::Input::typed), the mistyped ones too. Numbered lines are
+/// then pooled, and a mistyped line is mended if the public file confirms the result.
+#[derive(Clone, Debug)]
+pub struct Typed {
+    line: usize,
+    /// Beside an error, this is a guess.
+    pub(crate) content: Content,
+    pub(crate) error: Option<LineError>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Content {
+    Share(ShareLine),
+    /// At least one line, and all of one series.
+    Numbered(Vec<NumberedLine>),
+    Illegible,
+}
+
+impl Typed {
+    /// Finds the share lines and numbered lines in a text, in order. The text may be in any form
+    /// that [`ShareLine::scan`] takes.
+    ///
+    /// # Errors
+    ///
+    /// The text is too long, or holds more than 4,096 shares and mistyped lines.
+    pub fn scan(bytes: &[u8]) -> Result<Vec<Self>, TextError> {
+        let mut found: Vec<Self> = Vec::new();
+        let mut series = HashMap::new();
+        for typed in all_sightings(&decode::decode(bytes)?)?.map(Self::of) {
+            if let (Content::Numbered(more), None) = (&typed.content, &typed.error) {
+                let first = *series.entry(more[0].series).or_insert(found.len());
+                if let Some(Content::Numbered(lines)) = found.get_mut(first).map(|t| &mut t.content)
+                {
+                    lines.extend_from_slice(more);
+                    continue;
+                }
+            }
+            if found.len() == MAX_LINES {
+                return Err(TextError::TooManyShares { limit: MAX_LINES });
+            }
+            found.push(typed);
+        }
+        Ok(found)
+    }
+
+    /// The line of the text on which it starts, from 1.
+    pub fn line(&self) -> usize {
+        self.line
+    }
+
+    /// What is wrong with it as it stands, whether or not that can be mended.
+    pub fn error(&self) -> Option<&LineError> {
+        self.error.as_ref()
+    }
+
+    /// The share, if this is a share line that needs no mending.
+    pub fn share(&self) -> Option<&ShareLine> {
+        match (&self.content, &self.error) {
+            (Content::Share(share), None) => Some(share),
+            _ => None,
+        }
+    }
+
+    fn of(sighting: Sighting) -> Self {
+        let content = sighting.body.and_then(|body| match sighting.kind {
+            Kind::Share => ShareLine::from_body(&body).map(Content::Share),
+            Kind::Numbered => {
+                NumberedLine::from_body(&body).map(|line| Content::Numbered(vec![line]))
+            }
+        });
+        Self {
+            line: sighting.line,
+            error: (sighting.error).or(content.is_none().then_some(LineError::Malformed)),
+            content: content.unwrap_or(Content::Illegible),
+        }
+    }
+}
+
+/// A share that has been read already, as if it stood on line 1.
+impl From<ShareLine> for Typed {
+    fn from(share: ShareLine) -> Self {
+        Self {
+            line: 1,
+            content: Content::Share(share),
+            error: None,
+        }
+    }
+}
+
+/// What the plain search finds, and in its place or beside it what reading as handwriting does.
+fn all_sightings(text: &[u8]) -> Result<impl Iterator<Item = Sighting> + use<>, TextError> {
+    let mut all = BTreeMap::new();
+    for kind in Kind::ALL {
+        let found = sightings(kind, text)?.into_iter();
+        all.extend(found.map(|sighting| (sighting.start, sighting)));
+    }
+    let sound: Vec<_> = all.values().filter_map(Sighting::sound_letters).collect();
+    for reading in readings_vartime(text, &sound) {
+        match all.entry(reading.sighting.start) {
+            Entry::Vacant(place) => drop(place.insert(reading.sighting)),
+            Entry::Occupied(mut plain) if is_better(&reading, plain.get()) => {
+                plain.insert(reading.sighting);
+            }
+            Entry::Occupied(_) => {}
+        }
+    }
+    Ok(all.into_values())
+}
+
+/// One that mends is better than one that does not. Otherwise the plain search says more exactly
+/// what happened, unless it has overlooked a `?`.
+fn is_better(reading: &Reading, plain: &Sighting) -> bool {
+    match (reading.sighting.body.is_some(), plain.body.is_some()) {
+        (mends, plain_mends) if mends != plain_mends => mends,
+        _ => reading.is_marked && !matches!(plain.error, None | Some(LineError::Version(_))),
+    }
+}
