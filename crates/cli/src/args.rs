@@ -71,6 +71,12 @@ pub(crate) enum Command {
     ///
     /// Old and new files do not mix, but a quorum of the old ones still recovers the secret.
     Reshare(Reshare),
+    /// Make a printable PDF for each share of a short set
+    ///
+    /// Give the public file and any of the shares. NAME.I.pdf holds share I and, for a secret of
+    /// up to 8 KiB, the public file, as QR codes and as text, with instructions. Any T sheets
+    /// recover the secret. A PDF is as secret as its share, and printers keep copies.
+    Sheets(Sheets),
 }
 
 #[derive(Debug, Args)]
@@ -180,6 +186,30 @@ pub(crate) struct Reshare {
     /// The threshold of those shares, so that spare ones can check and correct the rest
     #[arg(long, value_name = "T", requires = "format")]
     pub(crate) from_threshold: Option<NonZeroUsize>,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Sheets {
+    #[command(flatten)]
+    pub(crate) from: Paths,
+    /// The directory to write to, created if need be
+    #[arg(short, long, value_name = "DIR")]
+    pub(crate) output: PathBuf,
+    /// The size of the paper
+    #[arg(long, default_value = "a4", ignore_case = true)]
+    pub(crate) paper: Paper,
+    /// A heading for each sheet, of at most 120 Western European characters
+    #[arg(long, value_name = "TEXT")]
+    pub(crate) title: Option<String>,
+    /// What the files' names start with [default: as in the files given]
+    #[arg(long)]
+    pub(crate) name: Option<OsString>,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub(crate) enum Paper {
+    A4,
+    Letter,
 }
 
 #[derive(Clone, Copy, Debug)]

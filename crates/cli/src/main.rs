@@ -47,6 +47,7 @@ fn run(command: &Command, session: &mut Session) -> Result<()> {
         Command::Verify(args) => commands::verify(args, session),
         Command::Inspect(args) => commands::inspect(args, session),
         Command::Repair(args) => commands::repair(args, session),
+        Command::Sheets(args) => commands::sheets(args, session),
         Command::Reshare(args) => commands::reshare(args, session),
     }
 }

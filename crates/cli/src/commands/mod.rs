@@ -6,6 +6,7 @@ mod combine;
 mod inspect;
 mod repair;
 mod reshare;
+mod sheets;
 mod split;
 mod verify;
 
@@ -13,5 +14,6 @@ pub(crate) use combine::combine;
 pub(crate) use inspect::inspect;
 pub(crate) use repair::repair;
 pub(crate) use reshare::reshare;
+pub(crate) use sheets::sheets;
 pub(crate) use split::split;
 pub(crate) use verify::verify;

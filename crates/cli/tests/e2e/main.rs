@@ -10,6 +10,7 @@ mod foreign;
 mod manual;
 mod messages;
 mod outputs;
+mod sheets;
 mod short;
 mod spread;
 mod support;

@@ -128,6 +128,8 @@ fn all_sightings(text: &[u8]) -> Result<impl Iterator<Item = Sighting> + use<>, 
 fn is_better(reading: &Reading, plain: &Sighting) -> bool {
     match (reading.sighting.body.is_some(), plain.body.is_some()) {
         (mends, plain_mends) if mends != plain_mends => mends,
-        _ => reading.is_marked && !matches!(plain.error, None | Some(LineError::Version(_))),
+        _ if matches!(plain.error, None | Some(LineError::Version(_))) => false,
+        // A `?` on an earlier line belongs to a note.
+        _ => reading.is_marked && reading.sighting.line >= plain.line,
     }
 }

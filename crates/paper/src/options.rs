@@ -1,0 +1,111 @@
+//! What a caller chooses about the sheets.
+
+use std::time::SystemTime;
+
+use crate::draw::font::encode;
+
+/// The most characters in a title.
+const MAX_TITLE_LEN: usize = 120;
+
+/// A size of paper.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Paper {
+    /// 210 × 297 mm.
+    #[default]
+    A4,
+    /// 8½ × 11 inches.
+    Letter,
+}
+
+impl Paper {
+    /// Width and height in points.
+    pub(crate) fn size(self) -> [f32; 2] {
+        match self {
+            Self::A4 => [595.28, 841.89],
+            Self::Letter => [612.0, 792.0],
+        }
+    }
+}
+
+/// Why a title cannot be printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum TitleError {
+    /// The font lacks this character.
+    #[error(
+        "the sheet's font cannot show {:?} (U+{:04X}) in the title: it has only the letters and \
+         signs of Western European languages",
+        .0,
+        u32::from(*.0)
+    )]
+    Character(char),
+    /// The title has this many characters, which is too many.
+    #[error("the title has {0} characters, and a sheet has room for {MAX_TITLE_LEN}")]
+    TooLong(usize),
+}
+
+/// The paper, title and date of a set's sheets.
+#[derive(Clone, Debug, Default)]
+pub struct SheetOptions {
+    pub(crate) paper: Paper,
+    pub(crate) title: Option<String>,
+    date: Option<SystemTime>,
+}
+
+impl SheetOptions {
+    /// A4, with no title of its own and today's date.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the size of the paper.
+    #[must_use]
+    pub fn paper(self, paper: Paper) -> Self {
+        Self { paper, ..self }
+    }
+
+    /// Sets the title, which anyone who sees a sheet can read. A blank one counts as none.
+    ///
+    /// # Errors
+    ///
+    /// It has more than 120 characters, or one that is not a printable one of Windows-1252.
+    pub fn title(self, title: &str) -> Result<Self, TitleError> {
+        if let Some(character) = title.chars().find(|&c| encode(c).is_none()) {
+            return Err(TitleError::Character(character));
+        }
+        let len = title.chars().count();
+        if len > MAX_TITLE_LEN {
+            return Err(TitleError::TooLong(len));
+        }
+        let title = Some(title.trim().to_owned()).filter(|title| !title.is_empty());
+        Ok(Self { title, ..self })
+    }
+
+    /// Sets the date: the day in UTC on which `time` falls, from 1970 to 9999.
+    #[must_use]
+    pub fn date(self, time: SystemTime) -> Self {
+        let date = Some(time);
+        Self { date, ..self }
+    }
+
+    /// The date as "1 March 2030", which no country reads another way.
+    pub(crate) fn day(&self) -> String {
+        const MONTHS: &str =
+            "January February March April May June July August September October November December";
+        let since =
+            (self.date.unwrap_or_else(SystemTime::now)).duration_since(SystemTime::UNIX_EPOCH);
+        let mut days = since.unwrap_or_default().as_secs() / 86_400;
+        for year in 1970..=9999 {
+            let leap = u64::from(year % 4 == 0 && (year % 100 != 0 || year % 400 == 0));
+            let lengths = [31, 28 + leap, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+            for (month, len) in MONTHS.split(' ').zip(lengths) {
+                if days < len {
+                    return format!("{} {month} {year}", days + 1);
+                }
+                days -= len;
+            }
+        }
+        "31 December 9999".into()
+    }
+}

@@ -1,0 +1,208 @@
+//! The public file, in bands: a row of codes, and below it the numbered lines that they hold.
+//!
+//! A band never crosses a page, and nothing stands beside a line's text but its number, so that
+//! the text comes out of the PDF in one piece.
+
+use std::ops::Range;
+
+use qrcode::EcLevel;
+use zeroize::Zeroizing;
+
+use crate::draw::canvas::{BLACK, Canvas, MUTED, TINT};
+use crate::draw::code::{Code, Symbol};
+use crate::draw::font::Face;
+use crate::sheet::{WIDTH, words};
+
+/// Characters between two spaces, and such groups in each of a numbered line's two rows.
+const GROUP: usize = 5;
+const GROUPS: usize = 16;
+/// The room for the heading on the first page, and for the caption above a code.
+const HEADING: f32 = 15.0;
+const CAPTION: f32 = 8.0;
+/// The white modules that a code needs on each side.
+const QUIET: f32 = 4.0;
+
+/// How tightly the lines are set.
+#[derive(Clone, Copy)]
+struct Scale {
+    symbol: Symbol,
+    lines_per_code: usize,
+    codes_per_band: usize,
+    /// The side of a module, and the size of the text, in points.
+    module: f32,
+    text: f32,
+}
+
+const ROOMY: Scale = Scale {
+    symbol: Symbol {
+        version: 13,
+        level: EcLevel::M,
+    },
+    lines_per_code: 3,
+    codes_per_band: 3,
+    module: 2.2,
+    text: 8.7,
+};
+const NARROW: Scale = Scale {
+    codes_per_band: 4,
+    module: 1.75,
+    ..ROOMY
+};
+const DENSE: Scale = Scale {
+    symbol: Symbol {
+        version: 14,
+        level: EcLevel::L,
+    },
+    lines_per_code: 4,
+    codes_per_band: 4,
+    module: 1.71,
+    text: 7.0,
+};
+/// The tighter ones serve only to keep a sheet to one page. No module is under 0.6 mm.
+const SCALES: [Scale; 5] = [
+    ROOMY,
+    Scale { text: 8.0, ..ROOMY },
+    NARROW,
+    Scale {
+        text: 7.5,
+        ..NARROW
+    },
+    DENSE,
+];
+
+impl Scale {
+    fn side(self) -> f32 {
+        self.symbol.side() as f32 * self.module
+    }
+
+    /// The captions and the codes, with their white.
+    fn codes_height(self) -> f32 {
+        CAPTION + self.side() + 2.0 * QUIET * self.module
+    }
+
+    fn line_height(self) -> f32 {
+        2.3 * self.text
+    }
+
+    /// Places the bands of `count` lines in the room on the first page, and in that on later ones.
+    fn bands(self, count: usize, [first, later]: &[Range<f32>; 2]) -> Vec<Band> {
+        let (mut page, mut room) = (0, first.start + HEADING..first.end);
+        let per_band = self.lines_per_code * self.codes_per_band;
+        let band = |start: usize| {
+            let lines = start..count.min(start + per_band);
+            let height = self.codes_height() + lines.len() as f32 * self.line_height();
+            if room.start + height > room.end {
+                (page, room) = (page + 1, later.clone());
+            }
+            let top = room.start;
+            room.start += height + 8.0;
+            Band { page, top, lines }
+        };
+        (0..count).step_by(per_band).map(band).collect()
+    }
+}
+
+struct Band {
+    page: usize,
+    top: f32,
+    /// Its lines, counted from 0.
+    lines: Range<usize>,
+}
+
+pub(super) struct Layout<'a> {
+    lines: &'a [String],
+    scale: Scale,
+    top: f32,
+    bands: Vec<Band>,
+    codes: Vec<Code>,
+}
+
+impl<'a> Layout<'a> {
+    /// `rooms` are the heights that are free on the first page, and on each later one.
+    pub(super) fn new(lines: &'a [String], rooms: &[Range<f32>; 2]) -> Self {
+        let bands = |scale: Scale| scale.bands(lines.len(), rooms);
+        let fits = |&scale: &Scale| bands(scale).iter().all(|band| band.page == 0);
+        let scale = SCALES.into_iter().find(fits).unwrap_or(ROOMY);
+        let code = |lines| Code::new(scale.symbol, lines);
+        Self {
+            lines,
+            scale,
+            top: rooms[0].start,
+            bands: bands(scale),
+            codes: lines.chunks(scale.lines_per_code).map(code).collect(),
+        }
+    }
+
+    pub(super) fn pages(&self) -> usize {
+        self.bands.last().map_or(1, |band| band.page + 1)
+    }
+
+    pub(super) fn draw(&self, canvas: &mut Canvas, page: usize) {
+        if page == 0 {
+            let y = self.top + 9.0;
+            canvas.text(0.0, y, Face::Bold.at(10.5), BLACK, words::PUBLIC_FILE);
+            canvas.text_to(
+                WIDTH,
+                y,
+                Face::Plain.at(8.0),
+                MUTED,
+                words::ABOUT_PUBLIC_FILE,
+            );
+        }
+        for band in self.bands.iter().filter(|band| band.page == page) {
+            self.draw_codes(canvas, band);
+            self.draw_text(canvas, band);
+        }
+    }
+
+    fn draw_codes(&self, canvas: &mut Canvas, band: &Band) {
+        let (scale, count) = (self.scale, self.lines.len());
+        let pitch = (WIDTH - scale.side()) / (scale.codes_per_band - 1) as f32;
+        debug_assert!(pitch >= scale.side() + QUIET * scale.module);
+        for (slot, start) in band.lines.clone().step_by(scale.lines_per_code).enumerate() {
+            let (x, y) = (slot as f32 * pitch, band.top + CAPTION);
+            let caption = match (start + 1, count.min(start + scale.lines_per_code)) {
+                (first, last) if first == last => format!("Line {first} of {count}"),
+                (first, last) => format!("Lines {first} to {last} of {count}"),
+            };
+            canvas.text(x, y - 0.5, Face::Bold.at(7.5), MUTED, &caption);
+            let code = &self.codes[start / scale.lines_per_code];
+            canvas.code(x, y + QUIET * scale.module, scale.module, code);
+        }
+    }
+
+    fn draw_text(&self, canvas: &mut Canvas, band: &Band) {
+        let (size, height) = (self.scale.text, self.scale.line_height());
+        for (slot, at) in band.lines.clone().enumerate() {
+            let top = band.top + self.scale.codes_height() + slot as f32 * height;
+            if slot % 2 == 1 {
+                canvas.fill(0.0, top, WIDTH, height, TINT);
+            }
+            let y = top + 0.9 * size;
+            canvas.text_to(16.0, y, Face::Bold.at(7.0), MUTED, &(at + 1).to_string());
+            for (row, text) in (0u8..).zip(grouped(&self.lines[at], GROUPS)) {
+                canvas.text(
+                    22.0,
+                    y + f32::from(row) * size,
+                    Face::Fixed.at(size),
+                    BLACK,
+                    &text,
+                );
+            }
+        }
+    }
+}
+
+/// A line in rows of `groups` groups each.
+pub(super) fn grouped(line: &str, groups: usize) -> impl Iterator<Item = Zeroizing<String>> {
+    line.as_bytes().chunks(GROUP * groups).map(|row| {
+        let mut text = Zeroizing::new(String::with_capacity(2 * row.len()));
+        for (at, &character) in row.iter().enumerate() {
+            if at > 0 && at % GROUP == 0 {
+                text.push(' ');
+            }
+            text.push(character.into());
+        }
+        text
+    })
+}
