@@ -101,7 +101,7 @@ fn a_sheet_gives_the_facts_of_its_set() {
 
 #[test]
 fn past_the_limit_a_sheet_says_that_the_public_file_must_be_kept() {
-    for (threshold, holders) in [(1, 2), (2, 2), (2, 200)] {
+    for (threshold, holders) in [(1, 2), (2, 2), (100, 200)] {
         let printout = printout(threshold, holders, Printout::MAX_SECRET_LEN + 1);
         let text = said(&printout, &SheetOptions::new());
         assert!(text.contains("The public file must be kept too") && !text.contains("shpub"));

@@ -13,7 +13,7 @@ use crate::sheet::words::{self, Words};
 /// Where each part starts. Every wording fits in its part, so that the rest of the page is known.
 const INTRODUCTION: f32 = 47.0;
 const COLUMNS: f32 = 80.0;
-const HELPER: f32 = 198.0;
+const HELPER: f32 = 201.0;
 const SHARE: f32 = 216.0;
 pub(super) const BOTTOM: f32 = SHARE + SHARE_HEIGHT + 8.0;
 
@@ -56,7 +56,7 @@ fn head(canvas: &mut Canvas, words: &Words, holder: usize) {
     // A long title shrinks, and then wraps, within the same height.
     let fonts = (5..=19u8).rev().map(|size| Face::Bold.at(size.into()));
     let mut wrapped = fonts.map(|font| (font, font.wrap(&words.title, room)));
-    let fitting = wrapped.find(|(font, rows)| font.size * rows.len() as f32 <= 22.0);
+    let fitting = wrapped.find(|(font, rows)| font.size * rows.len() as f32 <= 21.0);
     let (font, rows) = fitting.expect("the longest title fits at the smallest size");
     for (row, text) in rows.iter().enumerate() {
         let above_last = (rows.len() - 1 - row) as f32;
@@ -101,7 +101,7 @@ fn blanks(canvas: &mut Canvas) {
         Face::Bold.at(7.5),
         words::KEEP_BESIDE,
     );
-    blank(canvas, left, COLUMNS + 111.0, "Also kept at");
+    blank(canvas, left, COLUMNS + 111.0, "Spare copies at");
 }
 
 /// A label, and a rule to write on from there to the right margin.

@@ -28,9 +28,10 @@ struct Scale {
     symbol: Symbol,
     lines_per_code: usize,
     codes_per_band: usize,
-    /// The side of a module, and the size of the text, in points.
+    /// The side of a module, the size of the text and the height of a line's two rows, in points.
     module: f32,
     text: f32,
+    line: f32,
 }
 
 const ROOMY: Scale = Scale {
@@ -42,6 +43,7 @@ const ROOMY: Scale = Scale {
     codes_per_band: 3,
     module: 2.2,
     text: 8.7,
+    line: 25.0,
 };
 const NARROW: Scale = Scale {
     codes_per_band: 4,
@@ -57,20 +59,24 @@ const DENSE: Scale = Scale {
     codes_per_band: 4,
     module: 1.71,
     text: 7.0,
+    line: 16.0,
 };
-/// The tighter ones serve only to keep a sheet to one page. No module is under 0.6 mm.
-const SCALES: [Scale; 5] = [
+/// The most legible first. No module is under 0.6 mm.
+const SCALES: [Scale; 7] = [
     ROOMY,
-    Scale { text: 8.0, ..ROOMY },
+    ROOMY.with_text(8.7, 20.5),
+    Scale { module: 2.0, ..ROOMY }.with_text(8.4, 19.4),
     NARROW,
-    Scale {
-        text: 7.5,
-        ..NARROW
-    },
+    NARROW.with_text(8.7, 21.0),
+    NARROW.with_text(8.0, 18.5),
     DENSE,
 ];
 
 impl Scale {
+    const fn with_text(self, text: f32, line: f32) -> Self {
+        Self { text, line, ..self }
+    }
+
     fn side(self) -> f32 {
         self.symbol.side() as f32 * self.module
     }
@@ -80,17 +86,13 @@ impl Scale {
         CAPTION + self.side() + 2.0 * QUIET * self.module
     }
 
-    fn line_height(self) -> f32 {
-        2.3 * self.text
-    }
-
     /// Places the bands of `count` lines in the room on the first page, and in that on later ones.
     fn bands(self, count: usize, [first, later]: &[Range<f32>; 2]) -> Vec<Band> {
         let (mut page, mut room) = (0, first.start + HEADING..first.end);
         let per_band = self.lines_per_code * self.codes_per_band;
         let band = |start: usize| {
             let lines = start..count.min(start + per_band);
-            let height = self.codes_height() + lines.len() as f32 * self.line_height();
+            let height = self.codes_height() + lines.len() as f32 * self.line;
             if room.start + height > room.end {
                 (page, room) = (page + 1, later.clone());
             }
@@ -121,8 +123,10 @@ impl<'a> Layout<'a> {
     /// `rooms` are the heights that are free on the first page, and on each later one.
     pub(super) fn new(lines: &'a [String], rooms: &[Range<f32>; 2]) -> Self {
         let bands = |scale: Scale| scale.bands(lines.len(), rooms);
-        let fits = |&scale: &Scale| bands(scale).iter().all(|band| band.page == 0);
-        let scale = SCALES.into_iter().find(fits).unwrap_or(ROOMY);
+        let pages = |&scale: &Scale| bands(scale).last().map_or(1, |band| band.page + 1);
+        // Small modules are worth it only to keep a sheet to one page.
+        let is_worth_it = |scale: &Scale| scale.module > NARROW.module || pages(scale) == 1;
+        let scale = SCALES.into_iter().filter(is_worth_it).min_by_key(pages).unwrap_or(ROOMY);
         let code = |lines| Code::new(scale.symbol, lines);
         Self {
             lines,
@@ -157,7 +161,8 @@ impl<'a> Layout<'a> {
 
     fn draw_codes(&self, canvas: &mut Canvas, band: &Band) {
         let (scale, count) = (self.scale, self.lines.len());
-        let pitch = (WIDTH - scale.side()) / (scale.codes_per_band - 1) as f32;
+        let across = self.codes.len().clamp(3, scale.codes_per_band);
+        let pitch = (WIDTH - scale.side()) / (across - 1) as f32;
         debug_assert!(pitch >= scale.side() + QUIET * scale.module);
         for (slot, start) in band.lines.clone().step_by(scale.lines_per_code).enumerate() {
             let (x, y) = (slot as f32 * pitch, band.top + CAPTION);
@@ -172,18 +177,19 @@ impl<'a> Layout<'a> {
     }
 
     fn draw_text(&self, canvas: &mut Canvas, band: &Band) {
-        let (size, height) = (self.scale.text, self.scale.line_height());
+        let (size, height) = (self.scale.text, self.scale.line);
         for (slot, at) in band.lines.clone().enumerate() {
             let top = band.top + self.scale.codes_height() + slot as f32 * height;
             if slot % 2 == 1 {
                 canvas.fill(0.0, top, WIDTH, height, TINT);
             }
-            let y = top + 0.9 * size;
+            let leading = (0.45 * height).min(1.2 * size);
+            let y = top + (height - leading) / 2.0 + 0.25 * size;
             canvas.text_to(16.0, y, Face::Bold.at(7.0), MUTED, &(at + 1).to_string());
             for (row, text) in (0u8..).zip(grouped(&self.lines[at], GROUPS)) {
                 canvas.text(
                     22.0,
-                    y + f32::from(row) * size,
+                    y + f32::from(row) * leading,
                     Face::Fixed.at(size),
                     BLACK,
                     &text,

@@ -34,7 +34,7 @@ pub struct Sheets<'a> {
 }
 
 impl<'a> Sheets<'a> {
-    /// Lays out the sheets, at the largest scale at which they take one page if there is any.
+    /// Lays out the sheets on as few pages as leaves them easy to photograph.
     pub fn new(printout: &'a Printout, options: &SheetOptions) -> Self {
         let bottom = options.paper.size()[1] - ABOVE - BELOW;
         let rooms = [front::BOTTOM..bottom, RUNNING_HEAD..bottom];

@@ -76,7 +76,7 @@ impl Words {
         };
         format!(
             "This sheet guards a secret, such as a password or a key. Whoever has {}{file} can recover it. \
-             {fewer}. Keep this sheet as you would a key, and let nobody photograph or copy it until the secret is needed.",
+             {fewer}. Keep this sheet locked away, and let nobody copy it before the secret is needed.",
             self.quorum()
         )
     }
@@ -102,10 +102,10 @@ impl Words {
                 .into(),
             format!(
                 "Photograph each page, flat and in good light. Press “Choose files or photos” and pick {chosen}. \
-                 The page then offers the secret. Delete the photos afterwards, from any online backup too."
+                 The secret is then offered. Delete the photos afterwards, from any online backup too."
             ),
             format!(
-                "If photos fail, type the share from each sheet{typed} into the box on that page. \
+                "If photos fail, type the share from each sheet{typed} into the box in recover.html. \
                  Spaces and capitals do not matter. Type ? for a character that you cannot read."
             ),
         ]
