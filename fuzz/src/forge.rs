@@ -146,8 +146,13 @@ impl Forger {
 /// The characters of a line.
 pub const ALPHABET: &[u8; 32] = b"qpzry9x8gf2tvdw0s3jn54khce6mua7l";
 
-/// A line with a good checksum over the low five bits of each of any number of symbols.
+/// A share line with a good checksum over the low five bits of each of any number of symbols.
 pub fn checksummed(symbols: &[u8]) -> String {
+    checksummed_as("shmod", symbols)
+}
+
+/// The same with any name before the `1`.
+pub fn checksummed_as(name: &str, symbols: &[u8]) -> String {
     const GENERATOR: [u128; 5] = [
         0x3d59d273535ea62d897,
         0x7a9becb6361c6c51507,
@@ -160,11 +165,11 @@ pub fn checksummed(symbols: &[u8]) -> String {
         let terms = (0..5).filter(|i| r >> (70 + i) & 1 == 1);
         terms.fold(shifted, |r, i| r ^ GENERATOR[i])
     };
-    let high = b"shmod".map(|c| c >> 5);
-    let fed = [&high[..], &[0], b"shmod", symbols, &[0; 15]].concat();
+    let high = Vec::from_iter(name.bytes().map(|c| c >> 5));
+    let fed = [&high[..], &[0], name.as_bytes(), symbols, &[0; 15]].concat();
     let sum = fed.iter().fold(1, feed) ^ 0x43381e570bf4798ab26;
     let checksum = (0..15).rev().map(|i| (sum >> (5 * i)) as u8);
     let spell = |symbol: u8| char::from(ALPHABET[usize::from(symbol & 31)]);
     let body = symbols.iter().copied().chain(checksum).map(spell);
-    "shmod1".chars().chain(body).collect()
+    name.chars().chain(['1']).chain(body).collect()
 }

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use paper::{SheetOptions, Sheets};
-use share_set::{Error, Piece, Printout, Problem, Report};
+use share_set::{Piece, Printout, Problem, Report};
 
 use crate::args::{self, Paper};
 use crate::input::given::Given;
@@ -53,14 +53,7 @@ fn checked(args: &args::Sheets, session: &mut Session) -> Result<Printout> {
     let mut given = Given::gather(&args.from, session)?;
     let outcome = given.open_to_check(session)?.printout();
     let reports = outcome.reports.clone();
-    let printout = given
-        .conclude(outcome, session)
-        .map_err(|error| match error {
-            Error::NotShort => Failure::from(error).hint(
-                "Make a short set with split --short, or from this one with reshare --short.",
-            ),
-            other => given.explain(other, session),
-        })?;
+    let printout = given.conclude(outcome, session)?;
 
     let shares = printout.shares();
     let is_left_out = |report: &Report| {

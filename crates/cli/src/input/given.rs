@@ -269,6 +269,11 @@ impl Given {
                     .map(|&input| session.files[self.entry(input)].name()),
             )
         };
+        let is_from_sheet = |entry: &Entry| {
+            entry.line.is_some()
+                && entry.piece == Some(share_set::Piece::Public)
+                && entry.status == Status::Damaged
+        };
         let mut hints = Vec::new();
         match &error {
             Error::SeveralSets { sets } | Error::NoSuchSet { sets, .. } => {
@@ -288,6 +293,13 @@ impl Given {
                     counted(needed - have.len(), "more share")
                 ));
             }
+            Error::NotShort => hints.push(
+                "Make a short set with split --short, or from this one with reshare --short."
+                    .into(),
+            ),
+            Error::NoPublicFile if session.files.iter().any(is_from_sheet) => hints.push(
+                "Every sheet of the set has the same numbered lines: add those of another.".into(),
+            ),
             Error::NoPublicFile => {
                 let usual = Name::of_set(session).file(share_set::Piece::Public);
                 let usual = shown(usual.as_ref());

@@ -59,13 +59,17 @@ const DENSE: Scale = Scale {
     codes_per_band: 4,
     module: 1.71,
     text: 7.0,
-    line: 16.0,
+    line: 15.6,
 };
 /// The most legible first. No module is under 0.6 mm.
 const SCALES: [Scale; 7] = [
     ROOMY,
     ROOMY.with_text(8.7, 20.5),
-    Scale { module: 2.0, ..ROOMY }.with_text(8.4, 19.4),
+    Scale {
+        module: 2.0,
+        ..ROOMY
+    }
+    .with_text(8.4, 19.4),
     NARROW,
     NARROW.with_text(8.7, 21.0),
     NARROW.with_text(8.0, 18.5),
@@ -126,7 +130,11 @@ impl<'a> Layout<'a> {
         let pages = |&scale: &Scale| bands(scale).last().map_or(1, |band| band.page + 1);
         // Small modules are worth it only to keep a sheet to one page.
         let is_worth_it = |scale: &Scale| scale.module > NARROW.module || pages(scale) == 1;
-        let scale = SCALES.into_iter().filter(is_worth_it).min_by_key(pages).unwrap_or(ROOMY);
+        let scale = SCALES
+            .into_iter()
+            .filter(is_worth_it)
+            .min_by_key(pages)
+            .unwrap_or(ROOMY);
         let code = |lines| Code::new(scale.symbol, lines);
         Self {
             lines,

@@ -7,7 +7,7 @@ use crate::format::info::SetInfo;
 use crate::format::keys::KeyRecord;
 use crate::format::names::{Piece, SetId};
 use crate::read::cursor::Cursor;
-use crate::read::report::Report;
+use crate::read::report::{Problem, Report};
 use crate::text::line::ShareLine;
 
 /// A file of a set, positioned at what has not been read yet.

@@ -1,12 +1,11 @@
 //! Every line in a text, of both kinds, with a guess at each that is mistyped.
 
-use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, HashMap};
 
 use super::ShareLine;
 use super::error::LineError;
 use super::handwriting::{Reading, readings_vartime};
-use super::kind::Kind;
+use super::kind::{Kind, PREFIX_LEN};
 use super::numbered::NumberedLine;
 use super::scan::{MAX_LINES, Sighting, sightings};
 use crate::text::decode::{self, TextError};
@@ -112,12 +111,13 @@ fn all_sightings(text: &[u8]) -> Result<impl Iterator<Item = Sighting> + use<>, 
     }
     let sound: Vec<_> = all.values().filter_map(Sighting::sound_letters).collect();
     for reading in readings_vartime(text, &sound) {
-        match all.entry(reading.sighting.start) {
-            Entry::Vacant(place) => drop(place.insert(reading.sighting)),
-            Entry::Occupied(mut plain) if is_better(&reading, plain.get()) => {
-                plain.insert(reading.sighting);
-            }
-            Entry::Occupied(_) => {}
+        // Where the prefix is mistyped, the two may not agree on where it ends.
+        let start = reading.sighting.start;
+        let same = all
+            .range(start.saturating_sub(PREFIX_LEN - 1)..start + PREFIX_LEN)
+            .next();
+        if same.is_none_or(|(_, plain)| is_better(&reading, plain)) {
+            all.insert(same.map_or(start, |(&at, _)| at), reading.sighting);
         }
     }
     Ok(all.into_values())
