@@ -11,7 +11,7 @@ use zeroize::Zeroizing;
 use super::checksum::mend_vartime;
 use super::error::LineError;
 use super::kind::{Kind, PREFIX_LEN, Symbols, VERSION, symbol_of};
-use super::scan::{Cursor, Sighting, counts, in_alphabet};
+use super::scan::{Ruler, Sighting, counts, in_alphabet};
 use crate::text::decode::OTHER;
 
 const UNREADABLE: u8 = b'?';
@@ -21,16 +21,16 @@ const HIDDEN: u8 = 0;
 const MAX_TRIES: usize = 8192;
 
 /// A line that this module has made something of.
-pub(super) struct Reading {
+pub(super) struct Deciphered {
     pub(super) sighting: Sighting,
     /// Whether it has a `?`, which the plain search takes for punctuation.
     pub(super) is_marked: bool,
 }
 
 /// Reads whatever starts like a line, outside the ascending ranges of letters that are `sound`.
-pub(super) fn readings_vartime(text: &[u8], sound: &[Range<usize>]) -> Vec<Reading> {
+pub(super) fn readings_vartime(text: &[u8], sound: &[Range<usize>]) -> Vec<Deciphered> {
     let marks = marks(text, sound);
-    let mut cursor = Cursor::new(text, is_mark);
+    let mut ruler = Ruler::new(text, is_mark);
     let (mut readings, mut tries, mut unreadable) = (Vec::new(), 0, 0);
     for (start, prefix) in marks.windows(PREFIX_LEN).enumerate() {
         for kind in Kind::ALL {
@@ -40,9 +40,9 @@ pub(super) fn readings_vartime(text: &[u8], sound: &[Range<usize>]) -> Vec<Readi
             tries += 1;
             let rest = &marks[start..];
             let len = (rest.iter().take(kind.len())).take_while(|&&c| c != HIDDEN);
-            cursor.find(start);
+            ruler.find(start);
             let typed = &rest[..len.count()];
-            readings.extend(read(kind, typed, start, start - unreadable, cursor.clone()));
+            readings.extend(read(kind, typed, start, start - unreadable, ruler.clone()));
         }
         unreadable += usize::from(prefix[0] == UNREADABLE);
     }
@@ -86,15 +86,15 @@ fn unlike(kind: Kind, prefix: &[u8]) -> usize {
     pairs.filter(differs).count()
 }
 
-/// Reads the line that may start at mark `start`, which is letter `letter`, of the cursor's text.
+/// Reads the line that may start at mark `start`, which is letter `letter`, of the ruler's text.
 fn read(
     kind: Kind,
     typed: &[u8],
     start: usize,
     letter: usize,
-    mut cursor: Cursor<'_>,
-) -> Option<Reading> {
-    let line = cursor.find(start).line;
+    mut ruler: Ruler<'_>,
+) -> Option<Deciphered> {
+    let line = ruler.find(start).line;
     let marked = |marks: &[u8]| marks.iter().filter(|&&c| c == UNREADABLE).count();
     let (prefix, rest) = typed.split_at(PREFIX_LEN);
     let is_whole = rest.len() == kind.body_len();
@@ -103,7 +103,7 @@ fn read(
         Some(body) => {
             let right = kind.spell(body);
             let wrong = (0..typed.len()).filter(|&i| typed[i] | 0x20 != right.as_bytes()[i]);
-            LineError::Wrong(wrong.map(|i| cursor.find(start + i)).collect())
+            LineError::Wrong(wrong.map(|i| ruler.find(start + i)).collect())
         }
         // With no checksum to go by, only a clear start tells a line from a note.
         None if unlike(kind, prefix) > 0 || marked(prefix) > 1 => return None,
@@ -121,7 +121,7 @@ fn read(
         body,
         error: Some(error),
     };
-    Some(Reading {
+    Some(Deciphered {
         sighting,
         is_marked: marked(typed) > 0,
     })

@@ -49,7 +49,7 @@ pub(super) fn sightings(kind: Kind, text: &[u8]) -> Result<Vec<Sighting>, TextEr
         Kind::Numbered => MAX_TEXT_LEN / kind.len(),
     };
 
-    let mut cursor = Cursor::new(text, counts);
+    let mut ruler = Ruler::new(text, counts);
     let (mut found, mut searches, mut at) = (Vec::new(), 0, 0);
     while let Some((start, prefixed)) = next_body(kind, &letters, at) {
         if found.len() == most {
@@ -60,10 +60,10 @@ pub(super) fn sightings(kind: Kind, text: &[u8]) -> Result<Vec<Sighting>, TextEr
         let symbols = symbols(window);
         let whole = whole_len(kind, window, &symbols);
         let mut body = whole.map(|len| Zeroizing::new(symbols[..len].to_vec()));
-        let mut line = cursor.find(prefix).line;
+        let mut line = ruler.find(prefix).line;
         let error = match whole {
             _ if !prefixed => {
-                let place = cursor.find_mistyped_prefix(kind, &letters[prefix..start], prefix);
+                let place = ruler.find_mistyped_prefix(kind, &letters[prefix..start], prefix);
                 line = place.line;
                 Some(LineError::prefix(kind, place))
             }
@@ -73,7 +73,7 @@ pub(super) fn sightings(kind: Kind, text: &[u8]) -> Result<Vec<Sighting>, TextEr
                 searches += 1;
                 let slip = Slip::find_vartime(kind, window, &symbols);
                 body = slip.undo_vartime(kind, &symbols);
-                Some(slip.error(kind, window.len(), |i| cursor.find(start + i - 1)))
+                Some(slip.error(kind, window.len(), |i| ruler.find(start + i - 1)))
             }
         };
         found.push(Sighting {
@@ -84,7 +84,7 @@ pub(super) fn sightings(kind: Kind, text: &[u8]) -> Result<Vec<Sighting>, TextEr
             error,
         });
         let past_start = window.len().clamp(1, PREFIX_LEN + 1);
-        at = (start + whole.unwrap_or(past_start)).max(cursor.seen);
+        at = (start + whole.unwrap_or(past_start)).max(ruler.seen);
     }
     Ok(found)
 }
@@ -160,7 +160,7 @@ fn whole_len(kind: Kind, letters: &[u8], symbols: &[u8]) -> Option<usize> {
 
 /// Turns the number of a letter into its position, moving only forwards.
 #[derive(Clone)]
-pub(super) struct Cursor<'a> {
+pub(super) struct Ruler<'a> {
     /// Which characters are letters.
     counts: fn(u8) -> bool,
     rest: &'a [u8],
@@ -170,7 +170,7 @@ pub(super) struct Cursor<'a> {
     next: Position,
 }
 
-impl<'a> Cursor<'a> {
+impl<'a> Ruler<'a> {
     pub(super) fn new(text: &'a [u8], counts: fn(u8) -> bool) -> Self {
         Self {
             counts,

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::ShareLine;
 use super::error::LineError;
-use super::handwriting::{Reading, readings_vartime};
+use super::handwriting::{Deciphered, readings_vartime};
 use super::kind::{Kind, PREFIX_LEN};
 use super::numbered::NumberedLine;
 use super::scan::{MAX_LINES, Sighting, sightings};
@@ -125,7 +125,7 @@ fn all_sightings(text: &[u8]) -> Result<impl Iterator<Item = Sighting> + use<>, 
 
 /// One that mends is better than one that does not. Otherwise the plain search says more exactly
 /// what happened, unless it has overlooked a `?`.
-fn is_better(reading: &Reading, plain: &Sighting) -> bool {
+fn is_better(reading: &Deciphered, plain: &Sighting) -> bool {
     match (reading.sighting.body.is_some(), plain.body.is_some()) {
         (mends, plain_mends) if mends != plain_mends => mends,
         _ if matches!(plain.error, None | Some(LineError::Version(_))) => false,
