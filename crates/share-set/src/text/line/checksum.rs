@@ -10,7 +10,7 @@ use bech32::primitives::checksum::{HrpFe32Iter, PackedFe32};
 use bech32::primitives::{Field, LfsrIter};
 use bech32::{Checksum, Fe32, Fe1024, Hrp};
 
-use super::kind::{Kind, PREFIX_LEN};
+use super::kind::{LineKind, PREFIX_LEN};
 
 /// Symbols of checksum at the end of a line.
 pub(super) const LEN: usize = 15;
@@ -41,7 +41,7 @@ impl Checksum for Long {
 pub(super) struct Residue(u128);
 
 impl Residue {
-    pub(super) fn of<'a>(kind: Kind, symbols: impl IntoIterator<Item = &'a u8>) -> Self {
+    pub(super) fn of<'a>(kind: LineKind, symbols: impl IntoIterator<Item = &'a u8>) -> Self {
         let name = Hrp::parse_unchecked(&kind.prefix()[..PREFIX_LEN - 1]);
         let prefix = HrpFe32Iter::new(&name).map(Fe32::to_u8);
         let symbols = symbols.into_iter().copied();
@@ -103,7 +103,7 @@ impl Residue {
 }
 
 /// Fills in the last [`LEN`] symbols of `body`, which start as zeros.
-pub(super) fn seal(kind: Kind, body: &mut [u8]) {
+pub(super) fn seal(kind: LineKind, body: &mut [u8]) {
     let sum = Residue::of(kind, &*body).0 ^ Long::TARGET_RESIDUE;
     for (power, symbol) in body.iter_mut().rev().take(LEN).enumerate() {
         *symbol = sum.unpack(power);
@@ -111,7 +111,7 @@ pub(super) fn seal(kind: Kind, body: &mut [u8]) {
 }
 
 /// Corrects the `erased` symbols of `body` and the wrong ones, and says whether the checksum holds.
-pub(super) fn mend_vartime(kind: Kind, body: &mut [u8], erased: &[usize]) -> bool {
+pub(super) fn mend_vartime(kind: LineKind, body: &mut [u8], erased: &[usize]) -> bool {
     let residue = Residue::of(kind, &*body);
     let Some(mut places) = residue.locate_vartime(body.len(), erased) else {
         return false;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::checksum::MAX_ERASURES;
-use super::kind::Kind;
+use super::kind::LineKind;
 
 /// A place in a text, counted in characters from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,10 +38,10 @@ pub enum LineError {
     #[error("there is an extra character at {0}")]
     Extra(Position),
     /// The share line is right but for its first characters.
-    #[error("the share must start with \"{}\", which is mistyped at {_0}", Kind::Share.prefix())]
+    #[error("the share must start with \"{}\", which is mistyped at {_0}", LineKind::Share.prefix())]
     Prefix(Position),
     /// The share line ends early.
-    #[error("the share is cut short: it has {found} of its {} characters", Kind::Share.len())]
+    #[error("the share is cut short: it has {found} of its {} characters", LineKind::Share.len())]
     Short {
         /// How many characters there are.
         found: usize,
@@ -66,20 +66,20 @@ pub enum LineError {
     /// The numbered line is right but for its first characters.
     #[error(
         "a numbered line must start with \"{}\", which is mistyped at {_0}",
-        Kind::Numbered.prefix()
+        LineKind::Numbered.prefix()
     )]
     NumberedPrefix(Position),
     /// The numbered line ends early.
     #[error(
         "the numbered line is cut short: it has {found} of its {} characters",
-        Kind::Numbered.len()
+        LineKind::Numbered.len()
     )]
     NumberedShort {
         /// How many characters there are.
         found: usize,
     },
     /// A text that was parsed as one share holds none, or several.
-    #[error("the text must hold exactly one share, which starts with \"{}\"", Kind::Share.prefix())]
+    #[error("the text must hold exactly one share, which starts with \"{}\"", LineKind::Share.prefix())]
     NotOneShare,
 }
 
@@ -97,17 +97,17 @@ impl LineError {
         }
     }
 
-    pub(super) fn prefix(kind: Kind, place: Position) -> Self {
+    pub(super) fn prefix(kind: LineKind, place: Position) -> Self {
         match kind {
-            Kind::Share => Self::Prefix(place),
-            Kind::Numbered => Self::NumberedPrefix(place),
+            LineKind::Share => Self::Prefix(place),
+            LineKind::Numbered => Self::NumberedPrefix(place),
         }
     }
 
-    pub(super) fn short(kind: Kind, found: usize) -> Self {
+    pub(super) fn short(kind: LineKind, found: usize) -> Self {
         match kind {
-            Kind::Share => Self::Short { found },
-            Kind::Numbered => Self::NumberedShort { found },
+            LineKind::Share => Self::Short { found },
+            LineKind::Numbered => Self::NumberedShort { found },
         }
     }
 }

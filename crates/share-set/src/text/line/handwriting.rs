@@ -10,7 +10,7 @@ use zeroize::Zeroizing;
 
 use super::checksum::mend_vartime;
 use super::error::LineError;
-use super::kind::{Kind, PREFIX_LEN, Symbols, VERSION, symbol_of};
+use super::kind::{LineKind, PREFIX_LEN, Symbols, VERSION, symbol_of};
 use super::scan::{Ruler, Sighting, counts, in_alphabet};
 use crate::text::decode::OTHER;
 
@@ -33,7 +33,7 @@ pub(super) fn readings_vartime(text: &[u8], sound: &[Range<usize>]) -> Vec<Decip
     let mut ruler = Ruler::new(text, is_mark);
     let (mut readings, mut tries, mut unreadable) = (Vec::new(), 0, 0);
     for (start, prefix) in marks.windows(PREFIX_LEN).enumerate() {
-        for kind in Kind::ALL {
+        for kind in LineKind::ALL {
             if tries == MAX_TRIES || prefix.contains(&HIDDEN) || unlike(kind, prefix) > 2 {
                 continue;
             }
@@ -78,7 +78,7 @@ fn likely(c: u8) -> u8 {
 }
 
 /// How many of these marks can be read, and look like something other than the prefix.
-fn unlike(kind: Kind, prefix: &[u8]) -> usize {
+fn unlike(kind: LineKind, prefix: &[u8]) -> usize {
     let differs = |&(&typed, wanted): &(&u8, u8)| {
         typed != UNREADABLE && likely(typed | 0x20) != likely(wanted)
     };
@@ -88,7 +88,7 @@ fn unlike(kind: Kind, prefix: &[u8]) -> usize {
 
 /// Reads the line that may start at mark `start`, which is letter `letter`, of the ruler's text.
 fn read(
-    kind: Kind,
+    kind: LineKind,
     typed: &[u8],
     start: usize,
     letter: usize,
@@ -128,7 +128,7 @@ fn read(
 }
 
 /// Mends a body, believing the likely readings at first, then all but those of `b`, then none.
-fn mend(kind: Kind, typed: &[u8]) -> Option<Symbols> {
+fn mend(kind: LineKind, typed: &[u8]) -> Option<Symbols> {
     let doubts: [fn(u8) -> bool; 3] = [|_| false, |c| c == b'b', |c| !in_alphabet(c)];
     doubts.into_iter().find_map(|doubts| {
         let is_erased = |c: u8| c == UNREADABLE || c == OTHER || doubts(c | 0x20);

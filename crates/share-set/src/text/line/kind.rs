@@ -17,14 +17,14 @@ pub(super) const HEAD_LEN: usize = 5;
 pub(super) type Symbols = Zeroizing<Vec<u8>>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum LineKind {
     /// One holder's share.
     Share,
     /// A part of the public file.
     Numbered,
 }
 
-impl Kind {
+impl LineKind {
     pub(super) const ALL: [Self; 2] = [Self::Share, Self::Numbered];
 
     pub(super) const fn prefix(self) -> &'static str {

@@ -24,7 +24,7 @@ use std::str::FromStr;
 use zeroize::Zeroizing;
 
 use self::error::LineError;
-use self::kind::{Kind, regroup};
+use self::kind::{LineKind, regroup};
 use self::scan::sightings;
 use crate::text::decode::{self, TextError};
 
@@ -77,7 +77,7 @@ impl ShareLine {
     ///
     /// The text is too long, or holds more than 4,096 shares.
     pub fn scan(bytes: &[u8]) -> Result<Vec<FoundLine>, TextError> {
-        let sightings = sightings(Kind::Share, &decode::decode(bytes)?)?;
+        let sightings = sightings(LineKind::Share, &decode::decode(bytes)?)?;
         let found = sightings.into_iter().map(|sighting| FoundLine {
             line: sighting.line,
             share: match sighting.error {
@@ -113,14 +113,14 @@ impl ShareLine {
         let mut payload = Zeroizing::new([0; PAYLOAD_LEN]);
         payload[..16].copy_from_slice(&self.set);
         payload[16..].copy_from_slice(self.share());
-        Kind::Share.write([self.index, self.threshold], |data| {
+        LineKind::Share.write([self.index, self.threshold], |data| {
             regroup(&*payload, 8, data, 5)
         })
     }
 
     /// Reads the symbols of a line whose checksum holds.
     fn from_body(body: &[u8]) -> Option<Self> {
-        let ([index, threshold], data) = Kind::Share.fields(body)?;
+        let ([index, threshold], data) = LineKind::Share.fields(body)?;
         if data.last()? & 1 != 0 {
             return None;
         }

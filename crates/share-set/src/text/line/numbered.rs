@@ -1,6 +1,6 @@
 //! A part of a public file as one line: `shpub1`, 139 characters of data and 15 of checksum.
 
-use super::kind::{Kind, regroup};
+use super::kind::{LineKind, regroup};
 
 /// Bytes in each line.
 pub(crate) const PART_LEN: usize = 80;
@@ -55,7 +55,7 @@ impl NumberedLine {
 
     /// The line: 160 lower-case letters and digits, with no line end.
     pub(crate) fn to_text(&self) -> String {
-        let text = Kind::Numbered.write([self.number, self.series.count], |data| {
+        let text = LineKind::Numbered.write([self.number, self.series.count], |data| {
             data[..TAG_LEN].copy_from_slice(&self.series.tag.0);
             regroup(&self.part, 8, &mut data[TAG_LEN..], 5);
         });
@@ -64,7 +64,7 @@ impl NumberedLine {
 
     /// Reads the symbols of a line whose checksum holds.
     pub(super) fn from_body(body: &[u8]) -> Option<Self> {
-        let ([number, count], data) = Kind::Numbered.fields(body)?;
+        let ([number, count], data) = LineKind::Numbered.fields(body)?;
         let (&tag, data) = data.split_first_chunk()?;
         let (tag, mut part) = (Tag(tag), [0; PART_LEN]);
         regroup(data, 5, &mut part, 8);

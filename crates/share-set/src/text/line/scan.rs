@@ -9,7 +9,7 @@ use zeroize::Zeroizing;
 
 use super::checksum::{self, Residue};
 use super::error::{LineError, Position};
-use super::kind::{Kind, PREFIX_LEN, Symbols, VERSION, symbol_of};
+use super::kind::{LineKind, PREFIX_LEN, Symbols, VERSION, symbol_of};
 use super::slip::Slip;
 use crate::text::decode::{MAX_TEXT_LEN, OTHER, TextError};
 
@@ -20,7 +20,7 @@ const MAX_SEARCHES: usize = 256;
 
 /// A line, or the remains of one.
 pub(super) struct Sighting {
-    pub(super) kind: Kind,
+    pub(super) kind: LineKind,
     /// The line of the text on which it starts, from 1.
     pub(super) line: usize,
     /// How many letters of the text come before its body.
@@ -39,14 +39,14 @@ impl Sighting {
 }
 
 /// Finds every line of one kind in a decoded text, in order.
-pub(super) fn sightings(kind: Kind, text: &[u8]) -> Result<Vec<Sighting>, TextError> {
+pub(super) fn sightings(kind: LineKind, text: &[u8]) -> Result<Vec<Sighting>, TextError> {
     let mut letters = Zeroizing::new(Vec::with_capacity(text.len()));
     // Bit 5 makes a letter lower case and is already set in digits and in `OTHER`.
     letters.extend(text.iter().filter(|&&c| counts(c)).map(|c| c | 0x20));
     // Every sheet repeats the numbered lines, so only the text's length limits the whole ones.
     let most = match kind {
-        Kind::Share => MAX_LINES,
-        Kind::Numbered => MAX_TEXT_LEN / kind.len(),
+        LineKind::Share => MAX_LINES,
+        LineKind::Numbered => MAX_TEXT_LEN / kind.len(),
     };
 
     let mut ruler = Ruler::new(text, counts);
@@ -102,19 +102,19 @@ fn symbols(letters: &[u8]) -> Symbols {
 }
 
 /// Whether the prefix ends just before `at`. Its last letter is in no body, and is tested first.
-fn follows_prefix(kind: Kind, letters: &[u8], at: usize) -> bool {
+fn follows_prefix(kind: LineKind, letters: &[u8], at: usize) -> bool {
     letters[..at].last() == Some(&b'1') && letters[..at].ends_with(kind.prefix().as_bytes())
 }
 
 /// The letters that may belong to a body: those before the next prefix.
-fn window(kind: Kind, letters: &[u8]) -> &[u8] {
+fn window(kind: LineKind, letters: &[u8]) -> &[u8] {
     let reach = letters.len().min(kind.max_body_len() + PREFIX_LEN);
     let next = (0..=reach).find(|&at| follows_prefix(kind, letters, at));
     &letters[..next.map_or(reach.min(kind.max_body_len()), |at| at - PREFIX_LEN)]
 }
 
 /// Where the next body starts, at or after `from`, and whether its prefix is right.
-fn next_body(kind: Kind, letters: &[u8], from: usize) -> Option<(usize, bool)> {
+fn next_body(kind: LineKind, letters: &[u8], from: usize) -> Option<(usize, bool)> {
     let len = kind.body_len();
     let swapped = kind.prefix().replace('1', "p1");
     (from..letters.len()).find_map(|at| {
@@ -149,7 +149,7 @@ fn next_body(kind: Kind, letters: &[u8], from: usize) -> Option<(usize, bool)> {
 }
 
 /// The length at which the checksum holds, if there is one.
-fn whole_len(kind: Kind, letters: &[u8], symbols: &[u8]) -> Option<usize> {
+fn whole_len(kind: LineKind, letters: &[u8], symbols: &[u8]) -> Option<usize> {
     let mut residue = Residue::of(kind, []);
     let valid = letters.iter().take_while(|&&c| in_alphabet(c)).count();
     (1..=valid).find(|&len| {
@@ -201,7 +201,7 @@ impl<'a> Ruler<'a> {
     }
 
     /// The last place where `typed`, the letters before a body from `start` on, is not the prefix.
-    fn find_mistyped_prefix(&mut self, kind: Kind, typed: &[u8], start: usize) -> Position {
+    fn find_mistyped_prefix(&mut self, kind: LineKind, typed: &[u8], start: usize) -> Position {
         let pairs = typed.iter().rev().zip(kind.prefix().bytes().rev());
         let right = pairs
             .take_while(|(typed, wanted)| **typed == *wanted)

@@ -4,7 +4,7 @@ use zeroize::Zeroizing;
 
 use super::checksum::{Residue, mend_vartime};
 use super::error::{LineError, Position};
-use super::kind::{Kind, PREFIX_LEN, Symbols};
+use super::kind::{LineKind, PREFIX_LEN, Symbols};
 use super::scan::in_alphabet;
 
 /// What happened to a body. Places count its letters from 0.
@@ -19,7 +19,7 @@ pub(super) enum Slip {
 
 impl Slip {
     /// `letters` start with the body and may go on past it, and `symbols` are theirs.
-    pub(super) fn find_vartime(kind: Kind, letters: &[u8], symbols: &[u8]) -> Self {
+    pub(super) fn find_vartime(kind: LineKind, letters: &[u8], symbols: &[u8]) -> Self {
         let len = kind.body_len();
         // An extra or a dropped letter comes first: near the end, it also looks like wrong ones.
         if symbols.len() > len {
@@ -67,7 +67,7 @@ impl Slip {
     /// Says it of a body that had `found` letters. `find(i)` is the position of the i-th, from 1.
     pub(super) fn error(
         &self,
-        kind: Kind,
+        kind: LineKind,
         found: usize,
         mut find: impl FnMut(usize) -> Position,
     ) -> LineError {
@@ -92,7 +92,7 @@ impl Slip {
     }
 
     /// The body as it was before the slip, if the checksum holds for that.
-    pub(super) fn undo_vartime(&self, kind: Kind, symbols: &[u8]) -> Option<Symbols> {
+    pub(super) fn undo_vartime(&self, kind: LineKind, symbols: &[u8]) -> Option<Symbols> {
         let mut body = Zeroizing::new(Vec::with_capacity(symbols.len() + 1));
         body.extend_from_slice(symbols);
         match *self {

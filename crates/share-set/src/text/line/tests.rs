@@ -6,8 +6,8 @@ use super::checksum::Long;
 use super::error::Position;
 use super::*;
 
-const PREFIX: &str = Kind::Share.prefix();
-const BODY_LEN: usize = Kind::Share.body_len();
+const PREFIX: &str = LineKind::Share.prefix();
+const BODY_LEN: usize = LineKind::Share.body_len();
 
 fn sample(index: u16) -> ShareLine {
     let share = blake3::hash(&index.to_le_bytes());
@@ -184,8 +184,8 @@ fn a_good_checksum_is_not_enough() {
     let sealed = |head: &[u8], len: usize| {
         let mut body = vec![0; len];
         body[..head.len()].copy_from_slice(head);
-        checksum::seal(Kind::Share, &mut body);
-        found(Kind::Share.spell(&body).as_bytes())
+        checksum::seal(LineKind::Share, &mut body);
+        found(LineKind::Share.spell(&body).as_bytes())
     };
     assert_eq!(
         sealed(&[2, 0, 1, 0, 1], BODY_LEN),

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use super::ShareLine;
 use super::error::LineError;
 use super::handwriting::{Deciphered, readings_vartime};
-use super::kind::{Kind, PREFIX_LEN};
+use super::kind::{LineKind, PREFIX_LEN};
 use super::numbered::NumberedLine;
 use super::scan::{MAX_LINES, Sighting, sightings};
 use crate::text::decode::{self, TextError};
@@ -78,8 +78,8 @@ impl Typed {
 
     fn of(sighting: Sighting) -> Self {
         let content = sighting.body.and_then(|body| match sighting.kind {
-            Kind::Share => ShareLine::from_body(&body).map(Content::Share),
-            Kind::Numbered => {
+            LineKind::Share => ShareLine::from_body(&body).map(Content::Share),
+            LineKind::Numbered => {
                 NumberedLine::from_body(&body).map(|line| Content::Numbered(vec![line]))
             }
         });
@@ -105,7 +105,7 @@ impl From<ShareLine> for Typed {
 /// What the plain search finds, and in its place or beside it what reading as handwriting does.
 fn all_sightings(text: &[u8]) -> Result<impl Iterator<Item = Sighting> + use<>, TextError> {
     let mut all = BTreeMap::new();
-    for kind in Kind::ALL {
+    for kind in LineKind::ALL {
         let found = sightings(kind, text)?.into_iter();
         all.extend(found.map(|sighting| (sighting.start, sighting)));
     }
