@@ -32,6 +32,8 @@ use temporary::Temporary;
 
 /// The longest text that is shown on a terminal.
 const MAX_SHOWN: usize = 1 << 20;
+/// How much a file grows between two requests to the disk.
+const WRITE_BACK_STEP: u64 = 4 << 20;
 
 /// What an output will hold, which decides whether a terminal may have it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,6 +50,23 @@ pub(crate) enum Content {
 pub(crate) struct Output {
     pub(crate) path: PathBuf,
     sink: Sink,
+    backlog: Backlog,
+}
+
+/// How much of a file the disk has not yet been asked to write.
+#[derive(Default)]
+struct Backlog(u64);
+
+impl Backlog {
+    /// Writes, and keeps the disk busy meanwhile, so that little is left for the final sync.
+    fn write(&mut self, mut file: &File, bytes: &[u8]) -> io::Result<usize> {
+        let len = file.write(bytes)?;
+        self.0 += len as u64;
+        if self.0 >= WRITE_BACK_STEP {
+            sys::start_write_back(file, std::mem::take(&mut self.0));
+        }
+        Ok(len)
+    }
 }
 
 enum Sink {
@@ -78,7 +97,11 @@ impl Output {
     fn new(path: &Path, sink: io::Result<Sink>) -> Result<Self> {
         let sink = sink.map_err(|error| Failure::writing(path, &error))?;
         let path = path.to_owned();
-        Ok(Self { path, sink })
+        Ok(Self {
+            path,
+            sink,
+            backlog: Backlog::default(),
+        })
     }
 
     /// Writes a share as the output's only line. A pipe's reader then sees its end at once.
@@ -121,8 +144,8 @@ impl Output {
     fn put(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.await_reader()?;
         match &mut self.sink {
-            Sink::Unnamed(file, _) | Sink::Stream(file) => file.write(bytes),
-            Sink::Temporary(temporary) => temporary.write(bytes),
+            Sink::Unnamed(file, _) | Sink::Stream(file) => self.backlog.write(file, bytes),
+            Sink::Temporary(temporary) => temporary.write(bytes, &mut self.backlog),
             Sink::Terminal(_, held) if held.len() + bytes.len() > MAX_SHOWN => {
                 Err(not_for_a_terminal())
             }

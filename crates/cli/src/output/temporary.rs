@@ -1,9 +1,10 @@
 //! A file that waits for its name under a hidden one, where others may be able to reach it.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
+use super::Backlog;
 use crate::output::cleanup::{Held, Leftovers};
 use crate::sys::descriptors::Lease;
 use crate::sys::{self, Stamp};
@@ -43,10 +44,10 @@ impl Temporary {
         is_ours.then_some(file).ok_or_else(replaced)
     }
 
-    pub(super) fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+    pub(super) fn write(&mut self, bytes: &[u8], backlog: &mut Backlog) -> io::Result<usize> {
         let len = match &mut *self.held.lock() {
-            Some((file, _)) => file.write(bytes)?,
-            None => self.reopen(&self.path)?.write(bytes)?,
+            Some((file, _)) => backlog.write(file, bytes)?,
+            None => backlog.write(&self.reopen(&self.path)?, bytes)?,
         };
         self.len += len as u64;
         Ok(len)

@@ -17,7 +17,7 @@ use windows as system;
 
 pub(crate) use system::files::{
     Stamp, create_private, create_private_directory, create_unnamed, hold, link_unnamed, reopen,
-    stdin, stdout, sync, sync_directory,
+    start_write_back, stdin, stdout, sync, sync_directory,
 };
 pub(crate) use system::names::{check_name, expand, is_descriptor};
 pub(crate) use system::process::{

@@ -148,6 +148,27 @@ pub(crate) fn hold(path: &Path) -> Option<File> {
     open_plainly(path, OFlags::RDONLY).ok()
 }
 
+/// Starts sending the last `len` bytes written to the disk, and does not wait for them.
+///
+/// Linux would keep them in memory for half a minute. Told that they are not needed again, it
+/// writes those that are new, and drops only those that had been written before.
+#[cfg(target_os = "linux")]
+pub(crate) fn start_write_back(file: &File, len: u64) {
+    use rustix::fs::{Advice, fadvise, tell};
+    // It is only advice, and any error of the disk shows at the sync.
+    if let Ok(end) = tell(file) {
+        let _ = fadvise(
+            file,
+            end.saturating_sub(len),
+            len.try_into().ok(),
+            Advice::DontNeed,
+        );
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(crate) fn start_write_back(_file: &File, _len: u64) {}
+
 /// Makes a file or a disk durable, where its file system can. Anything else has nothing to sync.
 pub(crate) fn sync(file: &File) -> io::Result<()> {
     sync_by(file, File::sync_all, |file| Ok(rustix::fs::fsync(file)?))

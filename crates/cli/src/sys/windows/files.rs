@@ -146,6 +146,9 @@ pub(crate) fn hold(_path: &Path) -> Option<File> {
     None
 }
 
+/// The system's lazy writer starts within a second by itself.
+pub(crate) fn start_write_back(_file: &File, _len: u64) {}
+
 /// Makes a file durable, where its file system can. Flushing a pipe would wait for its reader.
 pub(crate) fn sync(file: &File) -> io::Result<()> {
     if !typ(file)?.is_disk() {
