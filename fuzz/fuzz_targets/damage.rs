@@ -1,12 +1,15 @@
 //! Split, damage, combine: the right secret or an error, never other bytes. Untouched files that
-//! make a quorum always suffice, and `verify` tells exactly which files were touched.
+//! make a quorum always suffice, and `verify` tells exactly which files were touched. After bytes
+//! are lost or added in every file, the untouched records suffice.
 
 #![no_main]
 
 use shamir_mod_fuzz::{
     Result, Unstructured, noise,
     reading::{Given, run},
-    rewind_entropy, several, take, write_random_seeds,
+    rewind_entropy, several,
+    shifts::{shift, suffice},
+    take, write_random_seeds,
 };
 use share_set::{Family, Piece, SplitOptions, Status, split};
 
@@ -17,11 +20,12 @@ libfuzzer_sys::fuzz_target!(init: write_random_seeds(), |data: &[u8]| {
 
 fn choose_options(input: &mut Unstructured<'_>) -> Result<SplitOptions> {
     let holders = input.int_in_range(1..=5)?;
-    let code = *input.choose(Family::ALL)?;
-    let (special, sealed, small_chunks): (bool, bool, bool) = input.arbitrary()?;
+    let code = *input.choose(&[Family::ALL, &[Family::Rs; 3]].concat())?;
+    let (special, spread, sealed, small_chunks): (bool, bool, bool, bool) = input.arbitrary()?;
     let options = SplitOptions::new(input.int_in_range(1..=holders)?, holders)
         .code(code)
         .short(special && code == Family::Rs)
+        .spread(spread && !special && code == Family::Rs)
         .local_repair(special && code.is_array())
         .sealed(sealed);
     Ok(if small_chunks {
@@ -74,7 +78,7 @@ fn damage(input: &mut Unstructured<'_>, files: &mut Vec<Vec<u8>>) -> Result<()> 
 
 fn check(input: &mut Unstructured<'_>) -> Result<()> {
     let options = choose_options(input)?;
-    let secret = noise(0, input.int_in_range(0..=255)?);
+    let secret = noise(0, input.int_in_range(0..=600)?);
     let pieces = options.files().unwrap();
     let mut files = vec![Vec::new(); pieces.len()];
     let dealt = split(&secret[..], &options, &mut files, run()).unwrap();
@@ -84,6 +88,20 @@ fn check(input: &mut Unstructured<'_>) -> Result<()> {
         lines: lines.clone(),
     };
     let whole = Given { files, lines };
+    if input.arbitrary()? {
+        let files = pieces.iter().zip(&mut given.files);
+        let touched: Result<Vec<_>> = files
+            .map(|(&piece, file)| Ok((piece, shift(input, file)?)))
+            .collect();
+        let (must_open, (outcome, written)) =
+            (suffice(set, secret.len(), &touched?), given.combine());
+        assert!(secret.starts_with(&written), "other bytes");
+        match outcome.result {
+            Ok(_) => assert!(written == secret, "a cut secret"),
+            Err(error) => assert!(!must_open, "the untouched records failed: {error}"),
+        }
+        return Ok(());
+    }
     several(input, 8, |input| damage(input, &mut given.files))?;
     several(input, given.lines.len(), |input| {
         take(input, &mut given.lines)

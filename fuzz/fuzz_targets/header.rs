@@ -5,7 +5,7 @@
 
 use shamir_mod::{Family, Scheme};
 use shamir_mod_fuzz::{
-    forge::{FIELDS_LEN, Forger, SEALED, SHORT, fields},
+    forge::{FIELDS_LEN, Forger, SEALED, SHORT, SPREAD, fields},
     reading::Given,
     write_seeds,
 };
@@ -41,6 +41,7 @@ fn seeds() -> Vec<Vec<u8>> {
         let variants = [
             (plain.clone().local_repair(), 0),
             (plain.clone(), SHORT),
+            (plain.clone(), SPREAD),
             (plain, SEALED),
         ];
         for (builder, flags) in variants {

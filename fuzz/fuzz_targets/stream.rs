@@ -7,9 +7,10 @@
 use shamir_mod::{Family, Generator, Scheme, Share, gf::Field};
 use shamir_mod_fuzz::{
     Result, Unstructured,
-    forge::{Forger, Record, SEALED, SEED, SHORT, fields},
+    forge::{Forger, Record, SEALED, SEED, SHORT, SPREAD, fields},
     noise,
     reading::Given,
+    reference::{add_multiple, mul, pow},
     several, take, write_random_seeds,
 };
 use share_set::{Piece, ShareLine, Status};
@@ -66,7 +67,7 @@ fn deal(scheme: &Scheme, flags: u8, chunk_size: usize, stream: &[u8]) -> Set {
         .map(|piece| (piece, Vec::new()))
         .collect();
     let mut lines = Vec::new();
-    if flags & SHORT != 0 {
+    if flags & (SHORT | SPREAD) != 0 {
         let (shares, parities) = split(&key);
         let mut body = parities.concat();
         for (holder, share) in (1..).zip(shares.iter().map(Share::as_bytes)) {
@@ -74,21 +75,34 @@ fn deal(scheme: &Scheme, flags: u8, chunk_size: usize, stream: &[u8]) -> Set {
             let found = ShareLine::scan(forger.line(holder, t, share).as_bytes()).unwrap();
             lines.push(found[0].share.clone().unwrap());
         }
-        let length = body.len() as u32;
-        let record = |column| Record {
-            column,
-            chunk: 0,
-            length,
-            last: false,
-            body: body.clone(),
+        let twice = |first: u16, body: Vec<u8>| {
+            [first, first + 1].map(|column| Record {
+                column,
+                chunk: 0,
+                length: body.len() as u32,
+                last: false,
+                body: body.clone(),
+            })
         };
-        files[usize::from(n)].1.extend([1, 2].map(record));
+        if flags & SHORT != 0 {
+            files[usize::from(n)].1.extend(twice(1, body));
+        } else {
+            lines.clear();
+            for ((holder, records), share) in files.iter_mut().zip(&shares) {
+                records.extend(twice(
+                    n + 2 * *holder - 1,
+                    [&body, share.as_bytes()].concat(),
+                ));
+            }
+        }
     }
     for (chunk, start) in (0..).zip((0..=stream.len()).step_by(chunk_size)) {
         let plain = &stream[start..stream.len().min(start + chunk_size)];
         let (length, last) = (plain.len() as u32, plain.len() < chunk_size);
         let columns: Vec<_> = if flags & SHORT != 0 {
             vec![(0, forger.encrypted(&key, chunk, last, plain))]
+        } else if flags & SPREAD != 0 {
+            spread(scheme, forger.encrypted(&key, chunk, last, plain))
         } else {
             let (shares, public) = split(plain);
             (1..)
@@ -121,6 +135,31 @@ fn deal(scheme: &Scheme, flags: u8, chunk_size: usize, stream: &[u8]) -> Set {
         files,
         lines,
     }
+}
+
+/// The columns of a ciphertext, by Lagrange's formula.
+fn spread(scheme: &Scheme, mut ciphertext: Vec<u8>) -> Vec<(u16, Vec<u8>)> {
+    let (t, field) = (scheme.threshold(), scheme.field().unwrap());
+    let (len, modulus) = (
+        scheme.column_len(ciphertext.len().div_ceil(t)),
+        field.polynomial(),
+    );
+    ciphertext.resize(t * len, 0);
+    let column = |x: u16| {
+        let mut sum = vec![0; len];
+        for (j, part) in (1..).zip(ciphertext.chunks(len)) {
+            let others = (1..=t as u16).filter(|&l| l != j);
+            let terms = others.flat_map(|l| [x ^ l, pow(j ^ l, field.size() - 2, modulus)]);
+            add_multiple(
+                &mut sum,
+                part,
+                terms.fold(1, |a, b| mul(a, b, modulus)),
+                modulus,
+            );
+        }
+        (x, sum)
+    };
+    (1..=scheme.holders() as u16).map(column).collect()
 }
 
 impl Set {
@@ -172,8 +211,8 @@ fn cheat(input: &mut Unstructured<'_>, scheme: &Scheme, (piece, records): &mut F
 }
 
 fn check(input: &mut Unstructured<'_>) -> Result<()> {
-    let flags = *input.choose(&[0, SEALED, 0, SHORT, SHORT | SEALED])?;
-    let scheme = choose_scheme(input, flags & SHORT != 0)?;
+    let flags = *input.choose(&[0, SEALED, 0, SHORT, SHORT | SEALED, SPREAD, SPREAD | SEALED])?;
+    let scheme = choose_scheme(input, flags & (SHORT | SPREAD) != 0)?;
     let chunk_size = input
         .int_in_range(32..=100usize)?
         .next_multiple_of(scheme.secret_unit());
@@ -196,7 +235,7 @@ fn check(input: &mut Unstructured<'_>) -> Result<()> {
     let kept = set.files.iter().filter(|file| files.contains(file));
     let (public, shares): (Vec<_>, Vec<_>) = kept.partition(|file| file.0 == 0);
     let quorum = shares.len() + set.lines.len() >= scheme.threshold()
-        && public.len() == scheme.public_columns().min(1);
+        && (flags & SPREAD != 0 || public.len() == scheme.public_columns().min(1));
     let must_open = quorum && files.iter().all(honest);
 
     match input.int_in_range(0..=2)? {

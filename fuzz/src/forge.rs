@@ -14,6 +14,8 @@ pub const SHORT: u8 = 1;
 pub const SEALED: u8 = 2;
 /// The flag of local repair.
 pub const LOCAL_REPAIR: u8 = 4;
+/// The flag of a spread set, which is in version 2.
+pub const SPREAD: u8 = 8;
 /// The bytes of a header from the flags to the chunk size.
 pub const FIELDS_LEN: usize = 27;
 
@@ -64,21 +66,30 @@ impl Forger {
     /// The set with these fields, whatever they say.
     pub fn new(fields: &[u8; FIELDS_LEN]) -> Self {
         let key = SigningKey::from_bytes(&SEED);
-        let start = b"\x89SHM\x00\x1a\xff\n\x01";
-        let common = [&start[..], fields, key.verifying_key().as_bytes()].concat();
+        let (magic, version) = (
+            b"\x89SHM\x00\x1a\xff\n",
+            1 + u8::from(fields[0] & SPREAD != 0),
+        );
+        let common = [
+            &magic[..],
+            &[version],
+            fields,
+            key.verifying_key().as_bytes(),
+        ]
+        .concat();
         let guard = || Layout::expanded(31, 1, &0x25.into(), 1).expect("0x25 divides M₃₁");
         Self {
             key,
-            fingerprint: blake3::derive_key("shamir-mod v1 fingerprint", &common),
+            fingerprint: blake3::derive_key(&format!("shamir-mod v{version} fingerprint"), &common),
             common,
-            guard: (fields[0] & (SHORT | LOCAL_REPAIR) != 0).then(guard),
+            guard: (fields[0] & (SHORT | LOCAL_REPAIR | SPREAD) != 0).then(guard),
         }
     }
 
     /// The header of a share, or for piece 0 of the public file.
     pub fn header(&self, piece: u16) -> Vec<u8> {
         let piece = piece.to_le_bytes();
-        let signature = self.sign(b"shamir-mod v1 header", &[&piece]);
+        let signature = self.sign("header", &[&piece]);
         self.guarded([&self.common[..], &piece, &signature].concat())
     }
 
@@ -93,20 +104,20 @@ impl Forger {
             &[record.last.into()],
             hash.as_bytes(),
         ];
-        let frame = [&length[..], &self.sign(b"shamir-mod v1 record", &signed)].concat();
+        let frame = [&length[..], &self.sign("record", &signed)].concat();
         [&self.guarded(frame)[..], &record.body].concat()
     }
 
     /// The commitment to a short share.
     pub fn commitment(&self, holder: u16, share: &[u8]) -> [u8; 32] {
         let material = [&self.fingerprint[..], &holder.to_le_bytes(), share].concat();
-        blake3::derive_key("shamir-mod v1 commitment", &material)
+        blake3::derive_key(&self.domain("commitment"), &material)
     }
 
     /// The body of a chunk under the key that short shares share.
     pub fn encrypted(&self, key: &[u8], chunk: u64, last: bool, plain: &[u8]) -> Vec<u8> {
         let material = [&self.fingerprint[..], key].concat();
-        let key = blake3::derive_key("shamir-mod v1 cipher key", &material);
+        let key = blake3::derive_key(&self.domain("cipher key"), &material);
         let nonce = (u128::from(chunk) | u128::from(last) << 88).to_le_bytes();
         let nonce: &[u8; 12] = nonce.first_chunk().expect("12 < 16");
         let mut body = plain.to_vec();
@@ -125,8 +136,17 @@ impl Forger {
         checksummed(&[head.to_vec(), (0..77).map(symbol).collect()].concat())
     }
 
-    fn sign(&self, context: &[u8], parts: &[&[u8]]) -> [u8; 64] {
-        let message = [context, &self.fingerprint, &parts.concat()].concat();
+    fn domain(&self, purpose: &str) -> String {
+        format!("shamir-mod v{} {purpose}", self.common[8])
+    }
+
+    fn sign(&self, purpose: &str, parts: &[&[u8]]) -> [u8; 64] {
+        let message = [
+            self.domain(purpose).as_bytes(),
+            &self.fingerprint,
+            &parts.concat(),
+        ]
+        .concat();
         self.key.sign(&message).to_bytes()
     }
 

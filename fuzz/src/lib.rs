@@ -6,6 +6,7 @@ pub mod reading;
 pub mod reference;
 #[allow(unsafe_code)]
 mod runtime;
+pub mod shifts;
 
 use std::{env, ffi::OsString, fs, path::PathBuf, sync::Once};
 

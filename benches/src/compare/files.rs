@@ -1,4 +1,4 @@
-//! The command line beside `gfsplit` and `gfcombine`, on all cores and in a tmpfs.
+//! The command line beside `gfsplit` and `gfcombine`, and beside bare loops, on all cores.
 
 use std::{
     fs,
@@ -11,11 +11,14 @@ use benches::Columns;
 use tempfile::TempDir;
 
 use crate::{
+    bare,
     race::{Contender, race},
     report::{Report, time},
 };
 
-/// A directory in memory with a random file named `secret`.
+const LEN: usize = 256 << 20;
+
+/// A directory, by default in memory, with a random file named `secret`.
 pub(crate) struct Site<'a> {
     binary: &'a Path,
     directory: TempDir,
@@ -24,8 +27,12 @@ pub(crate) struct Site<'a> {
 
 impl<'a> Site<'a> {
     pub(crate) fn new(binary: &'a Path, len: usize) -> Result<Self> {
-        let directory = tempfile::tempdir_in("/dev/shm")
-            .context("the file benchmarks need a tmpfs at /dev/shm")?;
+        Self::within(Path::new("/dev/shm"), binary, len)
+    }
+
+    fn within(parent: &Path, binary: &'a Path, len: usize) -> Result<Self> {
+        let directory = tempfile::tempdir_in(parent)
+            .with_context(|| format!("the file benchmarks need room in {}", parent.display()))?;
         let site = Self {
             binary,
             directory,
@@ -100,16 +107,19 @@ impl<'a> Site<'a> {
     }
 }
 
+/// Empties the directory `set`, and lets the disk finish with that.
+fn reset(site: &mut Site<'_>) {
+    fs::remove_dir_all(site.path("set")).ok();
+    fs::create_dir(site.path("set")).expect("the directory is writable");
+    site.run("sync -f .");
+}
+
 /// A split into an empty directory `set`, which `combine` checks from `count` shares.
 pub(crate) fn splitting<'a, 's>(
     split: &'a str,
     combine: &'a str,
     count: usize,
 ) -> Contender<'a, Site<'s>> {
-    let reset = |site: &mut Site<'_>| {
-        fs::remove_dir_all(site.path("set")).ok();
-        fs::create_dir(site.path("set")).expect("the directory is writable");
-    };
     let check = move |site: &mut Site<'_>| {
         site.combine(combine, count);
         site.take_result()
@@ -127,51 +137,111 @@ pub(crate) fn combining<'a, 's>(combine: &'a str, count: usize) -> Contender<'a,
     .once()
 }
 
+fn bare_splitting<'a, 's>() -> Contender<'a, Site<'s>> {
+    let work = |site: &mut Site<'_>| {
+        bare::split(&site.path("secret"), LEN, &site.path("set")).expect("there is room");
+    };
+    let check = |site: &mut Site<'_>| {
+        let len = |number| fs::metadata(site.path(&format!("set/{number}"))).map(|file| file.len());
+        let whole = |(number, columns)| len(number).is_ok_and(|len| len as usize == columns * LEN);
+        bare::COLUMNS.into_iter().enumerate().all(whole)
+    };
+    Contender::new(reset, work, check).once()
+}
+
+/// Reads the files that `combine` does, of what the contender before it has split.
+fn bare_combining<'a, 's>() -> Contender<'a, Site<'s>> {
+    let work = |site: &mut Site<'_>| {
+        let files: Vec<_> = site
+            .quorum(3)
+            .split(' ')
+            .map(|name| site.path(name))
+            .collect();
+        bare::combine(&files, LEN, &site.path("back")).expect("there is room");
+    };
+    let check = |site: &mut Site<'_>| {
+        fs::metadata(site.path("back")).is_ok_and(|back| back.len() as usize == LEN)
+            && fs::remove_file(site.path("back")).is_ok()
+    };
+    Contender::new(|_| (), work, check).once()
+}
+
 pub(crate) fn run(report: &mut Report, binary: &Path) -> Result<()> {
+    const COMBINE: &str = "shamir-mod combine";
+    let [plain, gfshare, short, spread, armored] = [
+        "",
+        "--format gfshare",
+        "--short",
+        "--spread",
+        "--spread --armor",
+    ]
+    .map(|flags| format!("shamir-mod split secret -t 3 -n 5 -o set {flags}"));
     let contenders = [
         splitting("gfsplit -m 5 -n 3 secret set/secret", "gfcombine", 3),
         combining("gfcombine", 3),
-        splitting(
-            "shamir-mod split secret -t 3 -n 5 -o set",
-            "shamir-mod combine",
-            3,
-        ),
-        combining("shamir-mod combine", 3),
-        splitting(
-            "shamir-mod split secret -t 3 -n 5 -o set --format gfshare",
-            "gfcombine",
-            3,
-        ),
-        splitting(
-            "shamir-mod split secret -t 3 -n 5 -o set --short",
-            "shamir-mod combine",
-            3,
-        ),
+        bare_splitting(),
+        splitting(&plain, COMBINE, 3),
+        combining(COMBINE, 3),
+        bare_combining(),
+        splitting(&gfshare, "gfcombine", 3),
+        splitting(&short, COMBINE, 3),
+        splitting(&spread, COMBINE, 3),
+        combining(COMBINE, 3),
+        splitting(&armored, COMBINE, 3),
     ];
-    let [gfsplit, gfcombine, split, combine, gfshare, short] =
-        race(&mut Site::new(binary, 256 << 20)?, 5, contenders)?;
-    report.versus_table("files");
-    report.versus("`split`", split, ("`gfsplit`", gfsplit), Some(4.0), time);
-    report.versus(
-        "`combine`",
+    let [
+        gfsplit,
+        gfcombine,
+        bare_split,
+        split,
         combine,
-        ("`gfcombine`", gfcombine),
-        Some(2.0),
-        time,
-    );
-    report.versus(
-        "`split --format gfshare`",
+        bare_combine,
         gfshare,
-        ("`gfsplit`", gfsplit),
-        Some(6.0),
-        time,
-    );
-    report.versus(
-        "`split --short`",
         short,
+        spread,
+        gather,
+        armored,
+    ] = race(&mut Site::new(binary, LEN)?, 5, contenders)?;
+    let mut disk = Site::within(
+        binary.parent().context("the binary is in a directory")?,
+        binary,
+        LEN,
+    )?;
+    let [bare_on_disk, on_disk] = race(
+        &mut disk,
+        5,
+        [bare_splitting(), splitting(&plain, COMBINE, 3)],
+    )?;
+
+    let (gfsplit, gfcombine, bare) = (
         ("`gfsplit`", gfsplit),
-        Some(12.0),
-        time,
+        ("`gfcombine`", gfcombine),
+        "the bare loop",
     );
+    report.versus_table("files");
+    for (work, ours, peer, goal) in [
+        ("`split`", split, gfsplit, 4.0),
+        ("`split`", split, (bare, bare_split), 0.8),
+        ("`split` on a disk", on_disk, (bare, bare_on_disk), 0.8),
+        ("`combine`", combine, gfcombine, 2.2),
+        ("`combine`", combine, (bare, bare_combine), 0.8),
+        ("`split --format gfshare`", gfshare, gfsplit, 6.0),
+        ("`split --short`", short, gfsplit, 12.0),
+        ("`split --spread`", spread, gfsplit, 15.0),
+        (
+            "`combine` from its last three files",
+            gather,
+            gfcombine,
+            4.0,
+        ),
+        (
+            "`split --spread --armor`",
+            armored,
+            ("no armor", spread),
+            0.4,
+        ),
+    ] {
+        report.versus(work, ours, peer, Some(goal), time);
+    }
     Ok(())
 }

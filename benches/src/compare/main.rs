@@ -1,6 +1,7 @@
 //! Our code beside its peers, in one run. `cargo xtask bench` starts it with the path of the command
 //! line, the `docs` directory, and the sections to run. Only a run of all sections rewrites the docs.
 
+mod bare;
 mod chart;
 mod claims;
 mod files;

@@ -1,9 +1,10 @@
 //! The signed header that starts every file.
 
-use ed25519_dalek::{Signature, Signer, SigningKey, VerifyingKey};
+use ed25519_dalek::{Signer, SigningKey};
 use zeroize::Zeroize;
 
 use crate::format::check_bytes;
+use crate::format::crypto::signature::PublicKey;
 use crate::format::info::SetInfo;
 use crate::format::names::{Fingerprint, Piece};
 use crate::format::params::{LATEST_VERSION, MAGIC, PARAMS_LEN, Params, domain, little_endian};
@@ -35,8 +36,8 @@ pub(crate) fn fingerprint(common: &[u8]) -> Fingerprint {
     ))
 }
 
-pub(crate) fn public_key(common: &[u8]) -> Option<VerifyingKey> {
-    VerifyingKey::try_from(&common[PARAMS_LEN..]).ok()
+pub(crate) fn public_key(common: &[u8]) -> Option<PublicKey> {
+    PublicKey::new(common[PARAMS_LEN..].try_into().ok()?)
 }
 
 /// The length of a header with these common bytes.
@@ -152,10 +153,8 @@ impl Header {
 
     /// Whether the signature is the one for `piece` of the set with these common bytes.
     pub(crate) fn signs(&self, common: &[u8], piece: Piece) -> bool {
-        let signature = Signature::from_slice(&self.0[SIGNATURE_AT..PLAIN_LEN]);
-        let message = message(common, piece);
-        let checked = public_key(common).zip(signature.ok());
-        checked.is_some_and(|(key, signature)| key.verify_strict(&message, &signature).is_ok())
+        let signature = &self.0[SIGNATURE_AT..PLAIN_LEN];
+        public_key(common).is_some_and(|key| key.has_signed(&message(common, piece), signature))
     }
 
     fn is_signed(&self) -> bool {

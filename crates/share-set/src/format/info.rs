@@ -3,9 +3,9 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use ed25519_dalek::{Signature, VerifyingKey};
 use shamir_mod::{Family, Scheme};
 
+use crate::format::crypto::signature::PublicKey;
 use crate::format::header;
 use crate::format::names::{Fingerprint, Piece};
 use crate::format::params::{Mode, PARAMS_LEN, Params};
@@ -25,7 +25,7 @@ struct Inner {
     public_columns: usize,
     /// Built when first needed: it can take 60 KiB, and a directory can hold thousands of sets.
     scheme: OnceLock<Scheme>,
-    key: VerifyingKey,
+    key: PublicKey,
     fingerprint: Fingerprint,
 }
 
@@ -36,7 +36,7 @@ impl SetInfo {
         Some(Self::new(params, &scheme, header::public_key(common)?))
     }
 
-    pub(crate) fn new(params: Params, scheme: &Scheme, key: VerifyingKey) -> Self {
+    pub(crate) fn new(params: Params, scheme: &Scheme, key: PublicKey) -> Self {
         let common = [&params.encode()[..], key.as_bytes()].concat();
         let fingerprint = header::fingerprint(&common);
         Self(Arc::new(Inner {
@@ -203,13 +203,8 @@ impl SetInfo {
         records * shape.record_len(chunk) + shape.padded_len(chunk) + scratch
     }
 
-    pub(crate) fn key(&self) -> &VerifyingKey {
+    pub(crate) fn key(&self) -> &PublicKey {
         &self.0.key
-    }
-
-    pub(crate) fn has_signed(&self, message: &[u8], signature: &[u8]) -> bool {
-        Signature::from_slice(signature)
-            .is_ok_and(|signature| self.0.key.verify_strict(message, &signature).is_ok())
     }
 
     /// How many bytes of the stream come before the secret.

@@ -228,6 +228,7 @@ impl Track {
     /// Whether the signature in `frame` vouches for a body with this hash at this place.
     fn vouches(&self, frame: &[u8], hash: &blake3::Hash, place: Place) -> bool {
         self.set
+            .key()
             .has_signed(&self.message(hash, place), &frame[LENGTH_LEN..PLAIN_FRAME])
     }
 

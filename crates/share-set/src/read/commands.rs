@@ -147,3 +147,39 @@ fn verify_set(
     );
     chunks.finish(result.is_ok());
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::format::crypto::self_check::tests::FAULTY;
+    use crate::read::inputs::Input;
+    use crate::read::report::Problem;
+    use crate::write::split::split;
+
+    #[test]
+    fn with_no_right_path_nothing_is_written_and_the_cpu_is_blamed() {
+        let (options, run) = (SplitOptions::new(1, 1).short(true), Run::new());
+        let mut public = [Vec::new()];
+        let dealt = split(&b"key"[..], &options, &mut public, run).unwrap();
+        for name in ["BLAKE3", "Ed25519", "AES-GCM"] {
+            FAULTY.set(name);
+            let blames =
+                |error: Error| matches!(error, Error::Cpu(cpu) if cpu.to_string().contains(name));
+            let mut written = [Vec::new()];
+            assert!(blames(options.files().unwrap_err()));
+            assert!(blames(
+                split(&b"key"[..], &options, &mut written, run).unwrap_err()
+            ));
+            let line = Input::line(dealt.lines()[0].clone());
+            let inputs = Inputs::open([Input::file(&public[0][..]), line]);
+            let outcome = inputs.combine(&mut written[0], run);
+            assert!(blames(outcome.result.unwrap_err()) && written[0].is_empty());
+            // Signatures need no cipher, and a sound file is never called damaged.
+            let reports = Inputs::open([Input::file(&public[0][..])]).verify(run);
+            match reports[0].problems() {
+                [Problem::Cpu(cpu)] => assert!(blames(Error::Cpu(*cpu))),
+                others => assert!(others.is_empty() && name == "AES-GCM"),
+            }
+        }
+    }
+}

@@ -230,7 +230,7 @@ impl<'a> Recovery<'a, '_> {
         let key = self
             .signing_key
             .get_or_init(|| SigningKey::from_bytes(seed));
-        (key.verifying_key() == *self.set.key()).then_some(secret)
+        (key.verifying_key().as_bytes() == self.set.key().as_bytes()).then_some(secret)
     }
 
     fn explain(&self, failure: Failure, chunk: &Chunk) -> Error {

@@ -11,6 +11,7 @@ use zeroize::Zeroizing;
 
 use crate::error::{Error, Result};
 use crate::format::crypto::cipher::TAG_LEN;
+use crate::format::crypto::signature::PublicKey;
 use crate::format::info::{SEED_LEN, SetInfo};
 use crate::format::keys::Keys;
 use crate::format::spread::{Extender, Spread};
@@ -96,7 +97,8 @@ fn deal<R: Read + Send, W: Write + Send>(
     if first < params.chunk {
         (params, scheme) = options.plan(Some(first))?;
     }
-    let set = SetInfo::new(params, &scheme, key.verifying_key());
+    let public = PublicKey::new(key.verifying_key()).expect("a seed gives no key of small order");
+    let set = SetInfo::new(params, &scheme, public);
     let outputs = Outputs::new(files.into_iter().zip(outputs), options.is_armored());
     let keys = set
         .has_key_record()

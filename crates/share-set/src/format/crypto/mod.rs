@@ -1,5 +1,6 @@
-//! The cipher and the hash, and the check that this CPU computes them and the signatures rightly.
+//! The cipher, the hash and the signatures, and the check that this CPU computes them rightly.
 
 pub(crate) mod cipher;
 pub(crate) mod hash;
 pub(crate) mod self_check;
+pub(crate) mod signature;

@@ -10,6 +10,7 @@ use ed25519_dalek::{Signer, SigningKey};
 
 use crate::format::crypto::cipher::{Cipher, TAG_LEN};
 use crate::format::crypto::hash;
+use crate::format::crypto::signature::PublicKey;
 
 /// How much a primitive does at once.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,7 +54,10 @@ const ED25519: Check = Check {
     compute: |_| {
         let (key, message) = (SigningKey::from_bytes(&counting()), data(400));
         let signature = key.sign(&message);
-        let accepts = |message| u8::from(key.verify_strict(message, &signature).is_ok());
+        let accepts = |message| {
+            let public = PublicKey::new(key.verifying_key());
+            u8::from(public.is_some_and(|public| public.has_signed(message, &signature.to_bytes())))
+        };
         let verdicts = [accepts(&message[..]), accepts(&message[1..])];
         [&signature.to_bytes()[..], &verdicts].concat()
     },
@@ -129,7 +133,7 @@ pub(crate) fn cipher() -> Result<Width, FaultyCpu> {
 }
 
 #[cfg(test)]
-mod tests {
+pub(crate) mod tests {
     use std::cell::Cell;
 
     use super::*;
@@ -142,7 +146,7 @@ mod tests {
 
     thread_local! {
         /// The primitive that this thread computes wrongly at every width.
-        pub(super) static FAULTY: Cell<&'static str> = const { Cell::new("") };
+        pub(crate) static FAULTY: Cell<&'static str> = const { Cell::new("") };
     }
 
     #[test]
@@ -154,30 +158,6 @@ mod tests {
                 let cpu = |width, answer: &mut [u8]| answer[at] ^= u8::from(width == Width::Wide);
                 assert_eq!(check.on(cpu), next);
             }
-        }
-    }
-
-    #[test]
-    fn with_no_right_path_nothing_is_written_and_the_cpu_is_blamed() {
-        let (options, run) = (SplitOptions::new(1, 1).short(true), Run::new());
-        let mut public = [Vec::new()];
-        let dealt = split(&b"key"[..], &options, &mut public, run).unwrap();
-        for name in [BLAKE3.name, ED25519.name, AES_GCM.name] {
-            FAULTY.set(name);
-            let blames = |error: Error| matches!(error, Error::Cpu(cpu) if cpu == FaultyCpu(name));
-            let mut written = [Vec::new()];
-            assert!(blames(options.files().unwrap_err()));
-            assert!(blames(
-                split(&b"key"[..], &options, &mut written, run).unwrap_err()
-            ));
-            let line = Input::line(dealt.lines()[0].clone());
-            let inputs = Inputs::open([Input::file(&public[0][..]), line]);
-            let outcome = inputs.combine(&mut written[0], run);
-            assert!(blames(outcome.result.unwrap_err()) && written[0].is_empty());
-            // Signatures need no cipher, and a sound file is never called damaged.
-            let reports = Inputs::open([Input::file(&public[0][..])]).verify(run);
-            let expected = (name != AES_GCM.name).then_some(Problem::Cpu(FaultyCpu(name)));
-            assert_eq!(reports[0].problems(), expected.as_slice());
         }
     }
 }
