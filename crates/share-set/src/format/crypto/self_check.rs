@@ -137,12 +137,6 @@ pub(crate) mod tests {
     use std::cell::Cell;
 
     use super::*;
-    use crate::error::Error;
-    use crate::io::run::Run;
-    use crate::read::inputs::{Input, Inputs};
-    use crate::read::report::Problem;
-    use crate::write::options::SplitOptions;
-    use crate::write::split::split;
 
     thread_local! {
         /// The primitive that this thread computes wrongly at every width.
