@@ -18,7 +18,7 @@ use crate::format::params::{domain, little_endian};
 
 const LENGTH_LEN: usize = 4;
 pub(crate) const PLAIN_FRAME: usize = LENGTH_LEN + 64;
-const GUARDED_FRAME: usize = PLAIN_FRAME + check_bytes::check_len(PLAIN_FRAME);
+pub(crate) const GUARDED_FRAME: usize = PLAIN_FRAME + check_bytes::check_len(PLAIN_FRAME);
 
 /// How long a record is, given the unpadded length of its chunk.
 #[derive(Clone, Copy)]

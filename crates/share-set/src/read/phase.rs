@@ -12,8 +12,10 @@ use std::io::{self, Read};
 
 use crate::format::header::{GUARDED_LEN, PLAIN_LEN};
 use crate::format::keys::KEY_LEN;
-use crate::format::params::{MAGIC, MAX_HOLDERS, MAX_SPREAD_CHUNK, Mode, PARAMS_LEN, Params};
-use crate::format::record::{PLAIN_FRAME, Shape};
+use crate::format::params::{
+    MAGIC, MAX_CHUNK, MAX_HOLDERS, MAX_SPREAD_CHUNK, Mode, PARAMS_LEN, Params,
+};
+use crate::format::record::{GUARDED_FRAME, PLAIN_FRAME, Shape};
 use crate::io::stream::Stream;
 
 /// How many bytes are searched at a time.
@@ -23,7 +25,8 @@ const MAX_KEYS: usize = KEY_LEN * (2 * MAX_HOLDERS + 1);
 /// The most digits that a header with no readable parameters may have lost or gained.
 const HEADER_SLIP: usize = 100;
 
-/// The bytes of `stream`, which was decoded from base64, each record in phase. It holds one record.
+/// The bytes of `stream`, which was decoded from base64, each record in phase. It holds a record
+/// or two.
 pub(super) fn in_phase(stream: Stream<'_>) -> Stream<'_> {
     Stream::new(Phase {
         stream,
@@ -96,23 +99,26 @@ impl Phase<'_> {
         stated(self.ahead(at, PLAIN_FRAME + 1), shift, bound)
     }
 
-    /// The length of the record at `at`, if a frame that can come next follows it, or the end does.
-    /// The flag says which.
-    fn record_at(&mut self, at: usize, shift: usize, sizes: Sizes) -> Option<(usize, bool)> {
+    /// Whether the stream ends at `at`. The last digit may have left a part of a byte.
+    fn ends_at(&mut self, at: usize) -> bool {
+        (at..=at + 1).contains(&self.stream.peek(at + 2).len())
+    }
+
+    /// The length of the record at `at`, if what follows bears it out: a frame of the same length or
+    /// of a full chunk, the end, or, with `depth` left, a record that is itself borne out. A frame
+    /// alone is not enough, since a short length is often still short at the wrong shift.
+    fn record_at(&mut self, at: usize, shift: usize, sizes: Sizes, depth: u8) -> Option<usize> {
         let (shape, length) = (sizes.shape, self.frame_at(at, shift, sizes.bound())?);
         let is_keys = sizes.has_keys && length <= MAX_KEYS && length.is_multiple_of(KEY_LEN);
-        let len = shape.frame + length;
-        if is_keys && self.frame_at(at + len, shift, sizes.bound()).is_some() {
-            return Some((len, false));
-        }
-        let len = (length <= shape.chunk).then(|| shape.record_len(length))?;
-        match self.frame_at(at + len, shift, shape.chunk) {
-            Some(next) => (next == length || !shape.is_last(length)).then_some((len, false)),
-            // The last digit may have left a part of a byte.
-            None => (len..=len + 1)
-                .contains(&self.ahead(at, len + 2).len())
-                .then_some((len, true)),
-        }
+        let as_keys = is_keys.then_some(shape.frame + length);
+        let as_chunk = (length <= shape.chunk).then(|| shape.record_len(length));
+        as_keys.into_iter().chain(as_chunk).find(|&len| {
+            match self.frame_at(at + len, shift, sizes.bound()) {
+                Some(next) if next == length || next == shape.chunk => true,
+                Some(_) => depth > 0 && self.record_at(at + len, shift, sizes, depth - 1).is_some(),
+                None => self.ends_at(at + len),
+            }
+        })
     }
 
     fn header(&mut self) -> (usize, Next) {
@@ -124,18 +130,36 @@ impl Phase<'_> {
                 has_keys: params.mode != Mode::Direct,
             };
             let len = [PLAIN_LEN, GUARDED_LEN][usize::from(Params::claims_guard(&bytes))];
-            return match self.frame_at(len, 0, sizes.bound()) {
+            return match self.record_at(len, 0, sizes, 1) {
                 Some(_) => (len, Next::Frame(sizes, 0)),
                 None => (PARAMS_LEN, Next::Search(sizes)),
             };
         }
-        // With no sizes to go by, the frame nearest to its place sets the phase for good.
-        let slips =
-            (0..=HEADER_SLIP).flat_map(|digits| [PLAIN_LEN, GUARDED_LEN].map(|len| (len, digits)));
-        let mut places =
-            slips.flat_map(|(len, digits)| [8 * len - 6 * digits, 8 * len + 6 * digits]);
-        let found = places.find(|bit| self.frame_at(bit / 8, bit % 8, MAX_SPREAD_CHUNK).is_some());
-        found.map_or((0, Next::Rest(0)), |bit| (bit / 8, Next::Rest(bit % 8)))
+        let bit = self.first_frame_vartime().unwrap_or(0);
+        (bit / 8, Next::Rest(bit % 8))
+    }
+
+    /// With no sizes to go by, the bit at which a frame starts that is near its place. One is
+    /// preferred whose body is as long as it states, as under most codes.
+    fn first_frame_vartime(&mut self) -> Option<usize> {
+        let layouts = [(PLAIN_LEN, PLAIN_FRAME), (GUARDED_LEN, GUARDED_FRAME)];
+        let mut nearest = None;
+        for digits in 0..=HEADER_SLIP {
+            for (header, frame) in layouts {
+                for bit in [8 * header - 6 * digits, 8 * header + 6 * digits] {
+                    let (at, shift) = (bit / 8, bit % 8);
+                    let Some(length) = self.frame_at(at, shift, MAX_CHUNK) else {
+                        continue;
+                    };
+                    let end = at + frame + length;
+                    if self.frame_at(end, shift, MAX_SPREAD_CHUNK).is_some() || self.ends_at(end) {
+                        return Some(bit);
+                    }
+                    nearest = nearest.or(Some(bit));
+                }
+            }
+        }
+        nearest
     }
 
     /// Goes up to the next frame that fits, at any shift, or one step on.
@@ -158,7 +182,7 @@ impl Phase<'_> {
                 );
             };
             let (at, shift) = (bit / 8, bit % 8);
-            if length == sizes.shape.chunk || self.record_at(at, shift, sizes).is_some() {
+            if length == sizes.shape.chunk || self.record_at(at, shift, sizes, 1).is_some() {
                 return (at, Next::Frame(sizes, shift));
             }
             from = bit + 2;
@@ -171,18 +195,21 @@ impl Phase<'_> {
             Next::Header => self.header(),
             Next::Frame(sizes, shift) => {
                 self.shift = shift;
-                match self.record_at(0, shift, sizes) {
-                    Some((len, true)) if shift > 0 => (len, Next::End),
-                    Some((len, _)) => (len, Next::Frame(sizes, shift)),
+                match self.record_at(0, shift, sizes, 1) {
+                    Some(len) if shift > 0 && self.ends_at(len) => (len, Next::End),
+                    Some(len) => (len, Next::Frame(sizes, shift)),
                     None => (self.stream.peek(1).len(), Next::Search(sizes)),
                 }
             }
             Next::Search(sizes) => self.search_vartime(sizes),
             Next::Rest(shift) => {
                 self.shift = shift;
-                match self.stream.peek(STEP).len() {
-                    0 => (0, Next::End),
-                    len => (len, Next::Rest(shift)),
+                match self.stream.peek(STEP) {
+                    [] => (0, Next::End),
+                    // After a shift, the padding bits of the last digit are left over.
+                    &[last] if shift > 0 && last << shift == 0 => (0, Next::End),
+                    [_] => (1, Next::End),
+                    bytes => (bytes.len() - 1, Next::Rest(shift)),
                 }
             }
             Next::End => (0, Next::End),

@@ -3,7 +3,7 @@
 use share_set::{Input, Inputs, Part, Piece, Problem, Run, SplitOptions, Status};
 
 use crate::support::{
-    Set, body, modes, open, parts, problems, replaced, unarmored, utf16, verdict, wrapped,
+    Set, body, modes, noise, open, parts, problems, replaced, unarmored, utf16, verdict, wrapped,
 };
 
 fn armored(options: &SplitOptions, len: usize) -> Set {
@@ -173,6 +173,24 @@ fn a_character_or_a_line_costs_only_the_records_that_it_touches() {
                 chunks_lost(&found) <= most.max(u64::from(lost > 2)),
                 "{options:?} at {at}, {lost} lost: {found:?}, not {expected:?}"
             );
+        }
+    }
+}
+
+#[test]
+fn a_digit_before_the_chunks_costs_nothing_in_a_bare_quorum() {
+    // A frame at the wrong shift looks like one in about every tenth set.
+    for seed in 0..40 {
+        let options = SplitOptions::new(2, 2).armor(true).spread(seed % 2 == 0);
+        let set = Set::of(&options, noise(seed, 20 + usize::from(seed)));
+        // In the parameters, in the header's signature, and in the first key record if there is one.
+        for at in [60, 170, if seed % 2 == 0 { 400 } else { 100 }] {
+            for (lost, added) in [(1, &b""[..]), (0, b"Q")] {
+                let mut inputs = set.sent(<[u8]>::to_vec);
+                let text = inputs.last_mut().unwrap();
+                text.splice(at..at + lost, added.iter().copied());
+                set.recovers(&inputs);
+            }
         }
     }
 }

@@ -113,6 +113,11 @@ impl Findings {
         Self::of(Item::Whole(Journey::default()))
     }
 
+    fn too_many() -> Self {
+        let error = TextError::TooManyShares { limit: MAX_PARTS };
+        Self::of(Item::Unusable(error.into()))
+    }
+
     fn is_full(&self) -> bool {
         self.0.len() > MAX_PARTS
     }
@@ -264,10 +269,7 @@ impl Unpacker {
             // Any input may be a file whose start is lost.
             [] if is_kept || !is_text => Findings::whole(),
             [] => Findings::of(Item::Unusable(UnpackError::NoShare)),
-            _ if found.is_full() => {
-                let error = TextError::TooManyShares { limit: MAX_PARTS };
-                Findings::of(Item::Unusable(error.into()))
-            }
+            _ if found.is_full() => Findings::too_many(),
             _ => found,
         })
     }

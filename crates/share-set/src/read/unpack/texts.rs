@@ -76,62 +76,74 @@ pub(super) fn goes_on(start: &[u8]) -> bool {
         || matches!(&survey.blocks[..], [block] if !block.closed && survey.streams(block))
 }
 
-/// The share lines and numbered lines of a text, each with its line.
+/// The share lines and numbered lines of a decoded text, each with its line.
 fn lines(text: &[u8]) -> Vec<(usize, Item)> {
-    match Typed::scan(text) {
-        Ok(lines) => (lines
-            .into_iter()
-            .map(|found| (found.line(), Item::Line(found))))
-        .collect(),
+    let placed = |typed: Typed| (typed.line(), Item::Line(typed));
+    match Typed::scan_decoded(text) {
+        Ok(lines) => lines.into_iter().map(placed).collect(),
         Err(error) => vec![(usize::MAX, Item::Unusable(error.into()))],
     }
 }
 
-/// The items of the blocks and the share lines around them, in the order of the text.
-fn with_lines(survey: Survey, mut items: Vec<(usize, Item)>) -> Findings {
-    items.extend(lines(&survey.notes()));
+/// Items, each with its line, in the order of the text.
+fn in_order(mut items: Vec<(usize, Item)>) -> Findings {
     items.sort_by_key(|&(line, _)| line);
     Findings(items.into_iter().map(|(_, item)| item).collect())
 }
 
-/// The input itself as the first block, which is not decoded here.
-fn streamed(survey: &Survey) -> Vec<(usize, Item)> {
+/// The bytes that a block spells.
+struct Decoded {
+    bytes: Wiped,
+    block: Block,
+    line: usize,
+    streams: bool,
+}
+
+/// The input itself as the first block, which is not decoded here, and the lines around it.
+fn streamed(survey: Survey) -> Findings {
     let line = survey.lines().next().unwrap_or(1);
-    vec![(line, Item::Whole(Journey::default()))]
+    let mut items = vec![(line, Item::Whole(Journey::default()))];
+    items.extend(lines(&survey.notes()));
+    in_order(items)
 }
 
 impl Unpacker {
     /// Finds the share lines of a text and, `with_blocks`, the files that it spells.
     pub(super) fn text(&mut self, bytes: &[u8], with_blocks: bool) -> Findings {
-        let survey = with_blocks.then(|| Survey::of(bytes));
-        let Some(survey) = survey.filter(|survey| !survey.blocks.is_empty()) else {
-            return Findings(lines(bytes).into_iter().map(|(_, item)| item).collect());
-        };
-        let mut items = Vec::new();
-        for (block, line) in survey.blocks.iter().zip(survey.lines()) {
+        let mut survey = Survey::of(bytes);
+        if survey.blocks.len() > MAX_PARTS {
+            return Findings::too_many();
+        }
+        survey.blocks.retain(|_| with_blocks);
+        let blocks = survey.blocks.iter().zip(survey.lines());
+        let decoded = blocks.map(|(block, line)| Decoded {
+            bytes: Unarmor::block(&survey.text, block, &MAGIC),
+            block: block.clone(),
+            line,
+            streams: survey.streams(block),
+        });
+        let decoded: Vec<_> = decoded.collect();
+        // The text is let go before the files are copied.
+        let mut items = lines(&survey.notes());
+        for decoded in decoded {
             if items.len() <= MAX_PARTS {
-                items.extend(self.block(&survey, block, line).map(|item| (line, item)));
+                items.extend(self.block(&decoded).map(|item| (decoded.line, item)));
             }
         }
-        with_lines(survey, items)
+        in_order(items)
     }
 
     /// What a block spells, which may be several files that were joined first.
-    fn block(
-        &mut self,
-        survey: &Survey,
-        block: &Block,
-        first_line: usize,
-    ) -> impl Iterator<Item = Item> + use<> {
-        let bytes = Unarmor::block(&survey.text, block, &MAGIC);
+    fn block(&mut self, decoded: &Decoded) -> impl Iterator<Item = Item> + use<> {
+        let (bytes, block) = (&decoded.bytes, &decoded.block);
         let mut journey = Journey::default();
         journey.note_block(block);
-        let starts = joined::starts(&bytes, &mut self.outliner);
-        let mut found = self.joined(&bytes, &starts, &journey);
+        let starts = joined::starts(bytes, &mut self.outliner);
+        let mut found = self.joined(bytes, &starts, &journey);
         if found.0.is_empty() {
-            found.0.push(Item::file(&bytes, 0, journey));
+            found.0.push(Item::file(bytes, 0, journey));
         }
-        let can_stream = found.0.len() == 1 && survey.streams(block);
+        let can_stream = found.0.len() == 1 && decoded.streams;
         for item in &mut found.0 {
             if let Item::File {
                 line,
@@ -140,7 +152,7 @@ impl Unpacker {
                 ..
             } = item
             {
-                (*line, *offset) = (Some(first_line), None);
+                (*line, *offset) = (Some(decoded.line), None);
                 *streams = match can_stream && *streams == Streams::IfAlone {
                     true => Streams::AsBlock(block.body.start),
                     false => Streams::No,
@@ -156,19 +168,17 @@ pub(super) fn only_block(bytes: &[u8], first: &Block) -> Option<Findings> {
     let survey = first.armored.then(|| Survey::of(bytes))?;
     let is_only =
         matches!(&survey.blocks[..], [only] if only.closed && only.body.start == first.body.start);
-    let items = is_only.then(|| streamed(&survey))?;
-    Some(with_lines(survey, items))
+    is_only.then(|| streamed(survey))
 }
 
 /// What the start of a long text tells.
 pub(super) fn first_block(start: &[u8]) -> Findings {
     let mut survey = Survey::of(start);
-    let mut items = streamed(&survey);
-    if survey.blocks.len() > 1 {
-        items.push((usize::MAX, Item::Unusable(UnpackError::JoinedTooLong)));
-    }
+    let more = (survey.blocks.len() > 1).then_some(UnpackError::JoinedTooLong);
     // What follows the last block may have been cut.
     let end = survey.blocks.last().map_or(0, |block| block.whole.end);
     survey.text.truncate(end);
-    with_lines(survey, items)
+    let mut found = streamed(survey);
+    found.0.extend(more.map(Item::Unusable));
+    found
 }

@@ -66,9 +66,11 @@ fn digits(characters: u64) -> (u64, u64) {
 pub(super) fn encode_lines(bytes: &[[u8; LINE_BYTES]], text: &mut [u8]) -> usize {
     let lines = &mut text.as_chunks_mut::<LINE_LEN>().0[..bytes.len()];
     for (bytes, line) in bytes.iter().zip(&mut *lines) {
-        for (&[a, b, c, d, e, f], word) in bytes.as_chunks().0.iter().zip(line.as_chunks_mut().0) {
-            let bits = u64::from(u32::from_be_bytes([a, b, c, d])) << 16;
-            *word = spread(bits | u64::from(u16::from_be_bytes([e, f]))).to_be_bytes();
+        for (start, word) in (0..).step_by(6).zip(line.as_chunks_mut().0) {
+            // Whole words are loaded, the last of them from two bytes earlier.
+            let at = start.min(LINE_BYTES - 8);
+            let loaded = u64::from_be_bytes(*bytes[at..].first_chunk().expect("a word fits"));
+            *word = spread(loaded << (8 * (start - at)) >> 16).to_be_bytes();
         }
     }
     // A pass of its own, in which the order of the lanes does not matter, vectorises.

@@ -7,7 +7,7 @@
 use wiped::Wiped;
 
 use crate::io::filter::{Filter, LAG, Step};
-use crate::text::armor::base64::{digit, pack, read_run, run_len};
+use crate::text::armor::base64::{LINE_LEN, digit, pack, read_run, run_len};
 use crate::text::armor::find::{BOUNDARY_REACH, Block, Boundary, MAGIC_DIGITS, Watch};
 
 /// The narrowest lines in which a smudge is told from a stray mark.
@@ -39,7 +39,7 @@ impl Unarmor {
             watch: Watch::new(magic),
             spare: Wiped::default(),
             run: 0,
-            width: 0,
+            width: if block.armored { LINE_LEN - 1 } else { 0 },
         }
     }
 

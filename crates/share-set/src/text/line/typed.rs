@@ -39,9 +39,14 @@ impl Typed {
     ///
     /// The text is too long, or holds more than 4,096 shares and mistyped lines.
     pub fn scan(bytes: &[u8]) -> Result<Vec<Self>, TextError> {
+        Self::scan_decoded(&decode::decode(bytes)?)
+    }
+
+    /// [`Self::scan`] for a text that has been reduced to ASCII.
+    pub(crate) fn scan_decoded(text: &[u8]) -> Result<Vec<Self>, TextError> {
         let mut found: Vec<Self> = Vec::new();
         let mut series = HashMap::new();
-        for typed in all_sightings(&decode::decode(bytes)?)?.map(Self::of) {
+        for typed in all_sightings(text)?.map(Self::of) {
             if let (Content::Numbered(more), None) = (&typed.content, &typed.error) {
                 let first = *series.entry(more[0].series).or_insert(found.len());
                 if let Some(Content::Numbered(lines)) = found.get_mut(first).map(|t| &mut t.content)
