@@ -44,7 +44,7 @@ fn the_text_of_a_quorum_recovers_the_secret_and_holds_no_other_share() {
         let printout = printout(threshold, holders, len);
         let mut typed = Vec::new();
         for (holder, pdf) in Sheets::new(&printout, &SheetOptions::new()).pdfs() {
-            let found = Typed::scan(operands(&pdf, " Tj").join("\n").as_bytes()).unwrap();
+            let found = Typed::scan(&pdf).unwrap();
             let [share, numbered] = &found[..] else {
                 panic!("{found:?}");
             };
@@ -104,7 +104,10 @@ fn past_the_limit_a_sheet_says_that_the_public_file_must_be_kept() {
     for (threshold, holders) in [(1, 2), (2, 2), (100, 200)] {
         let printout = printout(threshold, holders, Printout::MAX_SECRET_LEN + 1);
         let text = said(&printout, &SheetOptions::new());
-        assert!(text.contains("The public file must be kept too") && !text.contains("shpub"));
+        assert!(
+            text.contains("The public file must be kept too")
+                && printout.numbered_lines().is_none()
+        );
     }
 }
 

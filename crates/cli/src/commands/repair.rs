@@ -108,10 +108,10 @@ fn named(wanted: &[Wanted], set: &SetInfo) -> Result<BTreeSet<Piece>> {
 
 /// The pieces of which no intact copy was given.
 fn lacking(set: &SetInfo, session: &Session) -> BTreeSet<Piece> {
-    let intact = session
-        .files
-        .iter()
-        .filter(|entry| entry.status == Status::Ok);
+    // Numbered lines stand for the public file, but are no copy of it.
+    let is_printed = |entry: &Entry| entry.piece == Some(Piece::Public) && entry.line.is_some();
+    let intact =
+        (session.files.iter()).filter(|entry| entry.status == Status::Ok && !is_printed(entry));
     let intact: BTreeSet<Piece> = intact.filter_map(|entry| entry.piece).collect();
     set.pieces()
         .into_iter()

@@ -76,3 +76,8 @@ fn the_front_page_works() {
     }
     assert_eq!(dir.text("shares/recovered.md"), page);
 }
+
+#[test]
+fn the_page_on_paper_works() {
+    assert_eq!(run_blocks("../../docs/paper.md").list("sheets").len(), 5);
+}

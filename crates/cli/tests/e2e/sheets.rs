@@ -5,14 +5,14 @@ use std::os::unix::fs::PermissionsExt;
 use crate::short::{forged, mistyped};
 use crate::support::Dir;
 
-/// Writes the text of each of these sheets in `p` to a file named by its number.
+/// Writes the lines on each of these sheets in `p` to a file named by its number.
 fn type_out(dir: &Dir, holders: &[usize]) {
     for holder in holders {
         let pdf = dir.read(&format!("p/key.{holder}.pdf"));
         let pdf = String::from_utf8_lossy(&pdf);
         let rows = pdf
             .lines()
-            .filter_map(|line| line.strip_suffix(") Tj")?.strip_prefix('('));
+            .filter_map(|line| line.strip_suffix(") '")?.strip_prefix('('));
         dir.write(&holder.to_string(), rows.collect::<Vec<_>>().join("\n"));
     }
 }
@@ -28,12 +28,14 @@ fn printed(len: usize) -> Dir {
 fn every_command_takes_the_text_of_sheets() {
     let dir = printed(300);
     dir.recovers("1 3");
+    dir.recovers("p/key.2.pdf 3");
+    dir.run("verify p").ok();
     dir.run("verify 2")
         .ok()
         .prints("(the public file): ok")
         .prints("(share 2): ok\n");
     dir.run("inspect 2").ok().prints("1 more share");
-    dir.run("repair 1 2 -o r --name key --share public,3").ok();
+    dir.run("repair 1 2 -o r --name key").ok();
     for name in ["key.public", "key.3.share"] {
         assert_eq!(
             dir.read(&format!("r/{name}")),

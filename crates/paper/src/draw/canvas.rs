@@ -35,6 +35,27 @@ impl Canvas {
             .end_text();
     }
 
+    /// Writes rows of ASCII, `leading` apart, of which the first has its baseline start at (x, y).
+    ///
+    /// The operator between them has no letter, so a line that is spread over these rows can be
+    /// read from the PDF's own bytes.
+    pub(crate) fn rows(
+        &mut self,
+        [x, y]: [f32; 2],
+        font: Font,
+        leading: f32,
+        rows: impl Iterator<Item = Zeroizing<String>>,
+    ) {
+        (self.0.begin_text().set_fill_gray(BLACK))
+            .set_font(Name(font.face.name()), font.size)
+            .set_leading(leading)
+            .next_line(x, leading - y);
+        for row in rows {
+            self.0.next_line_show(Str(row.as_bytes()));
+        }
+        self.0.end_text();
+    }
+
     /// Writes one row that ends at `right`.
     pub(crate) fn text_to(&mut self, right: f32, y: f32, font: Font, shade: f32, text: &str) {
         self.text(right - font.width(text), y, font, shade, text);

@@ -132,10 +132,12 @@ fn share_box(canvas: &mut Canvas, share: &ShareLine) {
         MUTED,
         words::ABOUT_SHARE,
     );
-    for (row, text) in (0u8..).zip(grouped(&text, 7)) {
-        let y = SHARE + 42.0 + 17.0 * f32::from(row);
-        canvas.text(left, y, Face::Fixed.at(14.0), BLACK, &text);
-    }
+    canvas.rows(
+        [left, SHARE + 42.0],
+        Face::Fixed.at(14.0),
+        17.0,
+        grouped(&text, 7),
+    );
     canvas.text(
         left,
         SHARE + SHARE_HEIGHT - white,

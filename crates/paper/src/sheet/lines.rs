@@ -194,15 +194,8 @@ impl<'a> Layout<'a> {
             let leading = (0.45 * height).min(1.2 * size);
             let y = top + (height - leading) / 2.0 + 0.25 * size;
             canvas.text_to(16.0, y, Face::Bold.at(7.0), MUTED, &(at + 1).to_string());
-            for (row, text) in (0u8..).zip(grouped(&self.lines[at], GROUPS)) {
-                canvas.text(
-                    22.0,
-                    y + f32::from(row) * leading,
-                    Face::Fixed.at(size),
-                    BLACK,
-                    &text,
-                );
-            }
+            let rows = grouped(&self.lines[at], GROUPS);
+            canvas.rows([22.0, y], Face::Fixed.at(size), leading, rows);
         }
     }
 }

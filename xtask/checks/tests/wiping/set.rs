@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use shamir_mod::{Public, Share, recover};
 use share_set::{
-    Dealt, Error, Family, Input, Inputs, Run, SetInfo, ShareLine, SplitOptions,
+    Dealt, Error, Family, Input, Inputs, Run, SetInfo, ShareLine, SplitOptions, Typed,
     foreign::{self, Format, Shares, VaultReader, split_gfshare, split_vault},
     split,
 };
@@ -224,6 +224,19 @@ fn short_shares() {
                 .collect();
             assert!(watch_combine(search, "combine", &files, &lines).unwrap() == secret);
         }
+        let smudged = format!(
+            "{}\n{}\n{}O?{}",
+            *texts[0],
+            *texts[1],
+            &texts[2][..20],
+            &texts[2][22..]
+        );
+        let mended = search.watch("mending", || {
+            let typed = Typed::scan(smudged.as_bytes()).unwrap().into_iter();
+            let inputs = typed.map(Input::typed).chain([Input::file(&files[0][..])]);
+            Inputs::open(inputs).combine(std::io::sink(), run()).result
+        });
+        assert!(mended.is_ok());
         let lines = &dealt.lines()[2..];
         search.watch("repair", || {
             drop(

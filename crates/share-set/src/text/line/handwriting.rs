@@ -17,6 +17,8 @@ use crate::text::decode::OTHER;
 const UNREADABLE: u8 = b'?';
 /// Stands for each letter of a line whose checksum holds.
 const HIDDEN: u8 = 0;
+/// The most wrong characters in a prefix.
+const MAX_UNLIKE: usize = 2;
 /// The most places in one text that are tried as the start of a line.
 const MAX_TRIES: usize = 8192;
 
@@ -34,7 +36,7 @@ pub(super) fn readings_vartime(text: &[u8], sound: &[Range<usize>]) -> Vec<Decip
     let (mut readings, mut tries, mut unreadable) = (Vec::new(), 0, 0);
     for (start, prefix) in marks.windows(PREFIX_LEN).enumerate() {
         for kind in LineKind::ALL {
-            if tries == MAX_TRIES || prefix.contains(&HIDDEN) || unlike(kind, prefix) > 2 {
+            if tries == MAX_TRIES || prefix.contains(&HIDDEN) || unlike(kind, prefix) > MAX_UNLIKE {
                 continue;
             }
             tries += 1;
@@ -78,12 +80,13 @@ fn likely(c: u8) -> u8 {
 }
 
 /// How many of these marks can be read, and look like something other than the prefix.
+/// Counting stops past [`MAX_UNLIKE`].
 fn unlike(kind: LineKind, prefix: &[u8]) -> usize {
     let differs = |&(&typed, wanted): &(&u8, u8)| {
         typed != UNREADABLE && likely(typed | 0x20) != likely(wanted)
     };
     let pairs = prefix.iter().zip(kind.prefix().bytes());
-    pairs.filter(differs).count()
+    pairs.filter(differs).take(MAX_UNLIKE + 1).count()
 }
 
 /// Reads the line that may start at mark `start`, which is letter `letter`, of the ruler's text.
