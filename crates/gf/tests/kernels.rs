@@ -135,12 +135,19 @@ fn every_alignment_of_slices_longer_than_a_block() {
 
 #[test]
 fn matrices_too_large_to_expand_at_once() {
-    for (m, ones) in [(8, (true, true)), (12, (false, false)), (16, (true, false))] {
+    // Whole steps go through a palette of maps, and the rest through buckets.
+    for (m, ones, symbols, add) in [
+        (8, (true, true), 133, false),
+        (5, (false, false), 7, true),
+        (12, (false, false), 67, true),
+        (16, (true, false), 83, false),
+    ] {
         check(Case {
             m,
             rows: 190,
             columns: 200,
-            symbols: 67,
+            symbols,
+            add,
             ones,
             ..Case::default()
         });

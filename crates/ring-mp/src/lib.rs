@@ -5,6 +5,7 @@ extern crate alloc;
 
 mod backend;
 mod error;
+mod fold;
 mod geometry;
 #[allow(unsafe_code)]
 mod kernel;

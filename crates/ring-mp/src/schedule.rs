@@ -4,7 +4,7 @@ use alloc::{vec, vec::Vec};
 use core::fmt;
 
 use crate::{
-    Backend, Error, Layout,
+    Backend, Error, Layout, fold,
     geometry::Geometry,
     kernel::{Operation, Program, Step, Term},
 };
@@ -100,7 +100,7 @@ impl ScheduleBuilder {
         let (start, order) = (self.terms.len(), self.geometry.order);
         let term = |(value, j): (Value, usize)| Term {
             column: value.0,
-            shift: (j % order) as u32,
+            shift: if j < order { j } else { j % order } as u32,
         };
         self.terms.extend(terms.into_iter().map(term));
         let terms = &self.terms[start..];
@@ -119,8 +119,51 @@ impl ScheduleBuilder {
         Value(target)
     }
 
-    /// The schedule that writes these values to its outputs. Steps that none of them needs are dropped.
+    /// The schedule that writes these values to its outputs. Steps that none of them needs are dropped,
+    /// and for a small p, those behind each output become one sum if that is quicker.
+    ///
+    /// # Errors
+    /// [`Error::UnknownValue`] if an output needs a value of another builder.
     pub fn finish(mut self, outputs: &[Value]) -> Result<Schedule, Error> {
+        match self.fold(outputs) {
+            Some(folded) => self.place(&folded),
+            None => self.place(outputs),
+        }
+    }
+
+    /// Adds a sum for each output that does without the steps between, if that is quicker.
+    fn fold(&mut self, outputs: &[Value]) -> Option<Vec<Value>> {
+        let order = self.geometry.order;
+        if self.geometry.is_expanded() || order > fold::MAX_ORDER {
+            return None;
+        }
+        let steps = fold::Steps {
+            order,
+            inputs: self.inputs,
+            steps: &self.steps,
+            terms: &self.terms,
+        };
+        let sums = steps.fold(outputs.iter().map(|value| value.0 as usize))?;
+        let sum = |coefficients: Vec<u32>| {
+            // By shift, which is how the kernel takes them.
+            let values: Vec<_> = (0..)
+                .map(Value)
+                .zip(coefficients)
+                .filter(|v| v.1 != 0)
+                .collect();
+            let with_shift = |j| {
+                values
+                    .iter()
+                    .filter(move |v| (v.1 >> j) & 1 == 1)
+                    .map(move |v| (v.0, j))
+            };
+            self.sum((0..order).flat_map(with_shift))
+        };
+        Some(sums.into_iter().map(sum).collect())
+    }
+
+    /// Gives each value that is needed a column.
+    fn place(mut self, outputs: &[Value]) -> Result<Schedule, Error> {
         // The column of each value: the inputs, then the outputs, then scratch space.
         let unplaced = |value| (value < self.inputs).then_some(value as u32);
         let mut place: Vec<_> = (0..self.inputs + self.steps.len()).map(unplaced).collect();
@@ -183,7 +226,7 @@ impl ScheduleBuilder {
 /// All steps are done on one stripe before the next, so each input is read from memory once. The time
 /// never depends on the bytes, and the scratch space is wiped.
 #[derive(Clone)]
-pub struct Schedule(pub(crate) Program);
+pub struct Schedule(Program);
 
 impl Schedule {
     /// Overwrites the outputs. All columns must be the same whole number of stripes.

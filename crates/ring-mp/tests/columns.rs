@@ -149,6 +149,86 @@ fn every_shift_and_divisor_of_the_small_shapes() {
     }
 }
 
+/// Steps that may be fused or folded give what they give one at a time, in schedules of their own.
+#[test]
+fn a_schedule_gives_the_bytes_of_its_single_steps() {
+    let shapes = PRIMES[..11]
+        .iter()
+        .flat_map(|&p| (0..40).map(move |case| (p, case)));
+    for ((p, case), backend) in shapes.flat_map(|s| Backend::available().map(move |b| (s, b))) {
+        let layout = Layout::new(p, 64).unwrap().with_backend(backend);
+        let mut seed = (p * 100 + case) as u64;
+        let mut columns: Vec<_> = (0..5)
+            .map(|_| noise(&mut seed, 2 * layout.stripe_len()))
+            .collect();
+        let (mut builder, mut values) = ScheduleBuilder::new(&layout, 5);
+        let mut below = |bound: usize| usize::from(noise(&mut seed, 1)[0]) % bound;
+        let locators = [below(p), below(p), below(p)];
+
+        // Lines of several slopes: plain, with a term of their own, or over the first line too.
+        let slopes = 2 + case % 4;
+        let line = |u: usize| {
+            let shared = (0..3).map(|j| (j, u * locators[j]));
+            let own = match case / 4 % 5 {
+                1 => Some((3 + u % 2, 0)),
+                2 => (u > 0).then_some((5, u * (p - 1))),
+                3 => (u > 0).then_some((4 + u, 0)),
+                4 => Some(if u > 0 { (5, u * (p - 1)) } else { (3, 0) }),
+                _ => None,
+            };
+            (case % 3 == 0, shared.chain(own).collect::<Vec<_>>(), 0)
+        };
+        let mut steps: Vec<_> = (0..slopes).map(line).collect();
+        for known in (5 + slopes..).take(case / 20 * 4) {
+            let terms = vec![(known - 1, below(p)), (below(known), below(p))];
+            steps.push((false, terms, below(p)));
+        }
+        for (truncated, terms, j) in steps {
+            let record = |builder: &mut ScheduleBuilder, values: &[ring_mp::Value]| {
+                let terms = terms.iter().map(|&(value, shift)| (values[value], shift));
+                if truncated {
+                    builder.truncated_sum(terms)
+                } else {
+                    builder.sum(terms)
+                }
+            };
+            let (mut alone, inputs) = ScheduleBuilder::new(&layout, columns.len());
+            let (sum, mut column) = (record(&mut alone, &inputs), columns[0].clone());
+            let inputs: Vec<_> = columns.iter().map(Vec::as_slice).collect();
+            (alone
+                .finish(&[sum])
+                .unwrap()
+                .run(&inputs, &mut [&mut column]))
+            .unwrap();
+            let mut value = record(&mut builder, &values);
+            if j != 0 {
+                layout.divide(&column.clone(), j, &mut column).unwrap();
+                value = builder.divide(value, j).unwrap();
+            }
+            values.push(value);
+            columns.push(column);
+        }
+
+        let first = if case < 20 {
+            5
+        } else {
+            values.len() - 1 - case % 2
+        };
+        let mut found = vec![vec![0xA5; columns[0].len()]; values.len() - first];
+        let inputs: Vec<_> = columns[..5].iter().map(Vec::as_slice).collect();
+        let mut outputs: Vec<_> = found.iter_mut().map(Vec::as_mut_slice).collect();
+        (builder
+            .finish(&values[first..])
+            .unwrap()
+            .run(&inputs, &mut outputs))
+        .unwrap();
+        assert!(
+            found == columns[first..],
+            "{backend:?}, p = {p}, case {case}"
+        );
+    }
+}
+
 #[test]
 fn a_restored_truncated_sum_is_the_ring_sum() {
     for (backend, packet) in Backend::available().flat_map(|backend| [(backend, 64), (backend, 9)])

@@ -7,6 +7,7 @@
 
 #[cfg(test)]
 mod affine_model;
+mod buckets;
 mod maps;
 #[cfg(all(
     target_arch = "aarch64",
@@ -18,6 +19,7 @@ mod portable;
 mod product;
 mod self_check;
 mod tile;
+mod twice;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod x86;
 

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::{ops::Range, ptr};
 
 use super::{
-    Kernel,
+    Kernel, buckets,
     tile::{MAX_ROWS, Tile},
 };
 use crate::{Element, Error, Field};
@@ -13,6 +13,8 @@ use crate::{Element, Error, Field};
 const TILE_INPUTS: usize = 20;
 /// The bytes of each slice that all tiles work through before any goes on.
 const BLOCK: usize = 8192;
+/// Two of the widest vectors. A palette leaves what is less than that to the buckets.
+const LONGEST_STEP: usize = 128;
 /// A matrix whose byte maps take more words than this keeps a palette instead.
 const MAX_EXPANDED_WORDS: usize = 1 << 17;
 
@@ -150,16 +152,24 @@ impl Product {
             outputs.iter_mut().for_each(|output| output.fill(0));
         }
         let one_tile = self.rows <= self.kernel.rows && self.columns <= TILE_INPUTS;
+        let mut len = expected;
+        if matches!(self.maps, Maps::Palette(_)) && self.columns >= buckets::MIN_INPUTS {
+            len -= len % LONGEST_STEP;
+        }
         let mut scratch = Vec::new();
         let mut start = 0;
-        while start < expected {
+        while start < len {
             let end = if one_tile {
-                expected
+                len
             } else {
-                expected.min(start + BLOCK)
+                len.min(start + BLOCK)
             };
             self.run_block(inputs, outputs, start..end, add, &mut scratch);
             start = end;
+        }
+        if len < expected {
+            let over = (self.kernel, self.field);
+            buckets::multiply(over, &self.entries, (inputs, outputs), len, add)?;
         }
         Ok(())
     }

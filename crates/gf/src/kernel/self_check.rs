@@ -10,15 +10,23 @@ use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 use super::{Kernel, Product, tile::MAX_ROWS};
 use crate::{Element, Field};
 
-/// The [`digest`] of a kernel that computes rightly.
-const KNOWN: u64 = 0xD1E5_5F33_3D06_DF09;
+/// The [`digest`] of a kernel that computes rightly, for each number of outputs.
+const KNOWN: [u64; MAX_ROWS] = [
+    0x48D3_7F7C_8FF2_1E3F,
+    0x1284_0943_4BE2_020A,
+    0x8D30_E071_564B_9B49,
+    0x1E73_7994_8263_FB04,
+    0x188F_20B1_CDF5_4C6C,
+    0xA656_0D41_2F14_4A75,
+    0x536B_84EB_3322_FE0F,
+    0xA7B5_4935_B3B1_E96C,
+];
 
 const INPUTS: usize = 3;
-/// Two steps of the widest loop.
-const WHOLE: usize = 256;
-/// Each further output adds this much, so that the short step ends in either vector of any width.
-const TAIL: usize = 14;
-const LONGEST: usize = WHOLE + MAX_ROWS * TAIL;
+/// The length for each number of outputs: at least two steps of the widest loop. The first has a double
+/// step and a single one, and the first two end in either vector of a short step, at every width.
+const LENGTHS: [usize; MAX_ROWS] = [462, 574, 256, 256, 256, 256, 256, 256];
+const LONGEST: usize = 576;
 
 /// The outcome of one kernel's check. Threads that race for it all come to the same.
 pub(super) struct Verdict(AtomicU8);
@@ -49,7 +57,8 @@ pub(super) fn passes(kernel: &'static Kernel) -> bool {
 
 #[cold]
 fn examine(kernel: &'static Kernel) -> bool {
-    let passed = (kernel.supported)() && digest(kernel) == Some(KNOWN);
+    let passed = (kernel.supported)()
+        && (1..=kernel.rows).all(|rows| digest(kernel, rows) == Some(KNOWN[rows - 1]));
     let verdict = if passed {
         Verdict::PASSED
     } else {
@@ -64,17 +73,20 @@ fn mix(state: u64, word: u64) -> u64 {
     (state.rotate_left(29) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15)
 }
 
-/// Runs each number of outputs in each form of the loop: first overwriting them, and then adding to
-/// them with a column of ones. The CPU must have the kernel's features.
-fn digest(kernel: &'static Kernel) -> Option<u64> {
+/// Runs each form of the loop for this many outputs. An even number is added to, with a column of ones.
+/// The CPU must have the kernel's features.
+fn digest(kernel: &'static Kernel, rows: usize) -> Option<u64> {
+    let (len, add) = (LENGTHS[rows - 1], rows.is_multiple_of(2));
     let mut seed = 0;
     let mut noise = || {
         seed = mix(seed, 1);
         seed
     };
-    let mut bytes = vec![0; (INPUTS + MAX_ROWS) * LONGEST];
-    let (inputs, outputs) = bytes.split_at_mut(INPUTS * LONGEST);
-    inputs.as_chunks_mut().0.fill_with(|| noise().to_le_bytes());
+    // The inputs overlap.
+    let mut bytes = [0; LONGEST];
+    bytes.as_chunks_mut().0.fill_with(|| noise().to_le_bytes());
+    let inputs: [_; INPUTS] = core::array::from_fn(|i| &bytes[i..][..len]);
+    let mut outputs = vec![0; (rows * len).next_multiple_of(8)];
 
     let mut state = 0;
     let forms = [
@@ -83,25 +95,19 @@ fn digest(kernel: &'static Kernel) -> Option<u64> {
         (Field::GF65536, false),
     ];
     for (field, ones_row) in forms {
-        for rows in 1..=MAX_ROWS {
-            let len = WHOLE + rows * TAIL;
-            let inputs: [_; INPUTS] = core::array::from_fn(|i| &inputs[i * LONGEST..][..len]);
-            for add in [false, true] {
-                let entry = |i: usize| {
-                    if (ones_row && i < INPUTS) || (add && i.is_multiple_of(INPUTS)) {
-                        Element::ONE
-                    } else {
-                        Element((noise() >> 48) as u16 & field.mask())
-                    }
-                };
-                let entries = (0..rows * INPUTS).map(entry).collect();
-                let product = Product::new(kernel, field, rows, INPUTS, entries);
-                let mut targets: Vec<_> = outputs.chunks_mut(len).take(rows).collect();
-                product.run(&inputs, &mut targets, add).ok()?;
-                let words = outputs[..(rows * len).next_multiple_of(8)].as_chunks().0;
-                state = (words.iter().copied().map(u64::from_le_bytes)).fold(state, mix);
+        let entry = |i: usize| {
+            if (ones_row && i < INPUTS) || (add && i.is_multiple_of(INPUTS)) {
+                Element::ONE
+            } else {
+                Element((noise() >> 48) as u16 & field.mask())
             }
-        }
+        };
+        let entries = (0..rows * INPUTS).map(entry).collect();
+        let product = Product::new(kernel, field, rows, INPUTS, entries);
+        let mut targets: Vec<_> = outputs.chunks_exact_mut(len).collect();
+        product.run(&inputs, &mut targets, add).ok()?;
+        let words = outputs.as_chunks().0.iter().copied();
+        state = words.map(u64::from_le_bytes).fold(state, mix);
     }
     Some(state)
 }
@@ -127,7 +133,8 @@ mod tests {
     #[test]
     fn every_kernel_of_this_cpu_gives_the_known_answers() {
         for &kernel in KERNELS.iter().filter(|kernel| (kernel.supported)()) {
-            assert_eq!(digest(kernel), Some(KNOWN), "{}", kernel.name);
+            let digests = core::array::from_fn(|i| digest(kernel, i + 1).unwrap());
+            assert_eq!(digests, KNOWN, "{}", kernel.name);
         }
     }
 
@@ -136,16 +143,16 @@ mod tests {
         static SHAPE: AtomicUsize = AtomicUsize::new(0);
         unsafe fn run(tile: &Tile<'_>) {
             let form = 2 * usize::from(tile.wide) + usize::from(tile.ones);
-            let shape = ((tile.outputs.len() - 1) * 3 + form) * 2 + usize::from(tile.add);
-            // SAFETY: the caller's guarantees, and every tile of the check is longer than `WHOLE`.
+            let shape = (tile.outputs.len() - 1) * 3 + form;
+            // SAFETY: the caller's guarantees, and every tile of the check has 256 bytes or more.
             unsafe {
                 (PORTABLE.run)(tile);
                 if shape == SHAPE.load(Relaxed) {
-                    *tile.outputs[tile.outputs.len() - 1].add(WHOLE - 1) ^= 0x80;
+                    *tile.outputs[tile.outputs.len() - 1].add(255) ^= 0x80;
                 }
             }
         }
-        let shapes = PORTABLE.rows * 3 * 2;
+        let shapes = PORTABLE.rows * 3;
         for shape in 0..=shapes {
             SHAPE.store(shape, Relaxed);
             let kernels = [kernel(run), &PORTABLE];

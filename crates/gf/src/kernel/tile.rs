@@ -7,6 +7,8 @@ use core::ops::Range;
 
 use zeroize::Zeroize;
 
+use super::twice::Twice;
+
 /// The most outputs of any back end's tile.
 pub(super) const MAX_ROWS: usize = 8;
 
@@ -16,7 +18,7 @@ const LOOK_AHEAD: usize = 256;
 /// A vector of bytes. Every method needs the CPU features of its implementor, and takes a time that
 /// is independent of the bytes.
 pub(super) trait Vector: Copy {
-    /// The vector's size, at most 64.
+    /// The vector's size: at most 64, unless it has its own ways to load and store a part.
     const BYTES: usize;
 
     /// Reads `BYTES` bytes at any alignment.
@@ -157,6 +159,14 @@ pub(super) unsafe fn sweep<M: Mapper, const ROWS: usize, const WIDE: bool, const
 ) {
     let outputs: [*mut u8; ROWS] = core::array::from_fn(|row| tile.outputs[row]);
     let (tile, mut at) = (*tile, whole.start);
+    if const { ROWS == 1 && !WIDE } {
+        while whole.end - at >= 4 * M::Vector::BYTES {
+            let maps = (tile.maps.as_ptr(), 0);
+            // SAFETY: as below, for two steps.
+            unsafe { step::<Twice<M>, ROWS, WIDE, ONES>(&tile, outputs, maps, at, None) };
+            at += 4 * M::Vector::BYTES;
+        }
+    }
     while at < whole.end {
         // SAFETY: the step lies within the range, and takes all maps of each input.
         unsafe { step::<M, ROWS, WIDE, ONES>(&tile, outputs, (tile.maps.as_ptr(), 0), at, None) };
@@ -225,7 +235,7 @@ unsafe fn step<M: Mapper, const ROWS: usize, const WIDE: bool, const ONES: bool>
             let (x, y) = (M::prepare(pair[0]), M::prepare(pair[1]));
             for (row, sum) in sums.iter_mut().enumerate() {
                 if ONES && row == 0 {
-                    *sum = xor_pair(*sum, pair);
+                    *sum = sum.xor(pair);
                 } else if WIDE {
                     for (plane, sum) in sum.iter_mut().enumerate() {
                         *sum = M::add_mapped(*sum, map.add(plane * M::WORDS), x);
@@ -247,7 +257,7 @@ unsafe fn step<M: Mapper, const ROWS: usize, const WIDE: bool, const ONES: bool>
                 sums[row]
             };
             let sum = if tile.add {
-                xor_pair(sum, load_pair(to, part))
+                sum.xor(load_pair(to, part))
             } else {
                 sum
             };
@@ -257,22 +267,12 @@ unsafe fn step<M: Mapper, const ROWS: usize, const WIDE: bool, const ONES: bool>
 }
 
 #[inline(always)]
-unsafe fn xor_pair<V: Vector>(a: [V; 2], b: [V; 2]) -> [V; 2] {
-    // SAFETY: the caller vouches for the CPU.
-    unsafe { [a[0].xor(b[0]), a[1].xor(b[1])] }
-}
-
-#[inline(always)]
 unsafe fn load_pair<V: Vector>(from: *const u8, part: Option<usize>) -> [V; 2] {
     // SAFETY: the caller vouches for two vectors at `from`, or for `part` bytes.
     unsafe {
         match part {
-            None => [V::load(from), V::load(from.add(V::BYTES))],
-            Some(len) if len <= V::BYTES => [V::load_part(from, len), V::zero()],
-            Some(len) => [
-                V::load(from),
-                V::load_part(from.add(V::BYTES), len - V::BYTES),
-            ],
+            None => Vector::load(from),
+            Some(len) => Vector::load_part(from, len),
         }
     }
 }
@@ -282,15 +282,8 @@ unsafe fn store_pair<V: Vector>(pair: [V; 2], to: *mut u8, part: Option<usize>) 
     // SAFETY: the caller vouches for two vectors at `to`, or for `part` bytes.
     unsafe {
         match part {
-            Some(len) if len <= V::BYTES => pair[0].store_part(to, len),
-            Some(len) => {
-                pair[0].store(to);
-                pair[1].store_part(to.add(V::BYTES), len - V::BYTES);
-            }
-            None => {
-                pair[0].store(to);
-                pair[1].store(to.add(V::BYTES));
-            }
+            None => pair.store(to),
+            Some(len) => pair.store_part(to, len),
         }
     }
 }

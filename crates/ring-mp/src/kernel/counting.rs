@@ -3,8 +3,13 @@
 use alloc::vec;
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::{Kernel, lanes::Lanes, program, self_check::Verdict};
-use crate::{Layout, Poly, ScheduleBuilder};
+use super::{
+    Kernel, Shape,
+    lanes::{Lanes, Register},
+    program,
+    self_check::Verdict,
+};
+use crate::{Backend, Layout, Poly, ScheduleBuilder};
 
 static XORS: AtomicUsize = AtomicUsize::new(0);
 
@@ -19,13 +24,28 @@ impl Lanes for Counted {
     }
 }
 
+impl Register for Counted {
+    const COUNT: usize = 16;
+    type Packet = Self;
+}
+
 static PLAIN: Kernel = Kernel {
-    execute: program::execute::<Counted, 7, 6>,
+    execute: program::execute::<Counted, 7, 6, 7>,
+    shapes: &[Shape {
+        order: 7,
+        rows: 6,
+        height: 7,
+    }],
     verdict: Verdict::new(false),
     ..super::PORTABLE
 };
 static EXPANDED: Kernel = Kernel {
-    execute: program::execute::<Counted, 7, 7>,
+    execute: program::execute::<Counted, 7, 7, 7>,
+    shapes: &[Shape {
+        order: 7,
+        rows: 7,
+        height: 7,
+    }],
     verdict: Verdict::new(false),
     ..super::PORTABLE
 };
@@ -37,14 +57,15 @@ fn the_stated_cost_is_the_counted_one() {
         (Layout::new(7, 64).unwrap(), &PLAIN),
         (expanded.unwrap(), &EXPANDED),
     ] {
-        let (mut builder, x) = ScheduleBuilder::new(&layout, 2);
-        let sum = builder.sum([(x[0], 0), (x[1], 3), (x[0], 6)]);
+        let (mut builder, x) = ScheduleBuilder::over(Backend(kernel), layout.geometry, 2);
+        let horizontal = builder.sum([(x[0], 0), (x[1], 0)]);
+        let slanted = builder.sum([(x[0], 2), (x[1], 5), (horizontal, 6)]);
+        let sum = builder.sum([(x[0], 0), (slanted, 3), (x[0], 6)]);
         let diagonal = builder.truncated_sum([(x[0], 1), (sum, 2)]);
         let restored = builder.restore(diagonal);
         let quotient = builder.divide(restored, 4).unwrap();
         builder.sum([(quotient, 1)]);
-        let mut schedule = builder.finish(&[quotient]).unwrap();
-        schedule.0.kernel = kernel;
+        let schedule = builder.finish(&[quotient]).unwrap();
 
         let (input, mut output) = (vec![0; layout.stripe_len()], vec![0; layout.stripe_len()]);
         schedule.run(&[&input, &input], &mut [&mut output]).unwrap();

@@ -28,8 +28,52 @@ pub(super) trait Lanes: Copy {
     }
 }
 
+/// Lanes that are one of the CPU's registers.
+pub(super) trait Register: Lanes {
+    /// How many such registers there are.
+    const COUNT: usize;
+    /// As many as hold 64 bytes.
+    type Packet: Lanes;
+}
+
+impl<V: Lanes, const N: usize> Lanes for [V; N] {
+    #[inline(always)]
+    unsafe fn xor(mut self, other: Self) -> Self {
+        for i in 0..N {
+            // SAFETY: the caller vouches for the CPU.
+            self[i] = unsafe { self[i].xor(other[i]) };
+        }
+        self
+    }
+
+    #[inline(always)]
+    unsafe fn load(from: *const u8) -> Self {
+        // SAFETY: the caller vouches for the CPU and for the bytes of all.
+        unsafe {
+            let mut lanes = [V::zero(); N];
+            for i in 0..N {
+                lanes[i] = V::load(from.add(i * V::BYTES));
+            }
+            lanes
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn store(self, to: *mut u8) {
+        for i in 0..N {
+            // SAFETY: as in `load`.
+            unsafe { self[i].store(to.add(i * V::BYTES)) }
+        }
+    }
+}
+
 macro_rules! lanes {
-    ($vector:ty, $xor:path) => {
+    ($vector:ty, $xor:path $(, $count:literal registers)?) => {
+        $(impl Register for $vector {
+            const COUNT: usize = $count;
+            type Packet = [Self; 64 / size_of::<$vector>()];
+        })?
+
         impl Lanes for $vector {
             #[inline(always)]
             #[allow(unused_unsafe, reason = "integers need no CPU feature")]
@@ -42,21 +86,24 @@ macro_rules! lanes {
 }
 
 lanes!(u8, core::ops::BitXor::bitxor);
-lanes!(u64, core::ops::BitXor::bitxor);
+lanes!(u64, core::ops::BitXor::bitxor, 16 registers);
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 lanes!(
     core::arch::x86_64::__m256i,
-    core::arch::x86_64::_mm256_xor_si256
+    core::arch::x86_64::_mm256_xor_si256,
+    16 registers
 );
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 lanes!(
     core::arch::x86_64::__m512i,
-    core::arch::x86_64::_mm512_xor_si512
+    core::arch::x86_64::_mm512_xor_si512,
+    32 registers
 );
 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
 lanes!(
     core::arch::aarch64::uint8x16_t,
-    core::arch::aarch64::veorq_u8
+    core::arch::aarch64::veorq_u8,
+    32 registers
 );
 
 /// Work that treats every byte offset alike, so that any vector can do it.

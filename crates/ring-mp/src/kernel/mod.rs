@@ -3,12 +3,19 @@
 //! Each operation is written once over [`lanes::Lanes`], a vector that can only be loaded, stored and
 //! XORed. A back end is a vector type and the CPU features to compile for.
 
+#![allow(
+    clippy::needless_range_loop,
+    reason = "a loop over constant indices is unrolled into registers even in a debug build"
+)]
+
 mod check_rows;
 #[cfg(test)]
 mod counting;
 mod divide;
+mod fuse;
 mod lanes;
 mod program;
+mod registers;
 mod self_check;
 mod sum;
 
@@ -21,27 +28,46 @@ pub(crate) struct Kernel {
     pub(crate) name: &'static str,
     supported: fn() -> bool,
     verdict: self_check::Verdict,
+    /// The shapes whose stripes it sums in registers.
+    shapes: &'static [Shape],
+    registers: usize,
     /// [`program::execute`], compiled for the back end.
     execute: unsafe fn(&Program, &mut [*mut u8], usize),
     /// [`check_rows::execute`], compiled for the back end.
     check_rows: unsafe fn(&check_rows::Job<'_>),
 }
 
+/// A geometry with 64-byte packets and τ = 1, and the rows of its windows.
+#[derive(Clone, Copy)]
+struct Shape {
+    order: usize,
+    rows: usize,
+    height: usize,
+}
+
 /// A kernel over `$lanes`, with the stripes of the listed orders summed in registers.
 macro_rules! kernel {
-    ($name:literal, $lanes:ty, $supported:expr, [$($order:literal)*] $(, #[$features:meta])?) => {{
+    ($name:literal, $lanes:ty, $supported:expr, [$($order:literal)* $(; expanded $expanded:literal)?] $(, #[$features:meta])?) => {{
+        const fn height(order: usize) -> usize {
+            registers::window_height::<$lanes>(order)
+        }
+        const SHAPES: &[Shape] = &[
+            $(Shape { order: $order, rows: $order - 1, height: height($order) },)*
+            $(Shape { order: $expanded, rows: $expanded, height: height($expanded) },)?
+        ];
+
         $(#[$features])?
         #[inline(never)]
-        unsafe fn shaped<const ORDER: usize, const ROWS: usize>(program: &Program, columns: &mut [*mut u8], stripes: usize) {
+        unsafe fn shaped<const ORDER: usize, const ROWS: usize, const HEIGHT: usize>(program: &Program, columns: &mut [*mut u8], stripes: usize) {
             // SAFETY: the caller's guarantees are those of `program::execute`.
-            unsafe { program::execute::<$lanes, ORDER, ROWS>(program, columns, stripes) }
+            unsafe { program::execute::<$lanes, ORDER, ROWS, HEIGHT>(program, columns, stripes) }
         }
 
         unsafe fn execute(program: &Program, columns: &mut [*mut u8], stripes: usize) {
-            let shaped = match program.register_shape() {
-                $(Some(($order, false)) => shaped::<$order, { $order - 1 }>,)*
-                Some((31, true)) => shaped::<31, 31>,
-                _ => shaped::<0, 0>,
+            let shaped = match program.shape().map(|shape| (shape.order, shape.rows)) {
+                $(Some(($order, rows)) if rows < $order => shaped::<$order, { $order - 1 }, { height($order) }>,)*
+                $(Some(($expanded, _)) => shaped::<$expanded, $expanded, { height($expanded) }>,)?
+                _ => shaped::<0, 0, 0>,
             };
             // SAFETY: the caller's guarantees, and the constants are the program's shape.
             unsafe { shaped(program, columns, stripes) }
@@ -53,8 +79,9 @@ macro_rules! kernel {
             unsafe { check_rows::execute::<$lanes>(job) }
         }
 
+        let registers = <$lanes as lanes::Register>::COUNT;
         let verdict = self_check::Verdict::new(size_of::<$lanes>() > size_of::<u64>());
-        Kernel { name: $name, supported: $supported, verdict, execute, check_rows }
+        Kernel { name: $name, supported: $supported, verdict, shapes: SHAPES, registers, execute, check_rows }
     }};
 }
 
@@ -64,14 +91,15 @@ static VECTOR_KERNELS: [Kernel; 2] = {
     cpufeatures::new!(avx512, "avx512f");
     cpufeatures::new!(avx2, "avx2");
     [
-        kernel!("avx512", __m512i, avx512::get, [3 5 7 11 13 17 19 23 29 31], #[target_feature(enable = "avx512f")]),
-        kernel!("avx2", __m256i, avx2::get, [3 5 7 11 13 17 19 23 29 31], #[target_feature(enable = "avx2")]),
+        kernel!("avx512", __m512i, avx512::get, [3 5 7 11 13 17 19 23 29 31; expanded 31], #[target_feature(enable = "avx512f")]),
+        kernel!("avx2", __m256i, avx2::get, [3 5 7 11 13 17 19 23 29 31; expanded 31], #[target_feature(enable = "avx2")]),
     ]
 };
 
 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
-static VECTOR_KERNELS: [Kernel; 1] =
-    [kernel!("neon", core::arch::aarch64::uint8x16_t, || true, [3 5 7 11 13 17 19 23 29 31])];
+static VECTOR_KERNELS: [Kernel; 1] = [
+    kernel!("neon", core::arch::aarch64::uint8x16_t, || true, [3 5 7 11 13 17 19 23 29 31; expanded 31]),
+];
 
 #[cfg(not(any(
     all(target_arch = "x86_64", target_feature = "sse2"),

@@ -5,10 +5,12 @@ use alloc::vec::Vec;
 use zeroize::Zeroize;
 
 use super::{
-    Kernel,
+    Kernel, Shape,
     divide::{Chains, Lemma1, Restore, Unary},
-    lanes::{Lanes, Lanewise},
-    sum::{REGISTER_PACKET, Sum},
+    fuse::fuse,
+    lanes::{Lanewise, Register},
+    registers::{self, Fan, PACKET, fan_width, windows},
+    sum::Sum,
 };
 use crate::{Error, geometry::Geometry};
 
@@ -21,6 +23,8 @@ pub(crate) enum Operation {
     Restore,
     /// The one term's column, divided by 1 + α^shift.
     Divide,
+    /// The program's fan of this number, which has targets of its own. Only [`Program::new`] makes these.
+    Fan(u32),
 }
 
 /// Writes the column `target` from the next `terms` of the program's terms.
@@ -31,7 +35,7 @@ pub(crate) struct Step {
     pub(crate) terms: u32,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Term {
     pub(crate) column: u32,
     pub(crate) shift: u32,
@@ -40,13 +44,15 @@ pub(crate) struct Term {
 /// Steps over numbered columns: the inputs, then the outputs, then single stripes of scratch space.
 #[derive(Clone)]
 pub(crate) struct Program {
-    pub(super) kernel: &'static Kernel,
+    kernel: &'static Kernel,
     geometry: Geometry,
     inputs: usize,
     outputs: usize,
     scratch: usize,
     steps: Vec<Step>,
     terms: Vec<Term>,
+    fans: Vec<Fan>,
+    xors: usize,
 }
 
 impl Program {
@@ -58,7 +64,7 @@ impl Program {
         steps: Vec<Step>,
         terms: Vec<Term>,
     ) -> Self {
-        let program = Self {
+        let mut program = Self {
             kernel,
             geometry,
             inputs,
@@ -66,6 +72,8 @@ impl Program {
             scratch,
             steps,
             terms,
+            fans: Vec::new(),
+            xors: 0,
         };
         let columns = inputs + outputs + scratch;
         for (step, terms) in program.steps() {
@@ -79,9 +87,52 @@ impl Program {
                 Operation::TruncatedSum => true,
                 Operation::Restore => terms.len() == 1,
                 Operation::Divide => terms.len() == 1 && terms[0].shift != 0,
+                Operation::Fan(_) => false,
             });
         }
+        program.xors = program.count_xors();
+        if let Some(shape) = program.shape() {
+            program.arrange(shape);
+        }
         program
+    }
+
+    /// Puts the steps as the sums in registers take them. No column is named that was not named before.
+    fn arrange(
+        &mut self,
+        Shape {
+            order,
+            rows,
+            height,
+        }: Shape,
+    ) {
+        let width = fan_width(self.kernel.registers, order);
+        if rows < order && width > 1 {
+            self.fans = fuse(&mut self.steps, &mut self.terms, order, width);
+        }
+        let mut arranged = Vec::with_capacity(self.terms.len() * order.div_ceil(height));
+        let mut rest = &mut self.terms[..];
+        for step in &mut self.steps {
+            let (start, terms);
+            (start, (terms, rest)) = (arranged.len(), rest.split_at_mut(step.terms as usize));
+            terms.sort_unstable_by_key(|term| term.shift);
+            if !matches!(step.operation, Operation::Sum | Operation::TruncatedSum) {
+                arranged.extend_from_slice(terms);
+                continue;
+            }
+            for top in windows(order, height).map(|top| top as u32) {
+                let (low, high) = terms.split_at(terms.partition_point(|term| term.shift < top));
+                for (terms, wrap) in [(high, 0), (low, order as u32)] {
+                    let lowered = |term: &Term| Term {
+                        shift: term.shift + wrap - top,
+                        ..*term
+                    };
+                    arranged.extend(terms.iter().map(lowered));
+                }
+            }
+            step.terms = (arranged.len() - start) as u32;
+        }
+        self.terms = arranged;
     }
 
     #[inline(always)]
@@ -94,26 +145,36 @@ impl Program {
         })
     }
 
-    /// The order and whether the layout is expanded, if its sums can be done in registers.
-    pub(super) fn register_shape(&self) -> Option<(usize, bool)> {
+    /// The shape, if the kernel sums this geometry in registers.
+    pub(super) fn shape(&self) -> Option<Shape> {
         let Geometry {
-            order, tau, packet, ..
+            order,
+            tau,
+            rows,
+            packet,
         } = self.geometry;
-        (packet == REGISTER_PACKET && tau == 1).then_some((order, self.geometry.is_expanded()))
+        let fits =
+            |shape: &Shape| (shape.order, shape.rows, 1, PACKET) == (order, rows, tau, packet);
+        self.kernel.shapes.iter().copied().find(fits)
     }
 
     pub(crate) fn xors(&self) -> usize {
+        self.xors
+    }
+
+    /// The cost of the steps before they are arranged.
+    fn count_xors(&self) -> usize {
         let (geometry, rows) = (self.geometry, self.geometry.rows);
         let cost = |(step, terms): (Step, &[Term])| match step.operation {
-            Operation::Sum => (terms.len() + 1) * rows,
-            Operation::TruncatedSum => terms.len() * rows,
+            Operation::Sum => (terms.len() + 1).saturating_mul(rows),
+            Operation::TruncatedSum | Operation::Fan(_) => terms.len().saturating_mul(rows),
             Operation::Restore => 2 * rows,
             Operation::Divide if geometry.is_expanded() => {
                 Chains::xors(geometry, terms[0].shift as usize)
             }
             Operation::Divide => rows + 2 * (rows - 1),
         };
-        self.steps().map(cost).sum()
+        self.steps().map(cost).fold(0, usize::saturating_add)
     }
 
     pub(crate) fn run(&self, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) -> Result<(), Error> {
@@ -161,14 +222,19 @@ impl Program {
     }
 }
 
-/// Runs every step on each stripe in turn. `ORDER` and `ROWS` are both 0, or else they are the
-/// program's, and it has a [register shape](Program::register_shape).
+/// Runs every step on each stripe in turn. The constants are the program's
+/// [shape](Program::shape), or all 0 if it has none.
 ///
 /// # Safety
 /// The CPU has `V`'s features. `columns` are the program's: inputs that are valid for `stripes`
 /// stripes, as many exclusive outputs, and exclusive scratch space of one stripe each.
 #[inline(always)]
-pub(super) unsafe fn execute<V: Lanes, const ORDER: usize, const ROWS: usize>(
+pub(super) unsafe fn execute<
+    V: Register,
+    const ORDER: usize,
+    const ROWS: usize,
+    const HEIGHT: usize,
+>(
     program: &Program,
     columns: &mut [*mut u8],
     stripes: usize,
@@ -179,7 +245,7 @@ pub(super) unsafe fn execute<V: Lanes, const ORDER: usize, const ROWS: usize>(
             order: ORDER,
             tau: 1,
             rows: ROWS,
-            packet: REGISTER_PACKET,
+            packet: PACKET,
         },
     };
     for _ in 0..stripes {
@@ -206,15 +272,31 @@ pub(super) unsafe fn execute<V: Lanes, const ORDER: usize, const ROWS: usize>(
                         if const { ORDER == 0 } {
                             sum.in_runs::<V>()
                         } else {
-                            sum.in_registers::<V, ORDER, ROWS>()
+                            registers::sum::<V::Packet, ORDER, ROWS, HEIGHT>(&sum)
                         }
                     }
-                    Operation::Restore => Restore(unary()).across::<V>(geometry.packet),
-                    Operation::Divide if geometry.is_expanded() => {
-                        Chains::new(unary(), terms[0].shift as usize).across::<V>(geometry.packet);
+                    Operation::Fan(number) => {
+                        if const { ROWS < ORDER } {
+                            let fan = &program.fans[number as usize];
+                            registers::fan::<V, ORDER>(fan, columns, terms);
+                        }
+                    }
+                    Operation::Restore => {
+                        if const { ORDER == 0 } {
+                            Restore(unary()).across::<V>(geometry.packet);
+                        } else {
+                            Restore(unary()).lane::<V::Packet>(0);
+                        }
                     }
                     Operation::Divide => {
-                        Lemma1(unary(), terms[0].shift as usize).across::<V>(geometry.packet)
+                        let j = terms[0].shift as usize;
+                        if const { ROWS < ORDER } {
+                            Lemma1(unary(), j).lane::<V::Packet>(0);
+                        } else if geometry.is_expanded() {
+                            Chains::new(unary(), j).across::<V>(geometry.packet);
+                        } else {
+                            Lemma1(unary(), j).across::<V>(geometry.packet);
+                        }
                     }
                 }
             }

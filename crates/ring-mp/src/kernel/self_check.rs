@@ -1,25 +1,30 @@
 //! Known answers that a kernel must give before it is used.
 //!
 //! An emulator can announce vectors and then get part of one wrong. So each operation is run on fixed
-//! bytes in every geometry that has code of its own, and a digest of the results must be that of the
+//! bytes in every kind of loop that it has, and a digest of the results must be that of the
 //! portable kernel, which needs no special instruction.
 
 use alloc::{vec, vec::Vec};
 use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
-use super::{CheckRows, Kernel};
+use super::{CheckRows, Kernel, registers::MAX_SUMS};
 use crate::{Backend, Error, ScheduleBuilder, geometry::Geometry};
 
 /// The [`digest`] of a kernel that computes rightly.
-const KNOWN: u64 = 0xD5A0_A16B_23E9_908F;
+const KNOWN: u64 = 0x04F0_5584_4463_1965;
 
-/// The primes whose stripes are summed in registers.
-const PRIMES: [usize; 10] = [3, 5, 7, 11, 13, 17, 19, 23, 29, 31];
+/// p, the packet, and whether the layout is expanded. At p = 7 several sums share the registers, and at
+/// p = 31 one sum fills them. The other small primes have the same loops over other rows.
+const GEOMETRIES: [(usize, usize, bool); 4] = [
+    (7, 64, false),
+    (31, 64, false),
+    (3, ODD_PACKET, false),
+    (3, ODD_PACKET, true),
+];
 /// Two of the widest vectors, a word and some bytes.
 const ODD_PACKET: usize = 139;
-const LONGEST_STRIPE: usize = 31 * 64;
+const LONGEST_STRIPE: usize = 30 * 64;
 const INPUTS: usize = 3;
-const OUTPUTS: usize = 5;
 
 const OPEN: u8 = 0;
 const PASSED: u8 = 1;
@@ -53,59 +58,45 @@ fn mix(state: u64, word: [u8; 8]) -> u64 {
 /// The CPU must have the kernel's features.
 #[cold]
 fn digest(kernel: &'static Kernel) -> Result<u64, Error> {
-    let mut bytes = vec![0; (INPUTS + OUTPUTS) * LONGEST_STRIPE];
-    let (inputs, outputs) = bytes.split_at_mut(INPUTS * LONGEST_STRIPE);
     let mut state = 0;
-    inputs.as_chunks_mut().0.fill_with(|| {
+    let mut bytes = vec![0; LONGEST_STRIPE + 8];
+    bytes.as_chunks_mut().0.fill_with(|| {
         state = mix(state, [1; 8]);
         state.to_le_bytes()
     });
-
-    let in_registers = PRIMES.map(|p| (p, 64, false)).into_iter();
-    let others = [
-        (31, 64, true),
-        (5, ODD_PACKET, false),
-        (5, ODD_PACKET, true),
-    ];
-    for (p, packet, expanded) in in_registers.chain(others) {
-        let geometry = Geometry::new(p, 1, packet, expanded)?;
-        let written = exercise(kernel, geometry, inputs, outputs)?;
-        let words = outputs[..written.next_multiple_of(8)].as_chunks().0;
-        state = words.iter().copied().fold(state, mix);
+    for (p, packet, expanded) in GEOMETRIES {
+        let results = exercise(kernel, Geometry::new(p, 1, packet, expanded)?, &bytes)?;
+        state = results.as_chunks().0.iter().copied().fold(state, mix);
     }
     Ok(state)
 }
 
-/// Runs every operation on one stripe, and returns how many bytes of `outputs` that wrote.
-fn exercise(
-    kernel: &'static Kernel,
-    geometry: Geometry,
-    inputs: &[u8],
-    outputs: &mut [u8],
-) -> Result<usize, Error> {
+/// The results of every operation on one stripe, filled up to whole words. The inputs overlap in `bytes`.
+fn exercise(kernel: &'static Kernel, geometry: Geometry, bytes: &[u8]) -> Result<Vec<u8>, Error> {
     let (order, len) = (geometry.order, geometry.stripe_len());
     let (mut builder, x) = ScheduleBuilder::over(Backend(kernel), geometry, INPUTS);
-    let slopes = if order <= 7 { OUTPUTS - 1 } else { 2 };
+    let slopes = if order == 7 { 0..MAX_SUMS } else { 1..2 };
     let line = |u: usize| [(x[0], 0), (x[1], u), (x[2], u * (order - 1))];
-    let mut values: Vec<_> = (0..slopes).map(|u| builder.sum(line(u))).collect();
+    let mut values: Vec<_> = slopes.map(|u| builder.sum(line(u))).collect();
+    // Steps that restore a step are never folded away.
     let diagonal = builder.truncated_sum((0..7).map(|i| (x[i % INPUTS], i * i)));
     let restored = builder.restore(diagonal);
     values.push(builder.divide(restored, 2)?);
 
-    let inputs: Vec<_> = inputs.chunks(len).take(INPUTS).collect();
-    let mut outputs: Vec<_> = outputs.chunks_mut(len).take(values.len()).collect();
+    let inputs: [_; INPUTS] = core::array::from_fn(|i| &bytes[i..][..len]);
+    let mut results = vec![0; (values.len() * len).next_multiple_of(8)];
+    let mut outputs: Vec<_> = results.chunks_exact_mut(len).collect();
     builder.finish(&values)?.run(&inputs, &mut outputs)?;
     if geometry.is_expanded() {
-        let checks = CheckRows::new(geometry, vec![vec![0, 1, 2], vec![0, 2]]);
-        let mut stripe = inputs[0].to_vec();
-        checks.fill(kernel, &mut stripe);
-        let mut syndromes = inputs[1].to_vec();
-        checks.syndromes(kernel, inputs[2], &mut syndromes);
-        for (byte, (a, b)) in outputs[0].iter_mut().zip(stripe.iter().zip(syndromes)) {
-            *byte ^= a ^ b;
-        }
+        let checks = CheckRows::new(geometry, vec![vec![0, 1]]);
+        let mut more = vec![0; (2 * len).next_multiple_of(8)];
+        let (stripe, syndromes) = more.split_at_mut(len);
+        stripe.copy_from_slice(inputs[0]);
+        checks.fill(kernel, stripe);
+        checks.syndromes(kernel, inputs[1], syndromes);
+        results.append(&mut more);
     }
-    Ok(values.len() * len)
+    Ok(results)
 }
 
 #[cfg(test)]
@@ -150,7 +141,7 @@ mod tests {
                 }
             }
         }
-        let geometries = PRIMES.len() + 3;
+        let geometries = GEOMETRIES.len();
         for call in 0..=geometries {
             CALLS_LEFT.store(call, Relaxed);
             let names = offered(Kernel {

@@ -10,9 +10,6 @@ use super::{
 };
 use crate::geometry::Geometry;
 
-/// The packet for which stripes are summed in registers.
-pub(super) const REGISTER_PACKET: usize = 64;
-
 /// One sum. Each term's column and `target` are valid for a stripe, `target` overlaps none of
 /// them, and each shift is below the order.
 #[derive(Clone, Copy)]
@@ -26,45 +23,6 @@ pub(super) struct Sum<'a> {
 }
 
 impl Sum<'_> {
-    /// With every row of the sum in a register. A jump on each term's shift leads to straight code
-    /// whose registers and offsets are all constants.
-    ///
-    /// # Safety
-    /// The CPU has `V`'s features; the geometry has `ORDER ≤ 31`, `ROWS` and [`REGISTER_PACKET`].
-    #[inline(always)]
-    pub(super) unsafe fn in_registers<V: Lanes, const ORDER: usize, const ROWS: usize>(self) {
-        for lane in 0..REGISTER_PACKET / V::BYTES {
-            let at = lane * V::BYTES;
-            // SAFETY: each access is one lane of a stored row, each term names a column, and its
-            // shift is below `ORDER`.
-            unsafe {
-                let mut rows = [V::zero(); ORDER];
-                for term in self.terms {
-                    let from = self.columns.get_unchecked(term.column as usize).add(at);
-                    macro_rules! by_shift {
-                        ($($shift:literal)*) => {
-                            match term.shift {
-                                $($shift if const { $shift < ORDER } => if const { $shift < ORDER } {
-                                    add_rotated::<V, ORDER, ROWS, $shift>(&mut rows, from)
-                                })*
-                                _ => core::hint::unreachable_unchecked(),
-                            }
-                        };
-                    }
-                    by_shift!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30);
-                }
-                if ROWS < ORDER && self.reduce {
-                    for i in 0..ROWS {
-                        rows[i] = rows[i].xor(rows[ORDER - 1]);
-                    }
-                }
-                for (i, row) in rows[..ROWS].iter().enumerate() {
-                    row.store(self.target.add(i * REGISTER_PACKET + at));
-                }
-            }
-        }
-    }
-
     /// For any geometry. Between the rows where one of them wraps around, a few terms are contiguous
     /// runs of bytes, which are XORed at full width whatever the packet.
     ///
@@ -118,20 +76,6 @@ impl Sum<'_> {
             if self.reduce {
                 Adjuster(self).across::<V>(packet);
             }
-        }
-    }
-}
-
-#[inline(always)]
-unsafe fn add_rotated<V: Lanes, const ORDER: usize, const ROWS: usize, const SHIFT: usize>(
-    rows: &mut [V; ORDER],
-    from: *const u8,
-) {
-    // SAFETY: the caller vouches for the CPU and for one lane of each stored row.
-    unsafe {
-        for i in 0..ROWS {
-            let row = &mut rows[(i + SHIFT) % ORDER];
-            *row = row.xor(V::load(from.add(i * REGISTER_PACKET)));
         }
     }
 }
