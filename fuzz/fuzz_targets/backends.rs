@@ -47,8 +47,11 @@ fn field(input: &mut Unstructured<'_>) -> Result<()> {
     let field = Field::with_polynomial(m, 1 << m | low)
         .or(Field::new(m))
         .unwrap();
-    let (rows, columns) = (input.int_in_range(0..=20)?, input.int_in_range(0..=70)?);
-    let longest = 100_000 / (1 + rows * columns + rows + columns);
+    // A large matrix keeps no map for each entry.
+    let more = 130 * usize::from(input.ratio(1, 200)?);
+    let rows = input.int_in_range(0..=20)? + more;
+    let columns = input.int_in_range(0..=70)? + 2 * more;
+    let longest = (100_000 / (1 + rows * columns + rows + columns)).max(more);
     let len = input.int_in_range(0..=longest)? * field.symbol_len();
     let (margin, (add, first_row, first_column, seed)) = (
         input.int_in_range(0..=63)?,
@@ -85,6 +88,11 @@ fn field(input: &mut Unstructured<'_>) -> Result<()> {
         );
     }
 
+    polynomial(
+        field,
+        &entries[..entries.len().min(field.size()).min(9)],
+        seed,
+    );
     for backend in gf::Backend::available() {
         let entries = entries.iter().map(|&entry| field.element(entry).unwrap());
         let matrix =
@@ -99,6 +107,25 @@ fn field(input: &mut Unstructured<'_>) -> Result<()> {
         });
     }
     Ok(())
+}
+
+/// Evaluation agrees with the reference, and interpolation undoes it.
+fn polynomial(field: Field, coefficients: &[u16], seed: u32) {
+    let element = |value: u16| field.element(value).unwrap();
+    let f: Vec<_> = coefficients.iter().copied().map(element).collect();
+    let point = |i: usize| {
+        let x = ((i ^ seed as usize) % field.size()) as u16;
+        let step = |value: [u8; 2], c: &u16| {
+            let (mut sum, len) = (c.to_le_bytes(), field.symbol_len());
+            add_multiple(&mut sum[..len], &value[..len], x, field.polynomial());
+            sum
+        };
+        let y = element(u16::from_le_bytes(coefficients.iter().rfold([0; 2], step)));
+        assert_eq!(field.evaluate(&f, element(x)), y);
+        (element(x), y)
+    };
+    let points: Vec<_> = (0..f.len()).map(point).collect();
+    assert_eq!(*field.interpolate(&points).unwrap(), f);
 }
 
 const PRIMES: [usize; 12] = [3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 67];
@@ -143,14 +170,22 @@ fn ring(input: &mut Unstructured<'_>) -> Result<()> {
     let row = |s: usize| (s * count..(s + 1) * count).map(stripe).collect();
     let mut table: Vec<Vec<_>> = (0..stripes).map(row).collect();
     let mut steps = Vec::new();
-    for known in count..count + input.int_in_range(0..=10)? {
-        let step = Step::choose(input, known, order)?;
-        for values in &mut table {
+    for _ in 0..input.int_in_range(0..=10)? {
+        let known = count + steps.len();
+        if input.ratio(1, 4)? {
+            steps.extend(Step::lines(input, known, order)?);
+        } else {
+            steps.push(Step::choose(input, known, order)?);
+        }
+    }
+    for values in &mut table {
+        for step in &steps {
             values.push(step.evaluate(&layout, values));
         }
-        steps.push(step);
     }
-    let wanted = several(input, 6, |input| input.choose_index(count + steps.len()))?;
+    let values = count + steps.len();
+    let mut wanted = several(input, 6, |input| input.choose_index(values))?;
+    wanted.extend(values - input.int_in_range(0..=values.min(5))?..values);
 
     let column = |value: usize| -> Vec<u8> {
         let parts = table
@@ -220,6 +255,29 @@ impl Step {
                 input.int_in_range(1..=order - 1)?,
             ),
         })
+    }
+
+    /// Sums along the slopes 0, 1, … of the same values, which may share a pass. Each may have a further
+    /// term, as syndromes and the diagonals of RDP do.
+    fn lines(input: &mut Unstructured<'_>, known: usize, order: usize) -> Result<Vec<Self>> {
+        let shared = several(input, 8, |input| {
+            Ok((input.choose_index(known)?, input.choose_index(order)?))
+        })?;
+        let (slopes, horizontal) = (input.int_in_range(2..=5)?, input.arbitrary()?);
+        let line = |u: usize| {
+            let mut terms: Vec<_> = shared.iter().map(|&(value, x)| (value, u * x)).collect();
+            if horizontal && u > 0 {
+                terms.push((known, u * (order - 1)));
+            } else if input.arbitrary()? {
+                terms.push((input.choose_index(known + u)?, 0));
+            }
+            Ok(if input.arbitrary()? {
+                Self::Sum(terms)
+            } else {
+                Self::Truncated(terms)
+            })
+        };
+        (0..slopes).map(line).collect()
     }
 
     fn evaluate(&self, layout: &Layout, values: &[Stripe]) -> Stripe {

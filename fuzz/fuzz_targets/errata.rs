@@ -5,8 +5,8 @@
 
 use std::collections::BTreeSet;
 
-use codes::{ArrayCode, Code, ReedSolomon};
-use errata::{Decoder, LocalDecoder};
+use codes::{ArrayCode, Code, ErasureCoder, ReedSolomon};
+use errata::{Decoder, LocalDecoder, mend_shards};
 use gf::Field;
 use ring_mp::Layout;
 use shamir_mod_fuzz::{
@@ -17,8 +17,10 @@ use shamir_mod_fuzz::{
 
 libfuzzer_sys::fuzz_target!(init: write_random_seeds(), |data: &[u8]| {
     let input = &mut Unstructured::new(data);
-    let _ = match input.int_in_range(0..=7) {
+    let _ = match input.int_in_range(0..=9) {
         Ok(7) => local(input),
+        Ok(8) => scattered(input),
+        Ok(9) => shards(input),
         _ => across_columns(input),
     };
 });
@@ -170,6 +172,115 @@ fn across_columns(input: &mut Unstructured<'_>) -> Result<()> {
             assert!(!correctable, "{code:?}: {error}");
             assert!(found.concat().iter().all(|&byte| byte == 0));
         }
+    }
+    Ok(())
+}
+
+/// Any columns and parities are lost. A column is found exactly if its bits add to the rank of the checks.
+fn scattered(input: &mut Unstructured<'_>) -> Result<()> {
+    let (code, checks) = choose_code(input)?;
+    let (k, r, zeros) = (code.columns(), code.checks(), code.zero_checks());
+    let (mut columns, mut parities): (Vec<_>, Vec<_>) = ((0..k).collect(), (zeros..r).collect());
+    let wanted = take(input, &mut columns)?;
+    let others = several(input, r.min(k - 2), |input| take(input, &mut columns))?;
+    several(input, r - zeros, |input| take(input, &mut parities))?;
+
+    let bits = checks.bits;
+    let known = (0..zeros).chain(parities.iter().copied());
+    let visible = known.fold(0, |all, u| all | ((1u128 << bits) - 1) << (u * bits));
+    let mut basis: Vec<u128> = Vec::new();
+    let mut add_column = |j: usize| {
+        let before = basis.len();
+        for bit in 0..bits {
+            let unit: Vec<_> = (0..k).map(|i| u16::from(i == j) << bit).collect();
+            let syndrome = checks.syndrome(&unit) & visible;
+            let rest = basis.iter().fold(syndrome, |rest, b| rest.min(rest ^ b));
+            basis.extend((rest != 0).then_some(rest));
+        }
+        basis.len() - before
+    };
+    others.iter().for_each(|&j| _ = add_column(j));
+    let determined = add_column(wanted) == bits;
+
+    let (len, seed) = (code.unit_len(), u64::from(input.arbitrary::<u8>()?));
+    let mut word: Vec<_> = (0..k + r - zeros)
+        .map(|j| noise(seed << 8 | j as u64, len))
+        .collect();
+    if let Some(field) = code.field() {
+        word.iter_mut()
+            .for_each(|column| field.mask_symbols(column));
+    }
+    let (free, rest) = word.split_at_mut(k - zeros);
+    (code
+        .encoder()
+        .unwrap()
+        .apply(&slices(free), &mut slices_mut(rest)))
+    .unwrap();
+    let at_hand = columns
+        .iter()
+        .copied()
+        .chain(parities.iter().map(|u| k + u - zeros));
+    let given: Vec<_> = at_hand.map(|j| &word[j][..]).collect();
+    match Decoder::new(&*code, &columns, &parities, &[wanted]) {
+        Ok(decoder) => {
+            let mut found = vec![0xA5; len];
+            let report = decoder.decode(&given, &mut [&mut found]).unwrap();
+            assert!(
+                determined && found == word[wanted] && report.wrong().is_empty(),
+                "{code:?}"
+            );
+        }
+        Err(error) => assert!(!determined, "{code:?}: {error}"),
+    }
+    Ok(())
+}
+
+/// Within the bound, the shards come back as they were. Past it, they are left alone or become a valid set.
+fn shards(input: &mut Unstructured<'_>) -> Result<()> {
+    let data = input.int_in_range(1..=12)? + 245 * usize::from(input.ratio(1, 8)?);
+    let (parity, symbols) = (input.int_in_range(1..=8)?, input.int_in_range(1..=80)?);
+    let coder = ErasureCoder::new(data, parity).unwrap();
+    let (total, unit) = (data + parity, coder.code().unit_len());
+    let bytes = noise(input.arbitrary::<u8>()?.into(), total * symbols * unit);
+    let mut whole: Vec<_> = bytes.chunks(symbols * unit).map(<[u8]>::to_vec).collect();
+    coder.encode(&mut whole).unwrap();
+
+    let mut present: Vec<_> = (0..total).collect();
+    let lost = several(input, parity, |input| take(input, &mut present))?;
+    let mut damaged = whole.clone();
+    several(input, 8, |input| {
+        let (j, start) = (
+            *input.choose(&present)?,
+            input.choose_index(symbols * unit)?,
+        );
+        let (error, span) = input.arbitrary::<(u8, u8)>()?;
+        let bytes = damaged[j][start..].iter_mut().take(span.into());
+        bytes.for_each(|byte| *byte ^= error);
+        Ok(())
+    })?;
+    let errors = |at: usize| {
+        let differs = |&j: &usize| damaged[j][at * unit..][..unit] != whole[j][at * unit..][..unit];
+        (0..total).filter(differs).count()
+    };
+    let most = (0..symbols).map(errors).max().unwrap();
+    let wrong = (0..total).filter(|&j| damaged[j] != whole[j]);
+    assert!(most > parity || coder.verify(&damaged).unwrap() == (most == 0));
+
+    let mut given: Vec<_> = damaged.iter().cloned().map(Some).collect();
+    lost.iter().for_each(|&j| given[j] = None);
+    let (mut mended, mut believed) = (given.clone(), given.clone());
+    coder.reconstruct(&mut believed).unwrap();
+    assert!(most > 0 || believed.iter().flatten().eq(&whole));
+    match mend_shards(&coder, &mut mended) {
+        Ok(report) if 2 * most + lost.len() <= parity => {
+            assert!(mended.iter().flatten().eq(&whole) && wrong.eq(report.wrong().iter().copied()));
+        }
+        Ok(_) => assert!(
+            coder
+                .verify(&Vec::from_iter(mended.iter().flatten()))
+                .unwrap()
+        ),
+        Err(error) => assert!(2 * most + lost.len() > parity && mended == given, "{error}"),
     }
     Ok(())
 }

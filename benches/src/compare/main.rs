@@ -13,6 +13,7 @@ mod race;
 mod release;
 mod report;
 mod scaling;
+mod shards;
 mod sharing;
 
 use std::{env, path::Path};
@@ -24,7 +25,9 @@ use crate::report::Report;
 type Section = fn(&mut Report, &Path) -> Result<()>;
 
 const SECTIONS: [(&str, Section); 6] = [
-    ("parities", |report, _| parities::run(report)),
+    ("parities", |report, _| {
+        parities::run(report).and_then(|()| shards::run(report))
+    }),
     ("sharing", |report, _| sharing::run(report)),
     ("liars", |report, _| liars::run(report)),
     ("claims", |report, _| claims::run(report)),

@@ -101,6 +101,17 @@ fn the_grdp_array() {
 }
 
 #[test]
+fn at_a_small_prime_recovery_is_one_sum() {
+    for (p, k, r) in [(7, 6, 3), (17, 17, 7)] {
+        let code = ArrayCode::gevenodd(Layout::new(p, 64).unwrap(), k, r).unwrap();
+        let all: Vec<_> = (0..k).collect();
+        let solver = code.solver(&all[r..], &all[..r], &[0]).unwrap();
+        // Fewer than p/2 rotations of each input, and the adjuster.
+        assert!(solver.xors().unwrap() <= (k * (p / 2) + 1) * (p - 1));
+    }
+}
+
+#[test]
 fn grdp_encodes_with_fewer_xors_and_one_erasure_costs_less_than_all() {
     for (p, k, r) in [(5, 5, 3), (7, 6, 3), (7, 7, 2), (19, 17, 7), (257, 51, 26)] {
         let layout = || Layout::new(p, 64).unwrap();

@@ -11,8 +11,8 @@ use crate::{Backend, Error, Poly, Ring, ScheduleBuilder, geometry::Geometry, ker
 /// multiple of (1 + x^τ)·g(x) modulo 1 + x^N: the first rows carry the information and the others,
 /// the *check rows*, follow from them.
 ///
-/// Any packet works. The fastest is 64 bytes with p ≤ 31, in columns aligned to 64 bytes, where a
-/// whole stripe is summed in registers.
+/// Any packet works. The fastest is 64 bytes with p ≤ 31, in columns aligned to 64 bytes, where
+/// stripes are summed in registers.
 #[derive(Clone, Debug)]
 pub struct Layout {
     pub(crate) geometry: Geometry,
@@ -85,7 +85,7 @@ impl Layout {
         Some((&self.expansion.as_ref()?.g, self.geometry.tau))
     }
 
-    /// (1 + x^τ)·g(x), the generator of the columns' cyclic code, if the layout is expanded.
+    /// (1 + x^τ)·g(x), the generator polynomial of the columns' cyclic code, if the layout is expanded.
     pub fn generator(&self) -> Option<&Poly> {
         Some(&self.expansion.as_ref()?.generator)
     }
@@ -166,7 +166,7 @@ impl Layout {
     }
 
     /// For each stripe, its check rows XOR what they should be. That is x^R·c(x) modulo the
-    /// [generator](Self::generator), whose degree is R, and it is zero for an undamaged element c.
+    /// [generator polynomial](Self::generator), whose degree is R, and it is zero for an undamaged element c.
     pub fn local_syndromes(&self, column: &[u8], syndromes: &mut [u8]) -> Result<(), Error> {
         self.check_pair(
             column,
@@ -195,8 +195,9 @@ impl Layout {
     }
 }
 
-/// With K information rows and R = N − K, x^i + x^K·(x^(R+i) mod G) is a multiple of the generator G,
-/// since x^N = 1. So the residue of x^(R+i) says which check rows take in row i.
+/// With K information rows and R = N − K, x^i + x^K·(x^(R+i) mod G) is a multiple of the generator
+/// polynomial G, since x^N = 1. So the residue of x^(R+i) says
+/// which check rows take in row i.
 fn check_rows(geometry: Geometry, generator: &Poly) -> CheckRows {
     let checks = generator.degree().unwrap_or(0);
     let mut sources = alloc::vec![Vec::new(); checks];

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 use subtle::{Choice, ConditionallySelectable};
 use zeroize::Zeroize;
 
-/// A public polynomial over GF(2), of any degree: a modulus or a generator.
+/// A public polynomial over GF(2), of any degree: a modulus or a generator polynomial.
 ///
 /// Its operations take variable time. `Debug` prints its bits in hexadecimal.
 #[derive(Clone)]

@@ -69,8 +69,8 @@ impl Symbols for FieldSymbols {
     }
 }
 
-/// An error in an expanded column is a multiple q·G of the generator. The value sought is q, so G is
-/// made part of each weight. Without expansion G is 1.
+/// An error in an expanded column is a multiple q·G of the generator polynomial. The value sought is q,
+/// so G is made part of each weight. Without expansion G is 1.
 pub(super) struct RingSymbols {
     layout: Layout,
     exponents: Vec<usize>,

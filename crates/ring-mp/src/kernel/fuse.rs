@@ -80,3 +80,34 @@ fn fan(steps: &[Step], mut terms: &[Term], order: usize) -> Option<(Fan, usize)>
     }
     (shared > 0).then_some((fan, shared))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_diagonals_of_rdp_join_its_horizontal_parity_as_far_as_the_width_allows() {
+        for (width, steps_left, terms_left) in [(2, 2, 2 + 3), (4, 1, 2)] {
+            let step = |(target, terms)| Step {
+                operation: Operation::TruncatedSum,
+                target,
+                terms,
+            };
+            let mut steps = Vec::from([(2, 2), (3, 3), (4, 3)].map(step));
+            let lines = [
+                (0, 0),
+                (1, 0),
+                (0, 0),
+                (1, 1),
+                (2, 6),
+                (0, 0),
+                (1, 2),
+                (2, 5),
+            ];
+            let mut terms = Vec::from(lines.map(|(column, shift)| Term { column, shift }));
+            let fans = fuse(&mut steps, &mut terms, 7, width);
+            assert_eq!((steps.len(), terms.len()), (steps_left, terms_left));
+            assert!(fans[0].feedback && fans[0].sums == width.min(3));
+        }
+    }
+}

@@ -85,6 +85,9 @@ macro_rules! kernel {
     }};
 }
 
+#[cfg(test)]
+mod wide_model;
+
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 static VECTOR_KERNELS: [Kernel; 2] = {
     use core::arch::x86_64::{__m256i, __m512i};
