@@ -35,6 +35,7 @@ fn a_banded_matrix_gives_the_bytes_of_a_kept_one() {
     assert_eq!(syndromes.concat(), [0; 20]);
 
     let solver = code.solver(&span(r..k), &span(0..r), &span(0..r)).unwrap();
+    assert!(format!("{solver:?}").contains("Banded"));
     assert!(run(&solver, &word[r..]) == word[..r]);
     let checker = code.checker(&span(100..k), &span(0..r)).unwrap();
     assert_eq!(run(&checker, &word[100..]).concat(), [0; 4 * 1350]);

@@ -22,6 +22,8 @@ mod sum;
 pub(crate) use check_rows::CheckRows;
 pub(crate) use program::{Operation, Program, Step, Term};
 
+use self::lanes::Register;
+
 /// What differs between back ends. Outside this module, a reference to one comes only from
 /// [`available`].
 pub(crate) struct Kernel {
@@ -79,7 +81,7 @@ macro_rules! kernel {
             unsafe { check_rows::execute::<$lanes>(job) }
         }
 
-        let registers = <$lanes as lanes::Register>::COUNT;
+        let registers = <$lanes as Register>::COUNT;
         let verdict = self_check::Verdict::new(size_of::<$lanes>() > size_of::<u64>());
         Kernel { name: $name, supported: $supported, verdict, shapes: SHAPES, registers, execute, check_rows }
     }};

@@ -15,6 +15,8 @@ use super::{
 
 /// The packet for which stripes are summed in registers.
 pub(super) const PACKET: usize = 64;
+/// The most rows of a window. The compiler leaves a taller one in memory.
+const MAX_HEIGHT: usize = 19;
 /// The most sums of a fan.
 pub(super) const MAX_SUMS: usize = 4;
 
@@ -33,13 +35,28 @@ pub(super) struct Fan {
 
 /// The most sums of a fan at this order. Sum 0 has no row p − 1, which leaves a register to load into.
 pub(super) const fn fan_width(registers: usize, order: usize) -> usize {
-    let fit = registers / order;
+    let Some(fit) = registers.checked_div(order) else {
+        return 0;
+    };
     let slopes = if order - 1 < MAX_SUMS {
         order - 1
     } else {
         MAX_SUMS
     };
     if fit < slopes { fit } else { slopes }
+}
+
+/// Repeats a block for each of some constants, by default 0 to 30, that is below a bound.
+macro_rules! unrolled {
+    (for $i:ident below $bound:expr => $body:block) => {
+        unrolled!(for $i in [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30] below $bound => $body)
+    };
+    (for $i:ident in [$($number:literal)*] below $bound:expr => $body:block) => {{$(
+        if const { $number < $bound } {
+            const $i: usize = $number;
+            $body
+        }
+    )*}};
 }
 
 /// Registers that take rotated stripes.
@@ -55,19 +72,14 @@ trait Tile {
         mut terms: &[Term],
         at: usize,
     ) {
-        macro_rules! by_shift {
-            ($($shift:literal)*) => {$(
-                if const { $shift < ORDER } {
-                    while let [Term { column, shift: $shift }, rest @ ..] = terms {
-                        self.add::<$shift>(columns.get_unchecked(*column as usize).add(at));
-                        terms = rest;
-                    }
-                }
-            )*};
-        }
         // SAFETY: the caller vouches for the CPU, and that each term names a column with a whole stripe.
         unsafe {
-            by_shift!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30);
+            unrolled!(for SHIFT below ORDER => {
+                while let [term, rest @ ..] = terms && term.shift as usize == SHIFT {
+                    self.add::<SHIFT>(columns.get_unchecked(term.column as usize).add(at));
+                    terms = rest;
+                }
+            });
         }
     }
 }
@@ -75,6 +87,7 @@ trait Tile {
 /// The rows of a sum that `V`'s registers hold, evened out over the fewest windows that cover an order.
 pub(super) const fn window_height<V: Register>(order: usize) -> usize {
     let fit = (V::COUNT - 1) / (PACKET / V::BYTES);
+    let fit = if fit < MAX_HEIGHT { fit } else { MAX_HEIGHT };
     order.div_ceil(order.div_ceil(fit))
 }
 
@@ -163,29 +176,18 @@ impl<V: Lanes, const ORDER: usize, const SUMS: usize> Lines<V, ORDER, SUMS> {
                     lines.add_row(1, i, ORDER - 1, lines.0[0][i]);
                 }
             }
-            macro_rules! each_sum {
-                ($w:ident => $body:block) => {
-                    each_sum!($w, $body, 0 1 2 3)
-                };
-                ($w:ident, $body:block, $($number:literal)*) => {$(
-                    if const { $number < SUMS } {
-                        let $w = const { $number % SUMS };
-                        $body
-                    }
-                )*};
-            }
-            each_sum!(w => {
-                if let Some(seed) = fan.seeds[w] {
+            unrolled!(for W in [0 1 2 3] below SUMS => {
+                if let Some(seed) = fan.seeds[W] {
                     let from = columns.get_unchecked(seed as usize).add(at);
                     for i in 0..ORDER - 1 {
-                        lines.0[w][i] = lines.0[w][i].xor(V::load(from.add(i * PACKET)));
+                        lines.0[W][i] = lines.0[W][i].xor(V::load(from.add(i * PACKET)));
                     }
                 }
             });
-            each_sum!(w => {
-                let to = columns.get_unchecked(fan.targets[w] as usize).add(at);
-                let mut rows = lines.0[w];
-                if w > 0 && fan.reduce[w] {
+            unrolled!(for W in [0 1 2 3] below SUMS => {
+                let to = columns.get_unchecked(fan.targets[W] as usize).add(at);
+                let mut rows = lines.0[W];
+                if const { W > 0 } && fan.reduce[W] {
                     for i in 0..ORDER - 1 {
                         rows[i] = rows[i].xor(rows[ORDER - 1]);
                     }
@@ -220,19 +222,14 @@ pub(super) unsafe fn fan<V: Register, const ORDER: usize>(
     columns: &[*mut u8],
     terms: &[Term],
 ) {
-    macro_rules! by_width {
-        ($($sums:literal)*) => {$(
-            if const { ORDER > 0 && $sums <= fan_width(V::COUNT, ORDER) } {
-                if fan.sums == $sums {
-                    for lane in 0..PACKET / V::BYTES {
-                        Lines::<V, ORDER, $sums>::run(fan, columns, terms, lane * V::BYTES);
-                    }
-                }
-            }
-        )*};
-    }
     // SAFETY: the caller's guarantees.
     unsafe {
-        by_width!(2 3 4);
+        unrolled!(for SUMS in [2 3 4] below fan_width(V::COUNT, ORDER) + 1 => {
+            if fan.sums == SUMS {
+                for lane in 0..PACKET / V::BYTES {
+                    Lines::<V, ORDER, SUMS>::run(fan, columns, terms, lane * V::BYTES);
+                }
+            }
+        });
     }
 }

@@ -11,12 +11,14 @@ use super::{CheckRows, Kernel, registers::MAX_SUMS};
 use crate::{Backend, Error, ScheduleBuilder, geometry::Geometry};
 
 /// The [`digest`] of a kernel that computes rightly.
-const KNOWN: u64 = 0x04F0_5584_4463_1965;
+const KNOWN: u64 = 0x7EFD_6182_4647_DB88;
 
-/// p, the packet, and whether the layout is expanded. At p = 7 several sums share the registers, and at
-/// p = 31 one sum fills them. The other small primes have the same loops over other rows.
-const GEOMETRIES: [(usize, usize, bool); 4] = [
+/// p, the packet, and whether the layout is expanded. At p = 7 several sums share the registers, at p = 19
+/// one sum has the most of them, and at p = 31 it takes several windows. The other small primes have the
+/// same loops over other rows.
+const GEOMETRIES: [(usize, usize, bool); 5] = [
     (7, 64, false),
+    (19, 64, false),
     (31, 64, false),
     (3, ODD_PACKET, false),
     (3, ODD_PACKET, true),

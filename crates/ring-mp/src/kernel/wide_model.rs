@@ -25,7 +25,7 @@ impl Register for Wide {
     type Packet = Self;
 }
 
-static MODEL: Kernel = kernel!("model", Wide, || true, [5 7 11]);
+static MODEL: Kernel = kernel!("model", Wide, || true, [5 7 11 23]);
 
 #[test]
 fn the_model_gives_the_known_answers() {
