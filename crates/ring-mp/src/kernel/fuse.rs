@@ -15,25 +15,30 @@ pub(super) fn fuse(
     width: usize,
 ) -> Vec<Fan> {
     let mut fans = Vec::new();
-    let (mut step, mut start) = (0, 0);
-    while step < steps.len() {
-        let longest = width.min(steps.len() - step);
-        let found = (2..=longest)
+    // What is kept moves to the front of both lists.
+    let (mut next, mut start, mut kept_steps, mut kept_terms) = (0, 0, 0, 0);
+    while let Some(&(mut step)) = steps.get(next) {
+        let found = (2..=width.min(steps.len() - next))
             .rev()
-            .find_map(|sums| fan(&steps[step..][..sums], &terms[start..], order));
+            .find_map(|sums| fan(&steps[next..][..sums], &terms[start..], order));
+        let (mut from, mut merged) = (start, 1);
         if let Some((fan, shared)) = found {
             // The shared terms of sum 1 stay, as their shifts are the locators.
-            let run = steps.drain(step + 1..step + fan.sums);
-            let end = start + run.map(|step| step.terms as usize).sum::<usize>();
-            terms.drain(start..start + steps[step].terms as usize);
-            terms.drain(start + shared..end);
-            steps[step].operation = Operation::Fan(fans.len() as u32);
-            steps[step].terms = shared as u32;
+            (from, merged) = (start + step.terms as usize, fan.sums);
+            (step.operation, step.terms) = (Operation::Fan(fans.len() as u32), shared as u32);
             fans.push(fan);
         }
-        start += steps[step].terms as usize;
-        step += 1;
+        start += (steps[next..][..merged]
+            .iter()
+            .map(|step| step.terms as usize))
+        .sum::<usize>();
+        next += merged;
+        terms.copy_within(from..from + step.terms as usize, kept_terms);
+        steps[kept_steps] = step;
+        (kept_steps, kept_terms) = (kept_steps + 1, kept_terms + step.terms as usize);
     }
+    steps.truncate(kept_steps);
+    terms.truncate(kept_terms);
     fans
 }
 
