@@ -40,10 +40,16 @@ pub trait Code: sealed::Sealed + Debug + Send + Sync {
 
     /// From the first k − [`zero_checks`](Self::zero_checks) columns to the other columns and then the
     /// stored parities: r outputs in all.
+    ///
+    /// # Errors
+    /// None for the codes of this crate.
     fn encoder(&self) -> Result<Plan, Error>;
 
     /// Equation 3: for each zero parity and then each of `parities`, the syndrome
     /// S_u = P_u + Σ X_j^u·D_j over the columns at hand, which equals the sum over the erased ones.
+    ///
+    /// # Errors
+    /// [`Error::Column`] or [`Error::Parity`] for a position that is out of range or repeated.
     fn syndromes(&self, columns: &[usize], parities: &[usize]) -> Result<Plan, Error>;
 
     /// Solves for the `wanted` erased columns, and no others.
@@ -70,6 +76,9 @@ pub trait Code: sealed::Sealed + Debug + Send + Sync {
     fn checker(&self, columns: &[usize], parities: &[usize]) -> Result<Plan, Error>;
 
     /// How errors in the columns show in the outputs of the [`checker`](Self::checker).
+    ///
+    /// # Errors
+    /// As [`syndromes`](Self::syndromes).
     fn locators(&self, columns: &[usize], parities: &[usize]) -> Result<Locators, Error>;
 }
 

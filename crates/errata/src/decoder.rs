@@ -73,6 +73,9 @@ impl Report {
 impl<'a> Decoder<'a> {
     /// Plans to find the `wanted` columns, be they erased or at hand and maybe wrong, from the `columns`
     /// and stored `parities` at hand.
+    ///
+    /// # Errors
+    /// [`Error::Code`] for what [`Code::solver`] refuses.
     pub fn new(
         code: &'a dyn Code,
         columns: &[usize],
@@ -105,6 +108,11 @@ impl<'a> Decoder<'a> {
 
     /// Writes the wanted columns. The inputs are the columns at hand followed by the parities, and all
     /// slices have one length. If decoding fails, the outputs are zeroed.
+    ///
+    /// # Errors
+    /// [`Error::Count`], [`Error::Length`] or [`Error::PartialUnit`] if the slices do not fit,
+    /// [`Error::Code`] for a symbol out of range, and [`Error::Uncorrectable`] or
+    /// [`Error::BeyondLocalRepair`] for damage past the bound.
     pub fn decode(&self, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) -> Result<Report, Error> {
         let len = self.check_shape(inputs, outputs)?;
         let result = if self.base.checks() == 0 && self.local.is_none() {
@@ -117,6 +125,9 @@ impl<'a> Decoder<'a> {
 
     /// Solves by the erasures alone, with no check and no local repair, and in constant time. A wrong
     /// input gives a wrong output.
+    ///
+    /// # Errors
+    /// As [`decode`](Self::decode) for slices that do not fit and symbols out of range.
     pub fn solve_unchecked(
         &self,
         inputs: &[&[u8]],

@@ -33,6 +33,9 @@ impl Field {
     }
 
     /// GF(2^m) with the default polynomial, which is primitive.
+    ///
+    /// # Errors
+    /// [`Error::Degree`] unless 2 ≤ m ≤ 16.
     pub fn new(m: u32) -> Result<Self, Error> {
         match m {
             2..=16 => Ok(Self::with_default_polynomial(m)),
@@ -41,6 +44,9 @@ impl Field {
     }
 
     /// GF(2^m) modulo any irreducible `polynomial`, whose bit i is the coefficient of x^i.
+    ///
+    /// # Errors
+    /// [`Error::Degree`], [`Error::PolynomialDegree`] or [`Error::Reducible`] if they define no field.
     pub fn with_polynomial(m: u32, polynomial: u32) -> Result<Self, Error> {
         Self::new(m)?;
         if polynomial >> m != 1 {
@@ -79,6 +85,9 @@ impl Field {
     }
 
     /// The element with these coefficients. Only whether it is in range steers a branch.
+    ///
+    /// # Errors
+    /// [`Error::SymbolRange`] if a bit at or above m is set.
     pub fn element(self, value: u16) -> Result<Element, Error> {
         if value & !self.mask() == 0 {
             Ok(Element(value))
@@ -88,6 +97,9 @@ impl Field {
     }
 
     /// α = x, or an error if its powers are not all the non-zero elements.
+    ///
+    /// # Errors
+    /// [`Error::NotPrimitive`] for such a polynomial.
     pub fn generator(self) -> Result<Element, Error> {
         let alpha = Element(2);
         if self == Self::with_default_polynomial(self.degree()) {
@@ -134,6 +146,9 @@ impl Field {
     }
 
     /// Checks that `bytes` are whole symbols, all in range. Only the verdict steers a branch.
+    ///
+    /// # Errors
+    /// [`Error::PartialSymbol`] or [`Error::SymbolRange`] if they are not.
     #[inline]
     pub fn check_symbols(self, bytes: &[u8]) -> Result<(), Error> {
         if !bytes.len().is_multiple_of(self.symbol_len()) {

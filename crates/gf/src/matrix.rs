@@ -13,6 +13,10 @@ pub struct Matrix(Product);
 
 impl Matrix {
     /// A matrix from its entries, row after row, on the fastest back end.
+    ///
+    /// # Errors
+    /// [`Error::Count`] unless there are rows·columns entries, and [`Error::SymbolRange`] for one of a
+    /// larger field.
     pub fn new(
         field: Field,
         rows: usize,
@@ -23,6 +27,9 @@ impl Matrix {
     }
 
     /// As [`new`](Self::new), on a chosen back end.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new).
     pub fn with_backend(
         backend: Backend,
         field: Field,
@@ -51,11 +58,18 @@ impl Matrix {
     }
 
     /// Overwrites the outputs with the product. All slices must have one length.
+    ///
+    /// # Errors
+    /// [`Error::Count`] or [`Error::Length`] if the slices do not fit the matrix or each other, and what
+    /// [`Field::check_symbols`] finds in an input. Nothing is written then.
     pub fn apply(&self, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) -> Result<(), Error> {
         self.run(inputs, outputs, false)
     }
 
     /// Adds the product to what the outputs hold.
+    ///
+    /// # Errors
+    /// As [`apply`](Self::apply), and the symbols of the outputs are checked too.
     pub fn accumulate(&self, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) -> Result<(), Error> {
         for output in &*outputs {
             self.0.field().check_symbols(output)?;

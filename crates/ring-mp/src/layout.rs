@@ -30,6 +30,10 @@ struct Expansion {
 
 impl Layout {
     /// Stripes of p − 1 rows of `packet` bytes, modulo M_p(x).
+    ///
+    /// # Errors
+    /// As [`Ring::new`], and [`Error::Packet`] for an empty packet or a stripe above
+    /// [`MAX_STRIPE_LEN`](crate::MAX_STRIPE_LEN).
     pub fn new(p: usize, packet: usize) -> Result<Self, Error> {
         Ok(Self {
             geometry: Geometry::new(p, 1, packet, false)?,
@@ -40,6 +44,9 @@ impl Layout {
     }
 
     /// Stripes of p·τ rows, where τ is a power of p and g a proper divisor of M_p(x^τ), maybe 1.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new) and [`Ring::expanded`].
     pub fn expanded(p: usize, packet: usize, g: &Poly, tau: usize) -> Result<Self, Error> {
         let geometry = Geometry::new(p, tau, packet, true)?;
         let ring = Ring::expanded(p, g, tau)?;
@@ -115,6 +122,9 @@ impl Layout {
     }
 
     /// Overwrites `output` with Σ α^j·column over the `(column, j)` given.
+    ///
+    /// # Errors
+    /// [`Error::Length`] or [`Error::PartialStripe`] unless all slices are the same whole number of stripes.
     pub fn rotate_xor(&self, terms: &[(&[u8], usize)], output: &mut [u8]) -> Result<(), Error> {
         let (mut builder, values) = ScheduleBuilder::new(self, terms.len());
         let sum = builder.sum(values.into_iter().zip(terms.iter().map(|term| term.1)));
@@ -123,6 +133,9 @@ impl Layout {
     }
 
     /// Overwrites `output` with column/(1 + α^j), by XORs alone.
+    ///
+    /// # Errors
+    /// As [`rotate_xor`](Self::rotate_xor), and [`Error::DivisionByZero`] if α^j = 1.
     pub fn divide(&self, column: &[u8], j: usize, output: &mut [u8]) -> Result<(), Error> {
         let (mut builder, values) = ScheduleBuilder::new(self, 1);
         let quotient = builder.divide(values[0], j)?;
@@ -131,6 +144,9 @@ impl Layout {
 
     /// Makes the column whose stripes begin with `information`, [`information_len`](Self::information_len)
     /// bytes each.
+    ///
+    /// # Errors
+    /// [`Error::PartialStripe`] or [`Error::Length`] unless both slices are the same whole number of stripes.
     pub fn expand(&self, information: &[u8], column: &mut [u8]) -> Result<(), Error> {
         let len = self.information_len();
         self.check_pair(column, information, len)?;
@@ -144,6 +160,9 @@ impl Layout {
     }
 
     /// Copies out the information rows of each stripe.
+    ///
+    /// # Errors
+    /// As [`expand`](Self::expand).
     pub fn extract(&self, column: &[u8], information: &mut [u8]) -> Result<(), Error> {
         let len = self.information_len();
         self.check_pair(column, information, len)?;
@@ -157,6 +176,9 @@ impl Layout {
     }
 
     /// Overwrites the check rows of each stripe with those of its information rows.
+    ///
+    /// # Errors
+    /// [`Error::PartialStripe`] if the column ends inside a stripe.
     pub fn fill_check_rows(&self, column: &mut [u8]) -> Result<(), Error> {
         self.geometry.stripes(column.len())?;
         if let Some(expansion) = &self.expansion {
@@ -167,6 +189,9 @@ impl Layout {
 
     /// For each stripe, its check rows XOR what they should be. That is x^R·c(x) modulo the
     /// [generator polynomial](Self::generator), whose degree is R, and it is zero for an undamaged element c.
+    ///
+    /// # Errors
+    /// [`Error::PartialStripe`] for the column, and [`Error::Length`] unless `syndromes` holds just its check rows.
     pub fn local_syndromes(&self, column: &[u8], syndromes: &mut [u8]) -> Result<(), Error> {
         self.check_pair(
             column,

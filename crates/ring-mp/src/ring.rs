@@ -30,12 +30,19 @@ pub struct Element(Poly);
 
 impl Ring {
     /// The ring modulo M_p(x), for an odd prime p.
+    ///
+    /// # Errors
+    /// [`Error::NotOddPrime`] or [`Error::TooManyRows`] for another p.
     pub fn new(p: usize) -> Result<Self, Error> {
         Self::expanded(p, &Poly::from(1), 1)
     }
 
     /// The ring modulo M_p(x^τ)/g(x). The multiples of (1 + x^τ)·g(x) modulo 1 + x^(p·τ), which are
     /// the columns of an expanded code, correspond one to one to their residues in it.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new), [`Error::Tau`] unless τ is a power of p, and [`Error::Generator`] unless g is a
+    /// proper divisor of M_p(x^τ).
     pub fn expanded(p: usize, g: &Poly, tau: usize) -> Result<Self, Error> {
         let order = geometry::order(p, tau)?;
         let whole = Poly::from_exponents(order, (0..order).step_by(tau));
@@ -114,6 +121,9 @@ impl Ring {
     }
 
     /// 1/a, or an error if a is zero or a zero divisor.
+    ///
+    /// # Errors
+    /// [`Error::ZeroDivisor`] for both.
     pub fn invert_vartime(&self, a: &Element) -> Result<Element, Error> {
         let (gcd, inverse) = self.residue(a).0.gcd_and_cofactor(&self.modulus);
         if gcd.degree() == Some(0) {

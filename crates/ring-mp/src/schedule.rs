@@ -84,6 +84,9 @@ impl ScheduleBuilder {
     }
 
     /// value/(1 + α^j), by XORs alone.
+    ///
+    /// # Errors
+    /// [`Error::DivisionByZero`] if α^j = 1.
     pub fn divide(&mut self, value: Value, j: usize) -> Result<Value, Error> {
         let order = self.geometry.order;
         if j.is_multiple_of(order) {
@@ -230,6 +233,10 @@ pub struct Schedule(Program);
 
 impl Schedule {
     /// Overwrites the outputs. All columns must be the same whole number of stripes.
+    ///
+    /// # Errors
+    /// [`Error::Count`], [`Error::Length`] or [`Error::PartialStripe`] if the slices do not fit, and
+    /// [`Error::Memory`] if there is none for the scratch space. Nothing is written then.
     pub fn run(&self, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) -> Result<(), Error> {
         self.0.run(inputs, outputs)
     }

@@ -43,17 +43,29 @@ enum Family {
 
 impl ArrayCode {
     /// The lines of slopes 0 to r − 1 all have even parity. No parity is stored.
+    ///
+    /// # Errors
+    /// [`Error::Checks`] or [`Error::TooManyColumns`] unless 1 ≤ r < k ≤ N.
     pub fn blaum_roth(layout: Layout, columns: usize, checks: usize) -> Result<Self, Error> {
         Self::new(Family::BlaumRoth, layout, columns, checks)
     }
 
     /// The checks of Blaum-Roth extended by the identity: r independent parities are stored.
+    ///
+    /// From r = 4 on, and depending on p, some losses of r columns and parities together cannot be solved,
+    /// here or in [`grdp`](Self::grdp). [`blaum_roth`](Self::blaum_roth) survives them all.
+    ///
+    /// # Errors
+    /// As [`blaum_roth`](Self::blaum_roth).
     pub fn gevenodd(layout: Layout, columns: usize, checks: usize) -> Result<Self, Error> {
         Self::new(Family::Evenodd, layout, columns, checks)
     }
 
     /// Equations 10 and 11: the last of the k columns is the horizontal parity, at array column N − 1.
     /// The parities of slopes 1 to r − 1 cover it too, and are stored without their row p − 1.
+    ///
+    /// # Errors
+    /// As [`blaum_roth`](Self::blaum_roth).
     pub fn grdp(layout: Layout, columns: usize, checks: usize) -> Result<Self, Error> {
         Self::new(Family::Rdp, layout, columns, checks)
     }

@@ -67,6 +67,9 @@ impl ReedSolomon {
     ///
     /// Every parity is zero: Σ_j v_j·x_j^u·D_j = 0, where 1/v_j is the product of x_j + x_l over the
     /// other points. The points are distinct and may include 0, and any field will do.
+    ///
+    /// # Errors
+    /// Unless 1 ≤ r < k, and the points are distinct elements of the field.
     pub fn at_points(field: Field, points: &[u16], checks: usize) -> Result<Self, Error> {
         check_size(points.len(), checks, field.size())?;
         if !points.is_sorted_by(|a, b| a < b) {

@@ -32,6 +32,9 @@ pub struct LocalDecoder {
 
 impl LocalDecoder {
     /// A decoder for the columns of `layout`.
+    ///
+    /// # Errors
+    /// [`Error::NotExpanded`] if the layout has no check rows.
     pub fn new(layout: &Layout) -> Result<Self, Error> {
         let generator = layout.generator().ok_or(Error::NotExpanded)?;
         let code = CyclicCode::new(generator, layout.rows(), layout.information_rows());
@@ -54,6 +57,9 @@ impl LocalDecoder {
     }
 
     /// Whether the column passes its own checks. Only the answer depends on its bytes.
+    ///
+    /// # Errors
+    /// [`Error::PartialUnit`] if the column ends inside a stripe.
     pub fn is_intact(&self, column: &[u8]) -> Result<bool, Error> {
         Ok(all_zero(&self.syndromes(column)?))
     }
@@ -63,6 +69,10 @@ impl LocalDecoder {
     ///
     /// For a column that is not intact, the time depends on which bits are wrong. In an erased row that
     /// was filled with a known value, that gives away the true bits.
+    ///
+    /// # Errors
+    /// As [`is_intact`](Self::is_intact), [`Error::Row`] for a row that is repeated or out of range, and
+    /// [`Error::BeyondLocalRepair`] for too much damage.
     pub fn repair_vartime(&self, column: &mut [u8], erased_rows: &[usize]) -> Result<usize, Error> {
         let (rows, mut seen) = (self.layout.rows(), BTreeSet::new());
         if let Some(&row) = erased_rows

@@ -187,7 +187,7 @@ impl<V: Lanes, const ORDER: usize, const SUMS: usize> Lines<V, ORDER, SUMS> {
             unrolled!(for W in [0 1 2 3] below SUMS => {
                 let to = columns.get_unchecked(fan.targets[W] as usize).add(at);
                 let mut rows = lines.0[W];
-                if const { W > 0 } && fan.reduce[W] {
+                if fan.reduce[W] {
                     for i in 0..ORDER - 1 {
                         rows[i] = rows[i].xor(rows[ORDER - 1]);
                     }
