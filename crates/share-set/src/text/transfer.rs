@@ -3,6 +3,8 @@
 //! A magic starts with a byte above 127, has a zero and a Ctrl-Z in the middle, and ends with a line
 //! feed. The time that undoing takes shows where a file has carriage returns.
 
+use zeroize::Zeroizing;
+
 use crate::io::filter::{Filter, Step};
 use crate::text::decode::{Encoding, looks_like_text};
 
@@ -80,7 +82,7 @@ impl LineEnds {
 /// Whether `head` is of a file that was read as characters and written out again, as by
 /// PowerShell's `>` or by an editor. Bytes that were no character in that encoding are lost.
 pub(crate) fn is_recoded(head: &[u8], magic: &[u8; 8]) -> bool {
-    let (encoding, mut start) = (Encoding::of(head), Vec::new());
+    let (encoding, mut start) = (Encoding::of(head), Zeroizing::new(Vec::with_capacity(16)));
     encoding.characters(&head[..head.len().min(64)], |code| {
         if start.len() < 16 && !matches!(code, 0 | 0x20) {
             start.push(code);

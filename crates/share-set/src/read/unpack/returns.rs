@@ -6,6 +6,7 @@
 //! This runs only on a file that is known to be damaged, and its time shows where line feeds are.
 
 use wiped::Wiped;
+use zeroize::Zeroizing;
 
 use crate::format::record::{Place, Track};
 use crate::read::unpack::outline::{End, HEADER_ROOM, Outliner};
@@ -116,7 +117,9 @@ impl Restorer {
             return Some(());
         }
         let feeds = (0..window.len()).filter(|&at| window[at] == b'\n');
-        let feeds = zeroize::Zeroizing::new(feeds.take(TRIALS + 1).collect::<Vec<_>>());
+        let mut places = Zeroizing::new(Vec::with_capacity(window.len().min(TRIALS + 1)));
+        places.extend(feeds.take(TRIALS + 1));
+        let feeds = places;
         let (cost, mut choices) = (1 + window.len() / TRIAL_BYTES, 1);
         let mut trial = Wiped::default();
         for count in 1..=MOST.min(feeds.len()) {
