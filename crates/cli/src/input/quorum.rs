@@ -13,7 +13,6 @@ use crate::ui::console::working;
 use crate::ui::failure::Result;
 use crate::ui::session::Session;
 
-#[expect(clippy::large_enum_variant, reason = "a command has one")]
 pub(crate) enum Quorum {
     Own(Given, Inputs<'static>, SetInfo),
     Foreign(Foreign),
