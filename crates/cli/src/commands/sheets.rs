@@ -1,7 +1,5 @@
 //! `sheets`: a printable PDF for each short share.
 
-use std::io::Write;
-
 use paper::{SheetOptions, Sheets};
 use share_set::{Piece, Printout, Problem, Report};
 
@@ -30,8 +28,7 @@ pub(crate) fn sheets(args: &args::Sheets, session: &mut Session) -> Result<()> {
     let (sheets, mut outputs) = (Sheets::new(&printout, &options), Vec::new());
     for (holder, pdf) in sheets.pdfs() {
         let mut output = Output::create(&path(holder), Content::Binary)?;
-        (output.write_all(&pdf)).map_err(|error| Failure::writing(&output.path, &error))?;
-        output.close_stream()?;
+        output.write_whole(&pdf)?;
         outputs.push((Piece::Share(holder), output));
     }
     let written = commit_pieces(outputs, Some(printout.set()), session)?;

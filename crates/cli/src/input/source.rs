@@ -223,7 +223,8 @@ fn is_clutter(path: &Path) -> bool {
     let is_ours = || {
         let mut head = [0; 8];
         let mut read = || File::open(path)?.read_exact(&mut head);
-        path.is_file() && read().is_ok() && (has_magic(&head) || head.starts_with(b"shmod1"))
+        let is_text = |head: &[u8]| head.starts_with(b"shmod1") || head == b"-----BEG";
+        path.is_file() && read().is_ok() && (has_magic(&head) || is_text(&head))
     };
     let known = [".DS_Store", "Thumbs.db", "desktop.ini"];
     (name.as_encoded_bytes().starts_with(b"._")

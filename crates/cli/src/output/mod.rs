@@ -109,7 +109,12 @@ impl Output {
         let mut line = Wiped::default();
         line.push(text.as_bytes());
         line.push(b"\n");
-        self.write_all(&line).map_err(Error::WriteSecret)?;
+        self.write_whole(&line)
+    }
+
+    /// Writes all that the output will hold.
+    pub(crate) fn write_whole(&mut self, bytes: &[u8]) -> Result<()> {
+        self.write_all(bytes).map_err(Error::WriteSecret)?;
         self.close_stream()
     }
 

@@ -10,6 +10,7 @@ use crate::ui::failure::Failure;
 
 /// The shortest word that is taken for a share: base64 of 15 bytes.
 const SHORTEST: usize = 20;
+const HIDDEN: &str = "[hidden]";
 
 pub(crate) fn share_as_argument() -> Failure {
     Failure::usage("an argument looks like a share, which other users could see there")
@@ -69,11 +70,16 @@ pub(crate) fn repeatable(argument: &OsStr) -> OsString {
         None if text.starts_with('-') && text.is_char_boundary(2) => 2,
         None => 0,
     };
-    let is_in_word = |c: char| c.is_ascii_alphanumeric() || "+/=-_".contains(c);
     let mut kept = text[..flag].to_owned();
+    // A share line may be in groups, each too short to be told from a name.
+    let rest = text[flag..].as_bytes();
+    if rest.len() >= 2 * SHORTEST && ShareLine::scan(rest).is_ok_and(|all| !all.is_empty()) {
+        return (kept + HIDDEN).into();
+    }
+    let is_in_word = |c: char| c.is_ascii_alphanumeric() || "+/=-_".contains(c);
     for part in text[flag..].split_inclusive(|c| !is_in_word(c)) {
         let word = part.trim_end_matches(|c| !is_in_word(c));
-        kept += if looks_random(word) { "[hidden]" } else { word };
+        kept += if looks_random(word) { HIDDEN } else { word };
         kept += &part[word.len()..];
     }
     kept.into()

@@ -17,6 +17,7 @@ fn no_message_repeats_a_share_wherever_it_is_given() {
         line[..70].to_owned(),
         groups.join(" "),
         format!("'{}'", groups.join(" ")),
+        format!("'{}'", groups[..9].join(" ")),
         "q3Zk+0Xw9/bT7mLr2VfYc8Ne1HsUa5Dj4GiPo6KtWxEB".into(),
         "'Unseal Key 1: q3Zk-0Xw9_bT7mLr2VfYc8Ne1HsUa5Dj4GiPo6KtWxEB'".into(),
         "q3Zk+0Xw9/bT7mLr2VfYc8M=".into(),
