@@ -81,3 +81,12 @@ fn the_front_page_works() {
 fn the_page_on_paper_works() {
     assert_eq!(run_blocks("../../docs/paper.md").list("sheets").len(), 5);
 }
+
+#[test]
+fn the_manual_shows_what_inspect_prints() {
+    let page = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/cli.md");
+    let page = fs::read_to_string(page).unwrap();
+    let line = page.lines().find(|line| line.contains(", chunks of "));
+    let dir = Dir::with_set(1 << 20, "-t 3 -n 5");
+    dir.run("inspect s").ok().prints(line.unwrap());
+}
