@@ -44,11 +44,15 @@ impl<'a> Shares<'a> {
         shares: impl IntoIterator<Item = Share<'a>>,
         threshold: Option<usize>,
     ) -> Self {
+        let mut shares: Vec<_> = shares.into_iter().collect();
+        if threshold == Some(1) {
+            Share::keep_whole(&mut shares);
+        }
         let (mut usable, mut faults) = (Vec::new(), Vec::new());
         for (input, share) in shares.into_iter().enumerate() {
             faults.push(
                 share
-                    .0
+                    .open()
                     .map(|(x, stream)| usable.push((x, input, stream)))
                     .err(),
             );

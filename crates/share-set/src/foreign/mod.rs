@@ -21,14 +21,17 @@
 //! ```
 
 mod combine;
+mod single;
 mod split;
+mod unreadable;
 mod vault;
 
 use std::fmt;
-use std::io::Read;
+use std::io::{Cursor, Read};
 
 use gf::Field;
 use shamir_mod::{Family, Scheme};
+use wiped::Wiped;
 
 use crate::error::Result;
 use crate::io::run::Run;
@@ -38,6 +41,7 @@ use crate::io::stream::Stream;
 pub use crate::error::ForeignError;
 pub use combine::Shares;
 pub use split::{check_split, split_gfshare, split_vault};
+pub use unreadable::{Unreadable, recognize};
 pub use vault::{VaultKey, VaultKeys, VaultReader};
 
 /// A field of 256 elements has 255 points beside the secret's.
@@ -68,21 +72,68 @@ impl Format {
 }
 
 /// One share: a point x, and the value there for each byte of the secret.
-pub struct Share<'a>(Result<(u8, Stream<'a>), Fault>);
+pub struct Share<'a>(Body<'a>);
+
+enum Body<'a> {
+    Values(u8, Stream<'a>),
+    /// A Vault key. Its last byte is its x, unless the threshold turns out to be 1.
+    Key(Wiped),
+    Faulty(Fault),
+}
 
 impl<'a> Share<'a> {
     /// A share whose values are read once, from start to end.
     pub fn new(x: u8, values: impl Read + Send + 'a) -> Self {
-        Self(if x == 0 {
-            Err(Fault::ZeroPoint)
-        } else {
-            Ok((x, Stream::new(values)))
-        })
+        Self(Body::Values(x, Stream::new(values)))
+    }
+
+    fn vault(key: Wiped) -> Self {
+        Self(Body::Key(key))
+    }
+
+    fn faulty(fault: Fault) -> Self {
+        Self(Body::Faulty(fault))
     }
 
     /// Its point, unless the share is unusable.
     pub fn x(&self) -> Option<u8> {
-        self.0.as_ref().ok().map(|&(x, _)| x)
+        match &self.0 {
+            Body::Values(x, _) => Some(*x),
+            Body::Key(key) => key.last().copied(),
+            Body::Faulty(_) => None,
+        }
+        .filter(|&x| x != 0)
+    }
+
+    /// Its point and its values.
+    fn open(self) -> Result<(u8, Stream<'a>), Fault> {
+        match (self.x(), self.0) {
+            (_, Body::Faulty(fault)) => Err(fault),
+            (None, _) => Err(Fault::ZeroPoint),
+            (Some(x), Body::Values(_, values)) => Ok((x, values)),
+            (Some(x), Body::Key(mut key)) => {
+                key.truncate(key.len() - 1);
+                Ok((x, Stream::new(Cursor::new(key))))
+            }
+        }
+    }
+
+    /// For a threshold of 1: makes the Vault keys that are the whole secret copies of share 1.
+    fn keep_whole(shares: &mut [Self]) {
+        for len in single::AES_LENS {
+            let keys = shares.iter().filter_map(|share| match &share.0 {
+                Body::Key(key) if key.len() == len => Some(&key[..]),
+                _ => None,
+            });
+            let are_whole = single::are_whole(&keys.collect::<Vec<_>>());
+            for share in shares.iter_mut().filter(|_| are_whole) {
+                if let Body::Key(key) = &mut share.0
+                    && key.len() == len
+                {
+                    *share = Self::new(1, Cursor::new(std::mem::take(key)));
+                }
+            }
+        }
     }
 }
 
@@ -127,6 +178,15 @@ pub enum Fault {
     /// Reading it failed.
     #[error("reading failed: {0}")]
     Read(String),
+    /// It looks like the start of a key.
+    #[error("this looks like a key that is cut short")]
+    Cut,
+    /// It is labelled as a key, but is base64 around a text that holds none.
+    #[error("this is base64 of a text with no key in it")]
+    NoKey,
+    /// It is encrypted, or of a tool whose shares are not read.
+    #[error(transparent)]
+    Unreadable(Unreadable),
 }
 
 /// The length of a chunk and the number of workers, when each holds `columns` chunks.

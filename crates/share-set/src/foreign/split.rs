@@ -8,7 +8,7 @@ use wiped::Wiped;
 use zeroize::Zeroizing;
 
 use super::vault::UNMISTAKABLE_HEX;
-use super::{ForeignError, Format, MAX_HOLDERS, portions};
+use super::{ForeignError, Format, MAX_HOLDERS, portions, single};
 use crate::error::{Error, Result};
 use crate::format::names::Piece;
 use crate::io::run::Run;
@@ -45,6 +45,14 @@ pub fn split_gfshare<R: Read + Send, W: Write + Send>(
 /// Splits a secret as Vault does, and returns each share in base64.
 ///
 /// The secret may be as long as lets all the shares fit in one text of 16 MiB.
+///
+/// At a threshold of 1, a secret of 32 bytes is its own share, with no x, as in Vault. A share with
+/// an x that would be taken for such a one, as that of 31 bytes would, is given twice, with two
+/// values of x and a space between.
+///
+/// # Errors
+///
+/// The numbers fail [`check_split`], or the secret is empty, too long or cannot be read.
 pub fn split_vault<R: Read + Send>(
     secret: R,
     threshold: usize,
@@ -61,6 +69,10 @@ pub fn split_vault<R: Read + Send>(
         None if len > limit => return Err(ForeignError::SecretTooLong { limit }.into()),
         None => {}
     }
+    let encode = |key: &[u8]| Zeroizing::new(Base64::encode_string(key));
+    if threshold == 1 && len == single::WHOLE_LEN {
+        return Ok((0..holders).map(|_| encode(&whole[..len])).collect());
+    }
     let points = vault_points(len, holders);
     let mut shares: Vec<Wiped> = points.iter().map(|_| Wiped::zeroed(len + 1)).collect();
     let mut values: Vec<&mut [u8]> = shares.iter_mut().map(|share| &mut share[..len]).collect();
@@ -73,11 +85,16 @@ pub fn split_vault<R: Read + Send>(
         Run::new().threads(1),
     )?;
     drop(whole);
-    let encode = |(mut share, x): (Wiped, u8)| {
+    let line = |(mut share, x): (Wiped, u8)| {
         share[len] = x;
-        Zeroizing::new(Base64::encode_string(&share))
+        let key = encode(&share);
+        if threshold > 1 || !single::are_whole(&[&share]) {
+            return key;
+        }
+        share[len] = if x == 1 { 2 } else { 1 };
+        Zeroizing::new([&key[..], &encode(&share)].join(" "))
     };
-    Ok(shares.into_iter().zip(points).map(encode).collect())
+    Ok(shares.into_iter().zip(points).map(line).collect())
 }
 
 /// 1, 2, 3, …, unless a share is so short that its base64 might pass for hex. Then the points

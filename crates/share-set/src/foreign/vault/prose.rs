@@ -1,206 +1,238 @@
-//! Keys in plain text: bare, labelled as `operator init` prints them, or among notes.
+//! Stage 2, for keys in plain text: bare, labelled as `operator init` prints them, or among notes.
 
-use zeroize::Zeroizing;
+use wiped::Wiped;
 
-use super::{Candidate, MAX_CANDIDATES, Page, Rank, leading_number};
-use crate::text::decode::TextError;
+use super::candidate::{
+    Block, Candidate, LONG, Label, Rank, is_base64, is_digest_len, is_hex, is_usual, trimmed,
+    undecorated,
+};
+use super::unwrap::INNER_BREAK;
+use super::wrapping::{self, Token};
+use super::{Listing, TOO_MANY, leading_number};
+use crate::foreign::unreadable::{Unreadable, is_ssss, marked};
+use crate::text::decode::{OTHER, TextError};
 
-/// A token this long, and no word, is a key wherever it stands.
-const LONG: usize = 20;
-/// The lengths of Vault's own keys, in base64 and in hex. A line that holds one is not wrapped.
-const USUAL_LENS: [usize; 2] = [44, 66];
-/// The widths at which `xxd`, `openssl`, `base64`, mail and terminals wrap.
-const WRAP_WIDTHS: [usize; 7] = [60, 64, 70, 72, 76, 78, 80];
 /// Enough for 16 MiB of wrapped keys.
-const MAX_FRAGMENTS: usize = 1 << 19;
+const MAX_TOKENS: usize = 1 << 19;
+/// Labels of what is no key, and of what is none if it has a digest's length.
+const NOT_KEYS: [&str; 3] = ["token", "nonce", "fingerprint"];
+const DIGESTS: [&str; 7] = ["checksum", "digest", "hash", "sha", "md", "crc", "blake"];
+/// How RFC 7468 names blocks that hold no keys of Vault's.
+const OTHER_ARMOR: [&str; 4] = ["CERTIFICATE", "PRIVATE KEY", "PUBLIC KEY", "SIGNATURE"];
 
-/// A key, or as much of one as stands on one line.
-struct Fragment<'a> {
-    line: usize,
-    /// The column at which it ends.
-    end: usize,
-    rank: Rank,
-    /// Whether its line holds nothing else, so that it may continue the line above.
-    bare: bool,
-    /// Whether a label such as "Unseal Key 3" stands before it.
-    labelled: bool,
-    text: &'a [u8],
-}
-
-pub(super) fn read(text: &[u8]) -> Result<Page, TextError> {
-    let mut page = Page {
-        thresholds: thresholds(text),
-        ..Page::default()
+pub(super) fn read(text: &[u8], depth: usize, listing: &mut Listing) -> Result<(), TextError> {
+    state_thresholds(text, listing);
+    let last_end = text.windows(6).rposition(|seen| seen == b"--END ");
+    let mut scan = Scanner {
+        listing,
+        tokens: Vec::new(),
+        line: 1,
+        row: 0,
+        groups: None,
     };
-    let mut fragments = Vec::new();
-    for (line, content) in (1..).zip(text.split(|&c| c == b'\n')) {
-        if content.len() >= 3 || follows_full_line(&fragments, line) {
-            scan_line(line, content, &mut page, &mut fragments)?;
+    let (mut at, mut in_armor) = (0, false);
+    for row in text.split_inclusive(|&c| c == b'\n' || c == INNER_BREAK) {
+        let (content, cipher) = (row.trim_ascii_end(), marked(row));
+        if let Some(kind) = cipher {
+            scan.listing
+                .keep(Block::single(Candidate::unreadable(scan.line, kind)))?;
+            // Such a tool leaves no key of its file in the clear.
+            if matches!(kind, Unreadable::Encrypted(_)) {
+                break;
+            }
         }
+        in_armor |= mentions(content, "--BEGIN ")
+            && Some(at) < last_end
+            && (cipher.is_some() || OTHER_ARMOR.iter().any(|name| mentions(content, name)));
+        if in_armor {
+            in_armor = !mentions(content, "--END ");
+        } else {
+            scan.read_row(content)?;
+        }
+        at += row.len();
+        scan.row += 1;
+        scan.line += usize::from(row.ends_with(b"\n"));
     }
-    let keys = unwrapped(&fragments).unwrap_or_else(|| {
-        page.may_be_wrapped = fragments.windows(2).any(may_be_one_key);
-        fragments.chunks(1).collect()
-    });
-    for parts in keys {
-        let room = parts.iter().map(|part| part.text.len()).sum();
-        let mut token = Zeroizing::new(Vec::with_capacity(room));
-        for part in parts {
-            let grouped = is_grouped(part.text);
-            token.extend(part.text.iter().filter(|&&c| !(grouped && is_gap(c))));
-        }
-        let candidate = Candidate::new(parts[0].line, parts[0].rank, &token);
-        if candidate.rank > Rank::Word || candidate.readings().next().is_some() {
-            page.push(candidate)?;
-        }
-    }
-    Ok(page)
+    wrapping::list(&scan.tokens, depth, scan.listing)
 }
 
-/// The numbers after "key threshold of", however the sentence is wrapped.
-fn thresholds(text: &[u8]) -> Vec<usize> {
-    let words = text
-        .split(|c| b" \n>#".contains(c))
-        .filter(|word| !word.is_empty());
+/// Notes the numbers after "key threshold of", however the sentence is wrapped.
+fn state_thresholds(text: &[u8], listing: &mut Listing) {
     let mut before: [&[u8]; 3] = [b""; 3];
-    let mut found = Vec::new();
-    for word in words {
+    for word in text
+        .split(|c| b" \n\r>#\",".contains(c))
+        .filter(|word| !word.is_empty())
+    {
         let mut pairs = before.iter().zip(["key", "threshold", "of"]);
         if pairs.all(|(seen, wanted)| seen.eq_ignore_ascii_case(wanted.as_bytes())) {
-            found.extend(leading_number(word));
+            leading_number(word)
+                .into_iter()
+                .for_each(|threshold| listing.state(threshold));
         }
         before = [before[1], before[2], word];
     }
-    found
 }
 
-fn scan_line<'a>(
+struct Scanner<'a, 't> {
+    listing: &'a mut Listing,
+    tokens: Vec<Token<'t>>,
+    /// The line of the file, and the row of the text, which also counts lines within strings.
     line: usize,
-    content: &'a [u8],
-    page: &mut Page,
-    fragments: &mut Vec<Fragment<'a>>,
-) -> Result<(), TextError> {
-    let (label, value) = split_label(content);
-    if ["token", "nonce", "fingerprint"]
-        .iter()
-        .any(|word| mentions(label, word))
-    {
-        return Ok(());
-    }
-    let labelled = names_a_key(label);
-    let may_continue = label.is_empty() && follows_full_line(fragments, line);
-    let mut push = |text: &'a [u8], alone: bool| {
-        let rank = match text.len() < 3 || is_word(text) || is_path(text) {
-            _ if labelled && alone => Rank::Sure,
-            false if text.len() >= LONG => Rank::Sure,
-            false if alone => Rank::Alone,
-            true if alone => Rank::Word,
-            _ => return Ok(()),
-        };
-        if labelled {
-            page.has_unseal_keys |= mentions(label, "unseal");
-            page.has_recovery_keys |= mentions(label, "recovery");
-        }
-        if fragments.len() == MAX_FRAGMENTS {
-            return Err(TextError::TooManyShares {
-                limit: MAX_CANDIDATES,
+    row: usize,
+    /// The size of the groups that the row above is written in.
+    groups: Option<usize>,
+}
+
+impl<'t> Scanner<'_, 't> {
+    fn read_row(&mut self, row: &'t [u8]) -> Result<(), TextError> {
+        let above = self.groups.take();
+        let content = unnumbered(row);
+        let (label, value) = fields(content)
+            .nth(1)
+            .map_or((&[][..], content), |(label, value)| {
+                (label, &content[offset(content, value)..])
             });
+        // A value that is one key though it has gaps: groups, or a stray mark after a key's label.
+        for (label, value) in [(&[][..], trim(content)), (label, trim(value))] {
+            self.groups = group_size(value, above);
+            let mut halves = value.split(|&c| is_separator(c));
+            let is_marked = names_a_key(label)
+                && halves.clone().count() == 2
+                && halves.all(|half| is_long_key(half) && !is_usual(half));
+            if self.groups.is_some() || (is_marked && !value.contains(&b' ')) {
+                return self.push(row, label, value, true);
+            }
         }
-        let end = text.as_ptr_range().end.addr() - content.as_ptr().addr();
-        fragments.push(Fragment {
-            line,
-            end,
-            rank,
-            bare: alone && label.is_empty(),
-            labelled,
+        let is_row_of_keys = words(content).all(|word| Rank::of(word) >= Rank::Random);
+        let mut fields = fields(content).peekable();
+        while let Some((label, value)) = fields.next() {
+            let alone = fields.peek().is_none() && words(value).nth(1).is_none();
+            let mut before = label;
+            for (index, word) in words(value).enumerate() {
+                let is_named = index == 0 && names_a_key(label);
+                let counts = match Rank::of(word) {
+                    Rank::Sure => true,
+                    Rank::Random => alone || is_named || is_row_of_keys,
+                    _ => alone || word.len() >= LONG && is_name_or_key(word),
+                };
+                let is_excused = [label, before].iter().any(|label| rules_out(label, word));
+                if counts && !is_excused && !is_sum_of_a_file(content, word) {
+                    self.push(row, label, word, alone)?;
+                }
+                before = if word.len() < LONG { word } else { b"" };
+            }
+        }
+        Ok(())
+    }
+
+    fn push(
+        &mut self,
+        row: &[u8],
+        label: &[u8],
+        text: &'t [u8],
+        alone: bool,
+    ) -> Result<(), TextError> {
+        let is_grouped = self.groups.is_some();
+        let is_named = names_a_key(label) && (alone || Rank::of(text) >= Rank::Random);
+        if text.len() >= LONG && !is_grouped && is_ssss(text) {
+            return self.listing.keep(Block::single(Candidate::unreadable(
+                self.line,
+                Unreadable::Ssss,
+            )));
+        }
+        // Only the end of a wrapped key counts when it is too short to be a key by itself.
+        let may_continue = alone && label.is_empty();
+        let is_below = self
+            .tokens
+            .last()
+            .is_some_and(|above| self.row <= above.row + 2);
+        let fits = is_grouped || is_key_like(text) || (is_named && alone && text.len() >= LONG);
+        if !fits || rules_out(label, text) || (text.len() < 3 && !(may_continue && is_below)) {
+            return Ok(());
+        }
+        if self.tokens.len() == MAX_TOKENS {
+            return Err(TOO_MANY);
+        }
+        self.listing.has_unseal_keys |= is_named && mentions(label, "unseal");
+        self.listing.has_recovery_keys |= is_named && mentions(label, "recovery");
+        self.tokens.push(Token {
+            line: self.line,
+            row: self.row,
+            end: offset(row, text) + text.len(),
+            rank: if is_named { Rank::Sure } else { Rank::of(text) },
+            label: match label {
+                [] => Label::None,
+                _ if is_named => Label::Key,
+                _ => Label::Other,
+            },
+            may_continue,
+            is_grouped,
             text,
         });
         Ok(())
-    };
-    let value = trim(value);
-    // The end of a wrapped key can be too short to count by itself.
-    let is_end =
-        may_continue && matches!(value.len(), 1 | 2) && value.iter().all(|&c| is_base64(c));
-    // A numbered label names one key, which a stray mark must not turn into two wrong ones.
-    let halves = || value.split(|&c| is_separator(c));
-    let is_cut =
-        labelled && !value.contains(&b' ') && halves().count() == 2 && halves().all(is_long_key);
-    if is_end || is_cut || is_grouped(value) {
-        return push(value, true);
     }
-    let tokens = || {
-        value
-            .split(|&c| is_separator(c))
-            .map(trim)
-            .filter(|token| !token.is_empty())
-    };
-    let alone = tokens().nth(1).is_none();
-    let plausible =
-        |token: &&[u8]| is_key_like(token) || (labelled && alone && token.len() >= LONG);
-    tokens()
-        .filter(plausible)
-        .try_for_each(|token| push(token, alone))
 }
 
-/// Whether the fragment just above `line` ends where text is usually wrapped, or where the one
-/// before it does.
-fn follows_full_line(fragments: &[Fragment<'_>], line: usize) -> bool {
-    fragments.split_last().is_some_and(|(above, before)| {
-        let aligned = above.bare && before.last().is_some_and(|part| part.end == above.end);
-        line <= above.line + 2 && (aligned || WRAP_WIDTHS.contains(&above.end))
+impl Token<'_> {
+    /// Appends its characters, without the gaps between groups.
+    pub(super) fn spell(&self, into: &mut Wiped) {
+        self.text
+            .split(|&c| self.is_grouped && is_gap(c))
+            .for_each(|group| into.push(group));
+    }
+}
+
+/// Where a slice of `whole` starts in it.
+fn offset(whole: &[u8], part: &[u8]) -> usize {
+    part.as_ptr().addr() - whole.as_ptr().addr()
+}
+
+/// A row without the "3. " or "3) " of a numbered list.
+fn unnumbered(row: &[u8]) -> &[u8] {
+    let row = row.trim_ascii_start();
+    match row.split_at(
+        row.iter()
+            .take(3)
+            .take_while(|c| c.is_ascii_digit())
+            .count(),
+    ) {
+        ([_, ..], [b'.' | b')', b' ', rest @ ..]) => rest,
+        _ => row,
+    }
+}
+
+/// Cuts a row at each colon and assignment, and gives each piece with its label: what the piece
+/// before it has after its last comma or key.
+fn fields(row: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
+    let (mut rest, mut label) = (Some(row), &row[..0]);
+    std::iter::from_fn(move || {
+        let text = rest?;
+        let assigns = |at: usize| {
+            let is_padding = text[..at].ends_with(b"=")
+                || words(&text[at.saturating_sub(LONG)..at])
+                    .last()
+                    .is_some_and(is_long_key);
+            let next = text[at + 1..].iter().take(4).find(|c| !b" \"'".contains(c));
+            !is_padding
+                && next.is_some_and(|&c| c != b'=' && (is_base64(c) || b"-_[(".contains(&c)))
+        };
+        let end = (0..text.len()).find(|&at| text[at] == b':' || (text[at] == b'=' && assigns(at)));
+        rest = end.map(|end| &text[end + 1..]);
+        let value = &text[..end.unwrap_or(text.len())];
+        let field = (label, value);
+        let after_key = words(value).filter(|word| is_long_key(word)).last();
+        label = &value[after_key.map_or(0, |key| offset(value, key) + key.len())..];
+        // The first label is all that stands before it, and a later one follows another value.
+        if text.len() < row.len() {
+            label = label.rsplit(|&c| c == b',').next().unwrap_or(label);
+        }
+        Some(field)
     })
 }
 
-/// Whether two fragments that are read apart could as well be one key.
-fn may_be_one_key(pair: &[Fragment<'_>]) -> bool {
-    let (above, below) = (&pair[0], &pair[1]);
-    let is_open = above.rank == Rank::Sure
-        && !above.text.ends_with(b"=")
-        && !USUAL_LENS.contains(&above.text.len());
-    let fits = below.end < above.end || WRAP_WIDTHS.contains(&above.end);
-    is_open && fits && below.bare && below.line <= above.line + 2
-}
-
-/// Parts a line at its first colon, or at the equals sign of an assignment.
-fn split_label(content: &[u8]) -> (&[u8], &[u8]) {
-    let assigns = |at: usize| {
-        let rest = trim(&content[at + 1..]);
-        content[at] == b'=' && rest.first().is_some_and(|&c| is_base64(c) && c != b'=')
-    };
-    // A label is short. Further on, a colon belongs to a note after the key.
-    let at = (0..content.len().min(40))
-        .find(|&at| content[at] == b':' || (content[at] == b'=' && assigns(at)));
-    match at.map(|at| (&content[..at], &content[at + 1..])) {
-        Some((label, value)) if !is_grouped(trim(content)) && !is_long_key(trim(label)) => {
-            (label, value)
-        }
-        _ => (&[], content),
-    }
-}
-
-fn is_long_key(token: &[u8]) -> bool {
-    token.len() >= LONG && token.iter().all(|&c| is_base64(c)) && !is_word(token)
-}
-
-fn mentions(label: &[u8], word: &str) -> bool {
-    label
-        .windows(word.len())
-        .any(|seen| seen.eq_ignore_ascii_case(word.as_bytes()))
-}
-
-/// Whether a label ends as in "Unseal Key 3" or `SHARE_3`. The number is not the key's x.
-fn names_a_key(label: &[u8]) -> bool {
-    let label = trim(label);
-    let name = label
-        .iter()
-        .rposition(|c| !c.is_ascii_digit() && !b" _#".contains(c));
-    let (name, number) = label.split_at(name.map_or(0, |at| at + 1));
-    let tail = &name[name.len().saturating_sub(5)..];
-    !number.is_empty() && (mentions(tail, "key") || mentions(tail, "share"))
-}
-
-fn is_base64(c: u8) -> bool {
-    c.is_ascii_alphanumeric() || b"+/=".contains(&c)
+fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let words = text.split(|&c| is_separator(c)).map(trim);
+    words.filter(|word| !undecorated(word).is_empty())
 }
 
 fn is_separator(c: u8) -> bool {
@@ -213,95 +245,92 @@ fn is_gap(c: u8) -> bool {
 
 /// Drops the quotes, bullets and stops around a token.
 fn trim(token: &[u8]) -> &[u8] {
-    let keeps = |c: &u8| !is_separator(*c) && !b"*#.-_\x7f".contains(c);
-    let start = token.iter().position(keeps).unwrap_or(token.len());
-    let end = token.iter().rposition(keeps).map_or(start, |at| at + 1);
-    &token[start..end]
+    let token = trimmed(token, |c| {
+        is_separator(c) || b"*#.".contains(&c) || c == OTHER
+    });
+    token
+        .strip_prefix(b"- ")
+        .map_or(token, <[u8]>::trim_ascii_start)
+}
+
+fn is_long_key(token: &[u8]) -> bool {
+    token.iter().all(|&c| is_base64(c)) && Rank::of(token) == Rank::Sure
+}
+
+/// Whether a long token that reads as a name could be a key by chance, rather than a path or number.
+fn is_name_or_key(token: &[u8]) -> bool {
+    token.iter().any(u8::is_ascii_lowercase) && token[1..].iter().any(u8::is_ascii_uppercase)
 }
 
 /// Whether a token is a key, or a long one with a wrong character or two. Vault's access tokens
-/// are not.
+/// are not, nor are names with dashes.
 fn is_key_like(token: &[u8]) -> bool {
-    let strangers = token.iter().filter(|&&c| !is_base64(c)).count();
+    let is_url_safe = Rank::of(token) >= Rank::Random && is_name_or_key(token);
+    let is_stranger = |c: &&u8| !(is_base64(**c) || is_url_safe && b"-_".contains(c));
+    let strangers = undecorated(token).iter().filter(is_stranger).count();
     let is_access_token = token.iter().take(4).any(|&c| c == b'.') && token[0].is_ascii_lowercase();
-    token.len() >= 3 && strangers <= (token.len() / LONG).min(2) && !is_access_token
+    strangers <= (token.len() / LONG).min(2) && !is_access_token
 }
 
-fn is_path(token: &[u8]) -> bool {
-    token.contains(&b'/') && !token.iter().any(u8::is_ascii_uppercase)
+fn mentions(label: &[u8], word: &str) -> bool {
+    label
+        .windows(word.len())
+        .any(|seen| seen.eq_ignore_ascii_case(word.as_bytes()))
 }
 
-/// Whether a token is a number, or letters in the cases that words have.
-fn is_word(token: &[u8]) -> bool {
-    let word = |word: &[u8]| {
-        word.iter().all(u8::is_ascii_digit)
-            || word.iter().all(u8::is_ascii_uppercase)
-            || (word[0].is_ascii_alphabetic() && word[1..].iter().all(u8::is_ascii_lowercase))
+/// Whether a label says that a token is something else than a key.
+fn rules_out(label: &[u8], token: &[u8]) -> bool {
+    let label = &label[label.len().saturating_sub(80)..];
+    let names_a_digest = |word: &[u8]| {
+        DIGESTS
+            .iter()
+            .any(|name| word.eq_ignore_ascii_case(name.as_bytes()))
     };
-    token.split(|&c| is_gap(c)).all(word)
+    let is_digest = is_hex(token) && is_digest_len(token.len())
+        || token.len() == 44 && token.ends_with(b"=")
+        || token.len() == 43;
+    NOT_KEYS.iter().any(|word| mentions(label, word))
+        || (token.starts_with(b"//") && (label.ends_with(b"http") || label.ends_with(b"https")))
+        || (is_digest
+            && label
+                .split(|c| !c.is_ascii_alphabetic())
+                .any(names_a_digest))
 }
 
-/// Whether a text is four or more groups of one size, the last of which may be shorter.
-fn is_grouped(text: &[u8]) -> bool {
-    let Some(size) = text
-        .iter()
-        .position(|&c| is_gap(c))
-        .filter(|size| (2..=16).contains(size))
-    else {
+/// Whether a token starts a row as `sha256sum` prints them, of a file or of standard input.
+fn is_sum_of_a_file(row: &[u8], token: &[u8]) -> bool {
+    let [b' ', b' ' | b'*', name @ ..] = row.strip_prefix(token).unwrap_or_default() else {
         return false;
     };
-    let fits = |(at, &c): (usize, &u8)| {
-        if at % (size + 1) == size {
-            c == text[size]
-        } else {
-            is_base64(c)
-        }
-    };
-    text.len() > 3 * (size + 1) && text.len() >= LONG && text.iter().enumerate().all(fits)
+    is_hex(token)
+        && is_digest_len(token.len())
+        && (name == b"-" || name.contains(&b'.') && !name.contains(&b' '))
 }
 
-/// The fragments of each key, if the keys are wrapped: each then fills one or more lines to the
-/// same column, and ends in a shorter one.
-fn unwrapped<'a, 't>(fragments: &'a [Fragment<'t>]) -> Option<Vec<&'a [Fragment<'t>]>> {
-    let (mut keys, mut rest, mut odd_width) = (Vec::new(), fragments, false);
-    while let Some(start) = rest.iter().position(|part| part.rank == Rank::Sure) {
-        rest = &rest[start..];
-        let head = &rest[0];
-        // Mail may put a blank line after each that it wraps.
-        let spacing = if WRAP_WIDTHS.contains(&head.end) {
-            2
-        } else {
-            1
-        };
-        let continues = |pair: &&[Fragment<'_>]| {
-            let (above, below) = (&pair[0], &pair[1]);
-            let full = above.end == head.end && (!above.text.ends_with(b"=") || below.text == b"=");
-            full && below.bare && below.line <= above.line + spacing && below.end <= head.end
-        };
-        let lines = 1 + rest.windows(2).take_while(continues).count();
-        let (key, after) = rest.split_at(lines);
-        let tail = &key[lines - 1];
-        // A full line under a label is too long to be another key.
-        let under_label = head.labelled && tail.text.len() > head.text.len();
-        let ends = tail.end < head.end || (lines > 1 && (tail.text.ends_with(b"=") || under_label));
-        if !ends || USUAL_LENS.contains(&head.text.len()) {
-            return None;
-        }
-        odd_width |= lines > 2 && head.end > 32 && !WRAP_WIDTHS.contains(&head.end);
-        keys.push(key);
-        rest = after;
-    }
-    // At an odd width, full lines are a list of keys above a note, unless the pattern repeats.
-    let len = |key: &[Fragment<'_>]| key.iter().map(|part| part.text.len()).sum::<usize>();
-    if odd_width && !keys.windows(2).any(|pair| len(pair[0]) == len(pair[1])) {
-        return None;
-    }
-    // A name under each key is no wrapping.
-    let is_name = |key: &&[Fragment<'_>]| {
-        let tail = key[key.len() - 1].text;
-        is_word(tail)
-            && !tail.iter().all(u8::is_ascii_hexdigit)
-            && !WRAP_WIDTHS.contains(&key[0].end)
+/// Whether a label ends as in "Unseal Key 3", `SHARE_3` or `unseal-0`. The number is not the key's x.
+fn names_a_key(label: &[u8]) -> bool {
+    let label = trim(&label[label.len().saturating_sub(80)..]);
+    let name = label
+        .iter()
+        .rposition(|c| !c.is_ascii_digit() && !b" _-#".contains(c));
+    let (name, number) = label.split_at(name.map_or(0, |at| at + 1));
+    let ends_in = |word: &&str| mentions(&name[name.len().saturating_sub(word.len() + 1)..], word);
+    number.iter().any(u8::is_ascii_digit)
+        && ["key", "share", "unseal", "recovery"].iter().any(ends_in)
+}
+
+/// The size of the groups that a text is written in: four or more of one size, of which the last
+/// may be shorter. Fewer do if they make a usual key, or go on from the row `above`.
+fn group_size(text: &[u8], above: Option<usize>) -> Option<usize> {
+    let size = text.iter().position(|&c| is_gap(c))?;
+    let fits = |(at, &c): (usize, &u8)| match at % (size + 1) == size {
+        true => c == text[size],
+        false => is_base64(c),
     };
-    (!keys.iter().all(is_name)).then_some(keys)
+    let characters = text.len() - text.len() / (size + 1);
+    let are_many = size <= 16 && text.len() > 3 * (size + 1) && text.len() >= LONG;
+    let is_usual =
+        characters == if is_hex(&text[..size]) { 66 } else { 44 } && 2 * size <= characters;
+    let is_enough = are_many || above == Some(size) || is_usual;
+    (size >= 2 && is_enough && text.iter().enumerate().all(fits)).then_some(size)
 }

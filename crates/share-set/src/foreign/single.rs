@@ -1,0 +1,39 @@
+//! Vault keys at a threshold of 1.
+//!
+//! There Vault does not split: its one key is the 32 bytes of the secret, with no x. A secret of
+//! another length is no key of Vault's, and is written with an x as at any threshold. A key with an x
+//! can be as long as a whole one, and then its last byte and the other keys have to tell them apart.
+
+use wiped::same;
+
+/// The length of the key that Vault makes.
+pub(super) const WHOLE_LEN: usize = 32;
+/// The lengths that Vault accepts, and so those of keys that could be whole.
+pub(super) const AES_LENS: [usize; 3] = [16, 24, WHOLE_LEN];
+
+/// Whether a key ends as that of one of the first ten holders does.
+fn ends_in_x(key: &[u8]) -> bool {
+    matches!(key.last(), Some(1..=10))
+}
+
+/// Whether `keys`, which have one length, are each the whole secret.
+pub(super) fn are_whole(keys: &[&[u8]]) -> bool {
+    match keys.iter().find(|key| ends_in_x(key)) {
+        None => keys.iter().all(|key| AES_LENS.contains(&key.len())),
+        Some(key) => key.len() == WHOLE_LEN && !differ_in_x(key, keys),
+    }
+}
+
+/// Whether `keys`, which have one length, could be whole as well as end in an x.
+pub(super) fn could_be_either(keys: &[&[u8]]) -> bool {
+    let numbered = keys.iter().find(|key| ends_in_x(key));
+    numbered.is_some_and(|key| AES_LENS.contains(&key.len()) && !differ_in_x(key, keys))
+}
+
+/// Whether one of `others` is `key` with another last byte, which shows that byte to be an x.
+fn differ_in_x(key: &[u8], others: &[&[u8]]) -> bool {
+    let last = key.len() - 1;
+    others
+        .iter()
+        .any(|other| same(&other[..last], &key[..last]) && other[last] != key[last])
+}

@@ -1,0 +1,257 @@
+//! What stage 2 lists: pieces of text that may be keys, with every way to read each.
+
+use base64ct::{Base64, Base64Unpadded, Base64Url, Base64UrlUnpadded, Encoding};
+use wiped::Wiped;
+
+use super::unwrap::is_text;
+use crate::foreign::single::WHOLE_LEN;
+use crate::foreign::unreadable::Unreadable;
+
+/// So many characters of base64 are all hex digits with a chance of less than 10^-11.
+pub(in crate::foreign) const UNMISTAKABLE_HEX: usize = 24;
+/// A token this long, and no word, is a key wherever it stands.
+pub(super) const LONG: usize = 20;
+
+/// How surely a piece of text is meant as a key.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Rank {
+    /// It reads as a word, a number or a path.
+    Word,
+    /// It is short, and could be a name such as `prod2024`.
+    Name,
+    /// It is short, but looks like no name: the start of a key, or a tiny one.
+    Random,
+    /// It is labelled as a key, or too long and random to be anything else.
+    Sure,
+}
+
+impl Rank {
+    /// The rank of a token by its characters alone.
+    pub(super) fn of(token: &[u8]) -> Self {
+        let is_path = token.contains(&b'/') && !token.iter().any(u8::is_ascii_uppercase);
+        let mut words = token.split(|c| b" -:_".contains(c));
+        match token.len() {
+            len if len < 3 || is_path || words.all(is_word) => Self::Word,
+            LONG.. if is_name(token) => Self::Word,
+            LONG.. => Self::Sure,
+            len if len < 6 || is_name(token) => Self::Name,
+            _ => Self::Random,
+        }
+    }
+}
+
+/// What stands before a candidate.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Label {
+    None,
+    /// Such as "Unseal Key 3", or the name of one of Vault's lists.
+    Key,
+    /// A holder's name, perhaps.
+    Other,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub(super) text: usize,
+    pub(super) line: usize,
+}
+
+pub(super) struct Candidate {
+    pub(super) place: Place,
+    pub(super) rank: Rank,
+    pub(super) label: Label,
+    /// How many characters it has, and whether all are hex digits.
+    pub(super) len: usize,
+    pub(super) is_hex: bool,
+    /// Its bytes under each encoding that its characters allow.
+    pub(super) readings: Vec<Wiped>,
+    /// What it is, if its spelling shows that it is no key to be read.
+    pub(super) unreadable: Option<Unreadable>,
+}
+
+impl Candidate {
+    pub(super) fn new(line: usize, rank: Rank, label: Label, token: &[u8]) -> Self {
+        // Dashes and underscores are URL-safe base64, or else they decorate a key or join a name to it.
+        let after_name = token
+            .splitn(2, |c| b"-_.".contains(c))
+            .last()
+            .filter(|rest| is_usual(rest));
+        let mut spellings = vec![token, undecorated(token), after_name.unwrap_or(token)];
+        spellings.sort_by_key(|spelling| spelling.len());
+        spellings.dedup_by_key(|spelling| spelling.len());
+        let mut readings: Vec<Wiped> = spellings.into_iter().flat_map(decodings).collect();
+        if let Some(text) = readings
+            .iter()
+            .find(|bytes| bytes.len() == WHOLE_LEN && is_text(bytes))
+        {
+            readings.extend(decodings(text.trim_ascii()));
+        }
+        readings.shrink_to_fit();
+        Self {
+            place: Place { text: 0, line },
+            rank,
+            label,
+            len: token.len(),
+            is_hex: is_hex(token),
+            readings,
+            unreadable: None,
+        }
+    }
+
+    pub(super) fn unreadable(line: usize, kind: Unreadable) -> Self {
+        Self {
+            unreadable: Some(kind),
+            ..Self::new(line, Rank::Sure, Label::Key, &[])
+        }
+    }
+
+    /// Its reading of `len` bytes.
+    pub(super) fn of_len(&self, len: usize) -> Option<&[u8]> {
+        self.readings
+            .iter()
+            .map(|bytes| &bytes[..])
+            .find(|bytes| bytes.len() == len)
+    }
+}
+
+/// What the layout of some lines says about whether they are one key.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Shape {
+    /// One key.
+    One,
+    /// One key, if other lines make one of the same length. Otherwise a list.
+    OneIfRepeated,
+    /// Probably a list, or a key above a note.
+    Doubtful,
+    /// A list.
+    List,
+}
+
+/// One line, or several that could be one wrapped key.
+pub(super) struct Block {
+    pub(super) shape: Shape,
+    pub(super) whole: Candidate,
+    /// Each line, if there are several.
+    pub(super) parts: Vec<Candidate>,
+}
+
+impl Block {
+    pub(super) fn single(whole: Candidate) -> Self {
+        Self {
+            shape: Shape::One,
+            whole,
+            parts: Vec::new(),
+        }
+    }
+
+    /// How many keys it is likely to give.
+    pub(super) fn count(&self) -> usize {
+        if self.shape == Shape::List {
+            self.parts.len()
+        } else {
+            1
+        }
+    }
+
+    /// About how much memory it takes.
+    pub(super) fn footprint(&self) -> usize {
+        let of = |candidate: &Candidate| {
+            160 + candidate
+                .readings
+                .iter()
+                .map(|bytes| bytes.len())
+                .sum::<usize>()
+        };
+        self.parts.iter().chain([&self.whole]).map(of).sum()
+    }
+}
+
+/// A token's bytes as hex and as base64. A share has at least one value and its x.
+fn decodings(token: &[u8]) -> impl Iterator<Item = Wiped> + use<> {
+    let decode = |len: usize, into: &dyn Fn(&mut [u8]) -> bool| {
+        let mut bytes = Wiped::zeroed(len);
+        (len >= 2 && into(&mut bytes)).then_some(bytes)
+    };
+    let digits = token
+        .strip_prefix(b"0x")
+        .filter(|rest| rest.len() >= UNMISTAKABLE_HEX);
+    let digits = digits.unwrap_or(token);
+    let hex = decode(digits.len() / 2, &|bytes| {
+        base16ct::mixed::decode(digits, bytes).is_ok()
+    });
+    // Hex with a few characters before it, or a wrong one in it, is no base64 either.
+    let hex_digits = token.iter().filter(|c| c.is_ascii_hexdigit()).count();
+    let is_hex = hex_digits >= UNMISTAKABLE_HEX && token.len() - hex_digits <= token.len() / 16;
+    let padding = token.iter().rev().take_while(|&&c| c == b'=').count();
+    let base64 = decode((token.len() - padding) * 3 / 4, &|bytes| match padding {
+        _ if is_hex => false,
+        0 => {
+            Base64Unpadded::decode(token, bytes).is_ok()
+                || Base64UrlUnpadded::decode(token, bytes).is_ok()
+        }
+        _ => Base64::decode(token, bytes).is_ok() || Base64Url::decode(token, bytes).is_ok(),
+    });
+    hex.into_iter().chain(base64)
+}
+
+/// A token without the dashes and underscores at its ends.
+pub(super) fn undecorated(token: &[u8]) -> &[u8] {
+    trimmed(token, |c| b"-_".contains(&c))
+}
+
+pub(super) fn trimmed(token: &[u8], drops: impl Fn(u8) -> bool) -> &[u8] {
+    let start = token.iter().position(|&c| !drops(c)).unwrap_or(token.len());
+    let end = token
+        .iter()
+        .rposition(|&c| !drops(c))
+        .map_or(start, |at| at + 1);
+    &token[start..end]
+}
+
+pub(super) fn is_base64(c: u8) -> bool {
+    c.is_ascii_alphanumeric() || b"+/=".contains(&c)
+}
+
+pub(super) fn is_hex(token: &[u8]) -> bool {
+    token.iter().all(u8::is_ascii_hexdigit)
+}
+
+/// Whether a token is as long as Vault's own keys are, in base64 or hex.
+pub(super) fn is_usual(token: &[u8]) -> bool {
+    token.len() == if is_hex(token) { 66 } else { 44 }
+}
+
+/// Whether so many hex digits are a CRC-32, MD5, SHA-1 or SHA-2.
+pub(super) fn is_digest_len(digits: usize) -> bool {
+    [8, 32, 40, 56, 64, 96, 128].contains(&digits)
+}
+
+/// Whether a token is a number, or letters in the cases that words have.
+fn is_word(word: &[u8]) -> bool {
+    word.iter().all(u8::is_ascii_digit)
+        || word.iter().all(u8::is_ascii_uppercase)
+        || (word[0].is_ascii_alphabetic() && word[1..].iter().all(u8::is_ascii_lowercase))
+}
+
+/// Whether a token is words and numbers run together. Random base64 changes between capitals,
+/// small letters and digits about every second character.
+fn is_name(token: &[u8]) -> bool {
+    let continues = |a: &u8, b: &u8| match b {
+        b'a'..=b'z' => a.is_ascii_alphabetic(),
+        b'A'..=b'Z' => a.is_ascii_uppercase(),
+        _ => a.is_ascii_digit() && b.is_ascii_digit(),
+    };
+    let can_be_said = |word: &[u8]| {
+        word.len() <= 3
+            || word[0].is_ascii_digit()
+            || word.iter().any(|c| b"aeiouyAEIOUY".contains(c))
+    };
+    let words = || {
+        token
+            .chunk_by(continues)
+            .filter(|word| !b"-_/.".contains(&word[0]))
+    };
+    let is_plain = !is_hex(token) && !token.iter().any(|c| b"+=".contains(c));
+    let least = if token.len() < LONG { 3 } else { 4 };
+    is_plain && least * words().count() <= token.len() && words().all(can_be_said)
+}

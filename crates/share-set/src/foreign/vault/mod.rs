@@ -1,0 +1,231 @@
+//! Reading Vault keys out of the texts that people keep them in.
+//!
+//! A key has no checksum, so reading goes in stages, and only the last one chooses:
+//!
+//! 1. [`unwrap`] takes off what a text is stored in: escapes, and base64 around a text.
+//! 2. [`lists`], or else [`prose`] and [`wrapping`], list its [`candidate`]s, each with all the
+//!    ways to read it.
+//! 3. [`decide`] picks a key's length, once all texts are in. That settles every other doubt: hex
+//!    or base64, wrapped or whole, key or note.
+//!
+//! Decoding base64 and hex takes constant time. Finding the keys in a text does not.
+
+mod candidate;
+mod decide;
+mod lists;
+mod prose;
+mod unwrap;
+mod wrapping;
+
+use std::collections::BTreeSet;
+use std::fmt;
+
+use super::unreadable::recognize;
+use super::{ForeignError, Share};
+use crate::error::Result;
+use crate::io::stack::scrubbed;
+use crate::text::decode::{MAX_TEXT_LEN, TextError};
+pub(super) use candidate::UNMISTAKABLE_HEX;
+use candidate::{Block, Rank};
+
+/// The most candidates, and the most bytes of them, that are held at once.
+const MAX_CANDIDATES: usize = 4096;
+const MAX_BYTES: usize = 8 * MAX_TEXT_LEN;
+const TOO_MANY: TextError = TextError::TooManyShares {
+    limit: MAX_CANDIDATES,
+};
+/// The most layers of base64 that are taken off a text.
+const MAX_DEPTH: usize = 4;
+
+/// What one or more texts hold.
+#[derive(Default)]
+struct Listing {
+    blocks: Vec<Block>,
+    /// Two of the thresholds that are stated, which is enough to refuse.
+    thresholds: BTreeSet<usize>,
+    has_unseal_keys: bool,
+    has_recovery_keys: bool,
+    candidates: usize,
+    bytes: usize,
+}
+
+impl Listing {
+    fn of(bytes: &[u8], depth: usize) -> Result<Self, TextError> {
+        let text = unwrap::plain(bytes)?;
+        let mut listing = Self::default();
+        lists::read(&text, depth, &mut listing)?;
+        if listing.blocks.is_empty() {
+            prose::read(&text, depth, &mut listing)?;
+        }
+        Ok(listing)
+    }
+
+    /// Adds a block or, if it is base64 around a text with keys, what that text holds.
+    fn add(&mut self, block: Block, depth: usize) -> Result<(), TextError> {
+        if let Some(text) = unwrap::inner_text(&block.whole).filter(|_| depth < MAX_DEPTH) {
+            let inner = Self::of(text, depth + 1)?;
+            if inner.has_keys() || !inner.thresholds.is_empty() {
+                return self.absorb(inner, |place| place.line = block.whole.place.line);
+            }
+        }
+        self.keep(block)
+    }
+
+    fn keep(&mut self, block: Block) -> Result<(), TextError> {
+        self.candidates += block.count();
+        self.bytes += block.footprint();
+        self.blocks.push(block);
+        match (self.candidates, self.bytes) {
+            (..=MAX_CANDIDATES, ..=MAX_BYTES) => Ok(()),
+            (..=MAX_CANDIDATES, _) => Err(TextError::TooLong),
+            _ => Err(TOO_MANY),
+        }
+    }
+
+    fn absorb(
+        &mut self,
+        other: Self,
+        place: impl Fn(&mut candidate::Place),
+    ) -> Result<(), TextError> {
+        other
+            .thresholds
+            .into_iter()
+            .for_each(|threshold| self.state(threshold));
+        self.has_unseal_keys |= other.has_unseal_keys;
+        self.has_recovery_keys |= other.has_recovery_keys;
+        other.blocks.into_iter().try_for_each(|mut block| {
+            block
+                .parts
+                .iter_mut()
+                .chain([&mut block.whole])
+                .for_each(|candidate| place(&mut candidate.place));
+            self.keep(block)
+        })
+    }
+
+    fn state(&mut self, threshold: usize) {
+        if self.thresholds.len() < 2 {
+            self.thresholds.insert(threshold);
+        }
+    }
+
+    fn has_keys(&self) -> bool {
+        self.blocks
+            .iter()
+            .any(|block| block.whole.rank >= Rank::Random)
+    }
+}
+
+/// Collects keys from one text after another.
+///
+/// A text may hold bare keys in base64 or hex, or what `operator init` or `operator rekey` printed
+/// as a table, JSON or YAML. Any of these may stand in a JSON string, or in base64 as in a
+/// Kubernetes Secret. It may be in any encoding that [`ShareLine::scan`](crate::ShareLine::scan)
+/// reads, with notes and checksums around the keys.
+#[derive(Default)]
+pub struct VaultReader {
+    all: Listing,
+    read: usize,
+}
+
+/// A key, or the remains of one, and where it stood.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct VaultKey {
+    /// How many calls of [`VaultReader::read`] came before the one that gave it.
+    pub text: usize,
+    /// The line on which it starts, from 1.
+    pub line: usize,
+    /// The share.
+    pub share: Share<'static>,
+}
+
+/// Everything that a [`VaultReader`] found.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct VaultKeys {
+    /// The keys, in the order read.
+    pub keys: Vec<VaultKey>,
+    /// The threshold, if a text states it.
+    pub threshold: Option<usize>,
+    /// Whether the keys are so short that they are valid base64 too, and were taken as hex.
+    pub assumed_hex: bool,
+    /// Whether lines could be whole keys as well as the parts of wrapped ones, and no spare key
+    /// showed which.
+    pub assumed_unwrapped: bool,
+    /// Whether, at a threshold of 1, the key's last byte could be an x as well as a part of the
+    /// secret. It is kept in a key of 32 bytes, as Vault's are, and dropped from any other.
+    pub assumed_last_byte: bool,
+}
+
+impl VaultReader {
+    /// A reader that has seen no text.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reads one text. If it gives no key, [`recognize`] may know what it is.
+    ///
+    /// # Errors
+    ///
+    /// The text is longer than [`MAX_TEXT_LEN`], or the texts hold too many keys.
+    pub fn read(&mut self, bytes: &[u8]) -> Result<()> {
+        let text = self.read;
+        self.read += 1;
+        scrubbed(|| {
+            let listing = Listing::of(bytes, 0)?;
+            let is_readable = |block: &Block| {
+                block.whole.rank >= Rank::Random && block.whole.unreadable.is_none()
+            };
+            if listing.blocks.iter().any(is_readable) || recognize(bytes).is_none() {
+                self.all.absorb(listing, |place| place.text = text)?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Decides what is a key.
+    ///
+    /// # Errors
+    ///
+    /// The texts state two thresholds, hold both unseal keys and recovery keys, or hold too many keys.
+    pub fn finish(self) -> Result<VaultKeys> {
+        self.finish_with(None)
+    }
+
+    /// Decides what is a key, with a threshold for texts that state none. Spare keys then settle
+    /// what the texts leave in doubt.
+    ///
+    /// # Errors
+    ///
+    /// As for [`finish`](Self::finish).
+    pub fn finish_with(self, threshold: Option<usize>) -> Result<VaultKeys> {
+        if self.all.has_unseal_keys && self.all.has_recovery_keys {
+            return Err(ForeignError::Mixed("there are unseal keys and recovery keys").into());
+        }
+        if self.all.thresholds.len() > 1 {
+            return Err(ForeignError::Mixed("two thresholds are stated").into());
+        }
+        let stated = self.all.thresholds.first().copied();
+        Ok(scrubbed(|| {
+            decide::keys(&self.all.blocks, stated, threshold)
+        })?)
+    }
+}
+
+impl fmt::Debug for VaultReader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("VaultReader")
+            .field("texts", &self.read)
+            .finish_non_exhaustive()
+    }
+}
+
+/// The number that `text` starts with, after spaces and a quotation mark.
+fn leading_number(text: &[u8]) -> Option<usize> {
+    let text = text.trim_ascii_start();
+    let text = text.strip_prefix(b"\"").unwrap_or(text);
+    let digits = text.iter().take_while(|c| c.is_ascii_digit()).count();
+    let number = str::from_utf8(&text[..digits]).ok()?.parse().ok();
+    number.filter(|&number| number > 0)
+}

@@ -1,0 +1,98 @@
+//! Stage 1: taking off what a text is stored in.
+
+use wiped::Wiped;
+
+use super::candidate::Candidate;
+use crate::foreign::single::WHOLE_LEN;
+use crate::text::decode::{TextError, decode};
+
+/// Ends a line within a JSON string, which is no line of the file. [`decode`] leaves none.
+pub(super) const INNER_BREAK: u8 = b'\r';
+
+/// A text as ASCII, with the escapes of JSON, Markdown, URLs and HTML undone.
+///
+/// No key has `\`, `%` or `&` in it, so this needs no parser, and strings within strings come out
+/// in the same pass.
+pub(super) fn plain(bytes: &[u8]) -> Result<Wiped, TextError> {
+    let mut plain = Wiped::default();
+    for line in decode(bytes)?.split_inclusive(|&c| c == b'\n') {
+        if !line.iter().any(|c| b"\\%&".contains(c)) {
+            plain.push(line);
+            continue;
+        }
+        let (mut rest, mut unescaped) =
+            (line.strip_suffix(b"\n").unwrap_or(line), Wiped::default());
+        while let Some(&first) = rest.first() {
+            let slashes = rest.iter().take_while(|&&c| c == b'\\').count();
+            let (character, len) = match slashes {
+                0 => entity(rest).unwrap_or((first.into(), 1)),
+                _ => escape(&rest[slashes..]).unwrap_or(('\\', 0)),
+            };
+            unescaped.push(character.encode_utf8(&mut [0; 4]).as_bytes());
+            rest = &rest[slashes + len..];
+        }
+        // The string may hold a terminal's colours, or typographic quotes.
+        let mut inner = decode(&unescaped)?;
+        inner
+            .iter_mut()
+            .filter(|c| **c == b'\n')
+            .for_each(|c| *c = INNER_BREAK);
+        plain.push(&inner);
+        plain.push(b"\n");
+    }
+    Ok(plain)
+}
+
+/// What the text after a backslash stands for, and how much of it that takes.
+fn escape(text: &[u8]) -> Option<(char, usize)> {
+    Some(match *text.first()? {
+        b'n' => ('\n', 1),
+        b'r' => ('\r', 1),
+        b't' => (' ', 1),
+        b'u' => (character(text.get(1..5)?, 16)?, 5),
+        mark if mark.is_ascii_punctuation() => (mark.into(), 1),
+        _ => return None,
+    })
+}
+
+/// The character that `text` starts with, if that is written as in a URL or in HTML.
+fn entity(text: &[u8]) -> Option<(char, usize)> {
+    if let [b'%', digits @ ..] = text {
+        return Some((character(digits.get(..2)?, 16)?, 3));
+    }
+    let name = text.strip_prefix(b"&")?;
+    let name = &name[..name.iter().take(8).position(|&c| c == b';')?];
+    let character = match name {
+        [b'#', b'x' | b'X', digits @ ..] => character(digits, 16)?,
+        [b'#', digits @ ..] => character(digits, 10)?,
+        b"quot" | b"apos" => '"',
+        b"nbsp" | b"lt" | b"gt" => ' ',
+        _ => return None,
+    };
+    Some((character, name.len() + 2))
+}
+
+fn character(digits: &[u8], radix: u32) -> Option<char> {
+    let code = u32::from_str_radix(str::from_utf8(digits).ok()?, radix).ok()?;
+    char::from_u32(code).filter(|&c| c != '\0')
+}
+
+/// The text that a candidate is the base64 or hex of. At Vault's own length it could be a whole
+/// key that happens to be text, which is left for the last stage.
+pub(super) fn inner_text(candidate: &Candidate) -> Option<&[u8]> {
+    let mut readings = candidate.readings.iter().map(|bytes| &bytes[..]);
+    readings.find(|bytes| bytes.len() != WHOLE_LEN && is_text(bytes))
+}
+
+/// Whether bytes are text in UTF-8 or PowerShell's UTF-16, and too many to be so by chance.
+pub(super) fn is_text(bytes: &[u8]) -> bool {
+    let shows = |c: char| !c.is_control() || "\t\n\r\x1b".contains(c);
+    let units = bytes.strip_prefix(b"\xff\xfe").unwrap_or(bytes).chunks(2);
+    let is_utf16 = || {
+        units
+            .into_iter()
+            .all(|unit| matches!(*unit, [c, 0] if shows(c.into())))
+    };
+    bytes.len() >= 16
+        && (str::from_utf8(bytes).is_ok_and(|text| text.chars().all(shows)) || is_utf16())
+}
