@@ -58,7 +58,10 @@ pub(crate) enum Command {
     /// lacks some and standard input is a terminal, they are asked for without echo.
     Combine(Combine),
     /// Check every byte of each file, needing no other file
-    Verify(Paths),
+    ///
+    /// Another tool's shares have no check of their own. With --format they are checked against
+    /// each other, which takes a spare one. No secret is written.
+    Verify(Verify),
     /// Say what each file is, and what else recovery needs
     ///
     /// Reads headers only. Use verify to check the rest.
@@ -139,6 +142,18 @@ pub(crate) struct Paths {
     /// Use this set only, named by at least 32 hex digits of its fingerprint
     #[arg(long, value_name = "FINGERPRINT")]
     pub(crate) set: Option<String>,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Verify {
+    #[command(flatten)]
+    pub(crate) from: Paths,
+    /// Check another tool's shares against each other
+    #[arg(long, conflicts_with = "set")]
+    pub(crate) format: Option<Format>,
+    /// The threshold of those shares, unless their text states it
+    #[arg(short, long, value_name = "T", requires = "format")]
+    pub(crate) threshold: Option<NonZeroUsize>,
 }
 
 #[derive(Debug, Args)]

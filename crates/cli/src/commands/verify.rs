@@ -2,14 +2,55 @@
 
 use share_set::{Found, Problem, Status};
 
-use crate::args::Paths;
+use crate::args::{Format, Paths, Verify};
+use crate::input::foreign::Foreign;
 use crate::input::given::Given;
 use crate::ui::console::working;
 use crate::ui::failure::{Failure, Result};
 use crate::ui::session::{Entry, Session};
 use crate::ui::words::{counted, listed};
 
-pub(crate) fn verify(args: &Paths, session: &mut Session) -> Result<()> {
+pub(crate) fn verify(args: &Verify, session: &mut Session) -> Result<()> {
+    match args.format {
+        Some(format) => against_each_other(args, format, session),
+        None => against_signatures(&args.from, session),
+    }
+}
+
+/// Another tool's shares: the secret is recovered into nothing, and spare shares must confirm it.
+fn against_each_other(args: &Verify, format: Format, session: &mut Session) -> Result<()> {
+    session.fact("verified", false);
+    let mut given = Foreign::gather(format, &args.from.paths, args.threshold, "-t", session)?;
+    let Some(threshold) = given.threshold else {
+        return Err(Failure::usage(
+            "these shares do not state their threshold; give it with -t",
+        ));
+    };
+    let result = working(session.options, "Verifying", given.secret_len, |run| {
+        given.shares.combine(std::io::sink(), run)
+    });
+    given.absorb(session);
+    result.map_err(|error| given.explain(error, session))?;
+    if !given.shares.is_verified() {
+        let failure = Failure::new(
+            "nothing was checked: this format has no integrity check, and no share is spare",
+        );
+        return Err(failure.hint(format!("Give at least {} different shares.", threshold + 1)));
+    }
+    let lines: Vec<String> = session
+        .files
+        .iter()
+        .map(|entry| verdict(entry, true))
+        .collect();
+    session.list(&lines)?;
+    given.judge(session);
+    all_passed(
+        session,
+        "The others agree, and shamir-mod reshare makes a new set from them.",
+    )
+}
+
+fn against_signatures(args: &Paths, session: &mut Session) -> Result<()> {
     let mut given = Given::gather(args, session)?;
     let inputs = given.open_to_check(session)?;
     let (sets, total) = (inputs.sets(), given.secret_len(&inputs));
@@ -58,6 +99,14 @@ pub(crate) fn verify(args: &Paths, session: &mut Session) -> Result<()> {
         ));
     }
 
+    all_passed(
+        session,
+        "From enough shares, shamir-mod repair rebuilds what is damaged.",
+    )
+}
+
+/// Fails if any file has, with the `remedy` for damage.
+fn all_passed(session: &Session, remedy: &str) -> Result<()> {
     let flawed: Vec<&Entry> = session
         .files
         .iter()
@@ -80,7 +129,7 @@ pub(crate) fn verify(args: &Paths, session: &mut Session) -> Result<()> {
     };
     Err(
         match flawed.iter().any(|entry| entry.status == Status::Damaged) {
-            true => failure.hint("From enough shares, shamir-mod repair rebuilds what is damaged."),
+            true => failure.hint(remedy),
             false => failure,
         },
     )

@@ -11,6 +11,7 @@ use share_set::{
 use wiped::Wiped;
 
 use crate::args::Paths;
+use crate::input::foreign::starts::Starts;
 use crate::input::prompt;
 use crate::input::relay::relayed;
 use crate::input::source::{self, Body, Stored, read_text};
@@ -39,6 +40,7 @@ pub(crate) struct Given {
     /// Whether `-` was given, and whether it is a terminal.
     stdin: Option<bool>,
     unpacker: Unpacker,
+    starts: Starts,
 }
 
 impl Given {
@@ -51,8 +53,10 @@ impl Given {
             wanted,
             stdin: stdin.then(|| io::stdin().is_terminal()),
             unpacker: Unpacker::new(),
+            starts: Starts::default(),
         };
-        let (sources, among_pipes) = relayed(source::open_all(&args.paths, session)?);
+        let sources = given.starts.watch(source::open_all(&args.paths, session)?);
+        let (sources, among_pipes) = relayed(sources);
         for source in sources {
             if let Err(error) = source
                 .body
@@ -222,6 +226,7 @@ impl Given {
         for (&(entry, _), report) in self.items.iter().zip(reports) {
             session.files[entry].update(report);
         }
+        self.starts.name_strangers(session);
     }
 
     /// Keeps the reports of an outcome, and gives its result.

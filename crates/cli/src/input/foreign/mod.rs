@@ -1,0 +1,201 @@
+//! The shares of other tools, as a command was given them.
+
+mod gfshare;
+pub(crate) mod starts;
+mod vault;
+
+use std::collections::HashSet;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use share_set::foreign::{self, Fault, ForeignError, Share, Shares, Unreadable};
+use share_set::{Error, Piece, Status};
+
+use crate::args::Format;
+use crate::input::source::{self, Source};
+use crate::ui::failure::{Failure, Result};
+use crate::ui::session::{Entry, Session};
+use crate::ui::words::{counted, listed};
+
+const WRAPPED: &str = "these lines could be whole keys or the parts of wrapped ones; \
+                       if a key runs over several lines, join them";
+
+pub(crate) struct Foreign {
+    pub(crate) shares: Shares<'static>,
+    /// For each share, the index of its entry in the session.
+    entries: Vec<usize>,
+    format: Format,
+    pub(crate) threshold: Option<usize>,
+    /// The option with which this command takes the threshold.
+    flag: &'static str,
+    pub(crate) secret_len: Option<u64>,
+    may_be_wrapped: bool,
+}
+
+/// What the inputs held, in either format.
+#[derive(Default)]
+struct Gathered {
+    /// Each with the index of its entry.
+    shares: Vec<(usize, Share<'static>)>,
+    threshold: Option<usize>,
+    secret_len: Option<u64>,
+    /// Whether something that was meant as a share could not be used.
+    lost: bool,
+    may_be_wrapped: bool,
+    paths: HashSet<PathBuf>,
+}
+
+impl Gathered {
+    fn new(threshold: Option<usize>, sources: &[Source]) -> Self {
+        let paths = sources.iter().map(|source| source.path.clone()).collect();
+        Self {
+            threshold,
+            paths,
+            ..Self::default()
+        }
+    }
+
+    /// Records a file that holds no share. One that is empty or encrypted was meant to, unless it
+    /// is hidden or lies beside what it decrypts to.
+    fn pass_over(
+        &mut self,
+        path: &Path,
+        kind: Option<Unreadable>,
+        otherwise: &str,
+        session: &mut Session,
+    ) {
+        let is_decrypted =
+            path.extension().is_some() && self.paths.contains(&path.with_extension(""));
+        self.lost |= kind.is_some() && !is_decrypted && !file_name(path).starts_with(b".");
+        let entry = session.add(Entry::new(path, None));
+        let problem = kind.map_or(otherwise.into(), |kind| kind.to_string());
+        session.files[entry].blame(Status::Foreign, problem);
+    }
+}
+
+fn file_name(path: &Path) -> &[u8] {
+    path.file_name().unwrap_or_default().as_encoded_bytes()
+}
+
+impl Foreign {
+    /// Opens the shares and checks that there are enough.
+    pub(crate) fn gather(
+        format: Format,
+        paths: &[PathBuf],
+        threshold: Option<NonZeroUsize>,
+        flag: &'static str,
+        session: &mut Session,
+    ) -> Result<Self> {
+        let threshold = threshold.map(NonZeroUsize::get);
+        let sources = source::open_all(paths, session)?;
+        let (tool, found) = match format {
+            Format::Gfshare => (
+                foreign::Format::Gfshare,
+                gfshare::gather(sources, threshold, session),
+            ),
+            Format::Vault => (
+                foreign::Format::Vault,
+                vault::gather(sources, threshold, session)?,
+            ),
+        };
+        for (entry, share) in &found.shares {
+            session.files[*entry].piece = share.x().map(|x| Piece::Share(x.into()));
+        }
+        let (entries, shares): (_, Vec<_>) = found.shares.into_iter().unzip();
+        let this = Self {
+            shares: Shares::new(tool, shares, found.threshold),
+            entries,
+            format,
+            threshold: found.threshold,
+            flag,
+            secret_len: found.secret_len,
+            may_be_wrapped: found.may_be_wrapped,
+        };
+        this.absorb(session);
+        let ready = match this.shares.ready() {
+            Ok(_) if found.lost && found.threshold.is_none() => {
+                Err(ForeignError::NeedThreshold.into())
+            }
+            ready => ready,
+        };
+        ready.map_err(|error| this.explain(error, session))?;
+        Ok(this)
+    }
+
+    /// Copies what the library has learnt into the session.
+    pub(crate) fn absorb(&self, session: &mut Session) {
+        for (&entry, fault) in self.entries.iter().zip(self.shares.faults()) {
+            let status = match fault {
+                Some(Fault::Read(_)) => Status::Unreadable,
+                Some(Fault::Unreadable(_)) => Status::Foreign,
+                _ => Status::Damaged,
+            };
+            fault
+                .iter()
+                .for_each(|fault| session.files[entry].blame(status, fault));
+        }
+    }
+
+    pub(crate) fn explain(&self, error: Error, session: &Session) -> Failure {
+        let (flag, mut hints) = (self.flag, Vec::new());
+        match &error {
+            Error::Foreign(ForeignError::NeedThreshold | ForeignError::Lengths)
+                if self.threshold.is_none() =>
+            {
+                let flawed = session
+                    .files
+                    .iter()
+                    .filter(|entry| entry.status != Status::Ok);
+                let flawed = listed(flawed.map(Entry::name));
+                hints.push(format!(
+                    "Correct or leave out {flawed}, or give the threshold with {flag}."
+                ));
+            }
+            Error::Foreign(ForeignError::TooFewShares { have, needed }) => {
+                let lacking = counted(needed - have, "more share");
+                hints.push(format!(
+                    "{}Add {lacking} of this set.",
+                    same_points(session)
+                ));
+                if *have == 1 && self.threshold.is_none() && self.format == Format::Vault {
+                    hints.push(format!("If one key is all that it takes, give {flag} 1."));
+                }
+            }
+            _ => {}
+        }
+        if self.may_be_wrapped && matches!(error, Error::Foreign(_)) {
+            hints.push(format!("Note that {WRAPPED}."));
+        }
+        hints.iter().fold(error.into(), Failure::hint)
+    }
+
+    /// Says how far the recovered secret can be trusted.
+    pub(crate) fn judge(&self, session: &mut Session) {
+        session.fact("verified", self.shares.is_verified());
+        if self.may_be_wrapped {
+            session.warn(WRAPPED);
+        }
+        let remedy = match self.threshold {
+            _ if self.shares.is_verified() => {
+                return session.say("The spare shares confirm the result.");
+            }
+            Some(1) => "a wrong share gives a wrong secret".into(),
+            Some(_) => "a wrong share gives a wrong secret. Add a spare share to check it".into(),
+            None => format!(
+                "a wrong or missing share gives a wrong secret. Give {} and a spare share to check it",
+                self.flag
+            ),
+        };
+        session.warn(format!(
+            "the result is unverified: this format has no integrity check, so {remedy}."
+        ));
+    }
+}
+
+/// A sentence for each x that several of the shares have.
+fn same_points(session: &Session) -> String {
+    let groups = session.repeated_shares().into_iter();
+    groups
+        .map(|(x, names)| format!("{names} have the same x, {x}. "))
+        .collect()
+}
