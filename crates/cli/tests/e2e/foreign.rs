@@ -188,3 +188,126 @@ fn vault_keys_that_fill_their_last_line_get_a_warning() {
             .contains("warning")
     );
 }
+
+#[test]
+fn a_single_vault_key_is_written_and_read_whole() {
+    let dir = Dir::with_set(32, "-t 1 -n 1 --format vault");
+    assert_eq!(
+        dir.text("s/key.1.share"),
+        Base64::encode_string(&pattern(32)) + "\n"
+    );
+    dir.recovers("--format vault -t 1 s");
+    dir.refuses(1, "combine --format vault s -o out")
+        .says("give -t 1");
+    dir.run("reshare --format vault --from-threshold 1 s -t 2 -n 2 -o r")
+        .ok();
+    dir.recovers("r");
+
+    dir.write(
+        "old",
+        Base64::encode_string(&[pattern(32), vec![1]].concat()),
+    );
+    assert!(
+        !dir.recovers("--format vault -t 1 old")
+            .stderr
+            .contains("either")
+    );
+    dir.write("key", [pattern(31), vec![1]].concat());
+    dir.write("both", Base64::encode_string(&dir.read("key")));
+    dir.recovers("--format vault -t 1 both")
+        .says("could be either");
+}
+
+#[test]
+fn a_renamed_gfshare_file_is_used_or_stops_the_rest() {
+    let dir = Dir::with_set(100, "-t 3 -n 3 --format gfshare");
+    // The secret itself, a copy of a share and a checksum are no lost shares.
+    dir.sh("cp key s; cp s/key.001 s/key.001.bak; echo 1 > s/key.001.sum; : > s/.keep")
+        .ok();
+    dir.recovers("--format gfshare s");
+    dir.sh("mv s/key.002 's/key.002 (1).txt'").ok();
+    dir.recovers("--format gfshare s").says("taken for share 2");
+    dir.sh("mv s/key.002* s/bob").ok();
+    dir.refuses(1, "combine --format gfshare s -o out")
+        .says("s/bob");
+    dir.sh("head -c 50 s/bob > s/key.002.part; rm s/bob").ok();
+    dir.refuses(1, "combine --format gfshare s -o out")
+        .says("s/key.002.part");
+
+    let dir = Dir::with_set(0, "-t 2 -n 2 --format gfshare");
+    dir.recovers("--format gfshare s");
+}
+
+#[test]
+fn what_cannot_be_read_is_named_with_its_remedy_in_every_format() {
+    let sealed = |start: &[u8]| [start, &pattern(300)].concat();
+    let cases = [
+        (sealed(b"age-encryption.org/v1\n"), "with age; decrypt"),
+        (sealed(b"\x85\x01\x0c\x03"), "with PGP; decrypt"),
+        (b"1-8b2f03d1c4a7\n2-03d1c4a78b2f\n".into(), "ssss-combine"),
+        (
+            "duckling enlarge academic academic ".repeat(5).into(),
+            "SLIP-39",
+        ),
+        (Vec::new(), "empty"),
+    ];
+    for format in ["", "--format vault", "--format gfshare"] {
+        let dir = Dir::with_set(32, &format!("-t 3 -n 3 {format}"));
+        let first = format!("s/{}", dir.list("s")[0]);
+        for (bytes, words) in &cases {
+            dir.write(&first, bytes);
+            dir.refuses(1, &format!("combine {format} s -o out"))
+                .says(words);
+            if !format.contains("gfshare") {
+                dir.sh(&format!("cat {first} | shamir-mod combine {format} -"))
+                    .exits(1)
+                    .says(words);
+            }
+        }
+    }
+    // Ciphertexts under the names of gfshare's files all have one length.
+    let dir = Dir::with_secret(0);
+    dir.write("k.001", &cases[0].0);
+    dir.write("k.002", &cases[0].0);
+    dir.refuses(1, "combine --format gfshare k.00[12] -o out")
+        .says("decrypt");
+    assert_eq!(
+        dir.run("combine --format gfshare -t 1 k.001").ok().stdout,
+        cases[0].0
+    );
+
+    let dir = Dir::with_set(32, "-t 3 -n 3 --format vault");
+    dir.write("s/key.1.share.gpg", &cases[1].0);
+    dir.recovers("--format vault s");
+}
+
+#[test]
+fn verify_checks_foreign_shares_against_spare_ones_and_writes_no_secret() {
+    for (format, second) in [("vault", "s/key.2.share"), ("gfshare", "s/key.002")] {
+        let dir = Dir::with_set(32, &format!("-t 3 -n 5 --format {format}"));
+        let verify = format!("verify --format {format} -t 3");
+        let listing = dir
+            .refuses(0, &format!("{verify} s"))
+            .prints("(share 5): ok")
+            .stdout;
+        assert!(listing.is_ascii() && !listing.contains(&0));
+        assert_eq!(
+            dir.run(&format!("{verify} s --json")).json()["verified"],
+            true
+        );
+        dir.refuses(1, &format!("{verify} s/*[123]*"))
+            .says("no share is spare");
+        dir.refuses(2, &format!("verify --format {format} s"))
+            .says("-t");
+        match format {
+            "vault" => dir.write(second, mistyped(&dir.text(second), 9)),
+            _ => dir.flip(second, 9),
+        }
+        assert_eq!(
+            dir.run(&format!("{verify} s --json")).exits(1).flawed(),
+            [format!("{second} 2 damaged")]
+        );
+        dir.refuses(1, &format!("{verify} s/*[1234]*"))
+            .says("disagree");
+    }
+}

@@ -7,7 +7,7 @@ use share_set::{Error, MAX_TEXT_LEN, TextError};
 
 use crate::{KEYS, ROOT_KEY, pattern, read, unseal};
 
-fn hex(key: &str) -> String {
+pub(crate) fn hex(key: &str) -> String {
     Base64::decode_vec(key)
         .unwrap()
         .iter()
@@ -15,14 +15,14 @@ fn hex(key: &str) -> String {
         .collect()
 }
 
-fn lines(each: impl Fn(usize, &str) -> String) -> String {
+pub(crate) fn lines(each: impl Fn(usize, &str) -> String) -> String {
     (1..)
         .zip(KEYS)
         .map(|(i, key)| each(i, key) + "\n")
         .collect()
 }
 
-fn cut(text: &str, size: usize, gap: &str) -> String {
+pub(crate) fn cut(text: &str, size: usize, gap: &str) -> String {
     let parts: Vec<_> = text
         .as_bytes()
         .chunks(size)

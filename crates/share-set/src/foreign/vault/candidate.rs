@@ -233,25 +233,31 @@ fn is_word(word: &[u8]) -> bool {
         || (word[0].is_ascii_alphabetic() && word[1..].iter().all(u8::is_ascii_lowercase))
 }
 
-/// Whether a token is words and numbers run together. Random base64 changes between capitals,
-/// small letters and digits about every second character.
+/// Whether a token is words and numbers run together, but for a few characters. Random base64
+/// changes its case about every second character, and has few vowels.
 fn is_name(token: &[u8]) -> bool {
-    let continues = |a: &u8, b: &u8| match b {
-        b'a'..=b'z' => a.is_ascii_alphabetic(),
-        b'A'..=b'Z' => a.is_ascii_uppercase(),
-        _ => a.is_ascii_digit() && b.is_ascii_digit(),
-    };
-    let can_be_said = |word: &[u8]| {
-        word.len() <= 3
-            || word[0].is_ascii_digit()
-            || word.iter().any(|c| b"aeiouyAEIOUY".contains(c))
-    };
-    let words = || {
-        token
-            .chunk_by(continues)
-            .filter(|word| !b"-_/.".contains(&word[0]))
-    };
-    let is_plain = !is_hex(token) && !token.iter().any(|c| b"+=".contains(c));
-    let least = if token.len() < LONG { 3 } else { 4 };
-    is_plain && least * words().count() <= token.len() && words().all(can_be_said)
+    let (mut rest, mut odd) = (token, 0);
+    while let [first, after @ ..] = rest {
+        let run = |class: fn(&u8) -> bool| 1 + after.iter().take_while(|c| class(c)).count();
+        let len = match first {
+            b'0'..=b'9' => run(u8::is_ascii_digit),
+            b'A'..=b'Z' if run(u8::is_ascii_uppercase) > 1 => {
+                // The last capital may start the next word.
+                let len = run(u8::is_ascii_uppercase);
+                len - usize::from(rest.get(len).is_some_and(u8::is_ascii_lowercase))
+            }
+            b'A'..=b'Z' | b'a'..=b'z' => run(u8::is_ascii_lowercase),
+            _ => 1,
+        };
+        let vowels = rest[..len].iter().filter(|c| b"aeiouyAEIOUY".contains(c)).count();
+        let is_plain = match first {
+            b'0'..=b'9' => len >= 2,
+            b'-' | b'_' | b'.' => true,
+            _ => len >= 3 && 4 * vowels >= len,
+        };
+        odd += if is_plain { 0 } else { len };
+        rest = &rest[len..];
+    }
+    let is_spelt = !is_hex(token) && !token.iter().any(|c| b"+=".contains(c));
+    is_spelt && odd <= (token.len() / 5).max(3) && 2 * odd < token.len()
 }

@@ -112,23 +112,14 @@ fn members(block: &Block, as_one: bool) -> &[Candidate] {
 
 /// The lengths that most of the surest candidates can have.
 fn proposed<'a>(candidates: impl Iterator<Item = &'a Candidate>) -> Vec<usize> {
-    let mut votes = BTreeMap::<(Rank, usize), usize>::new();
+    let (mut votes, mut surest) = (BTreeMap::<(Rank, usize), usize>::new(), Rank::Word);
     for candidate in candidates {
-        let rank = if candidate.rank == Rank::Random {
-            Rank::Name
-        } else {
-            candidate.rank
-        };
-        candidate
-            .readings
-            .iter()
-            .for_each(|bytes| *votes.entry((rank, bytes.len())).or_default() += 1);
+        // Tiny keys are some of each.
+        let rank = if candidate.rank == Rank::Random { Rank::Name } else { candidate.rank };
+        candidate.readings.iter().for_each(|bytes| *votes.entry((rank, bytes.len())).or_default() += 1);
+        surest = surest.max(rank);
     }
-    let surest = votes.keys().last().map(|&(rank, _)| rank);
-    let mut lens: Vec<_> = votes
-        .into_iter()
-        .filter(|&((rank, _), _)| Some(rank) == surest)
-        .collect();
+    let mut lens: Vec<_> = votes.into_iter().filter(|&((rank, _), _)| rank == surest).collect();
     lens.sort_by_key(|&((_, len), votes)| (Reverse(votes), len != USUAL_LEN));
     lens.into_iter()
         .take(TRIED)

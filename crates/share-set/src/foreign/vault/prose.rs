@@ -1,7 +1,5 @@
 //! Stage 2, for keys in plain text: bare, labelled as `operator init` prints them, or among notes.
 
-use wiped::Wiped;
-
 use super::candidate::{
     Block, Candidate, LONG, Label, Rank, is_base64, is_digest_len, is_hex, is_usual, trimmed,
     undecorated,
@@ -53,7 +51,9 @@ pub(super) fn read(text: &[u8], depth: usize, listing: &mut Listing) -> Result<(
         scan.row += 1;
         scan.line += usize::from(row.ends_with(b"\n"));
     }
-    wrapping::list(&scan.tokens, depth, scan.listing)
+    wrapping::list(&scan.tokens, depth, scan.listing)?;
+    listing.blocks.sort_by_key(|block| block.whole.place.line);
+    Ok(())
 }
 
 /// Notes the numbers after "key threshold of", however the sentence is wrapped.
@@ -96,11 +96,9 @@ impl<'t> Scanner<'_, 't> {
         for (label, value) in [(&[][..], trim(content)), (label, trim(value))] {
             self.groups = group_size(value, above);
             let mut halves = value.split(|&c| is_separator(c));
-            let is_marked = names_a_key(label)
-                && halves.clone().count() == 2
-                && halves.all(|half| is_long_key(half) && !is_usual(half));
+            let is_marked = names_a_key(label) && halves.clone().count() == 2 && halves.all(|half| is_long_key(half) && !is_usual(half));
             if self.groups.is_some() || (is_marked && !value.contains(&b' ')) {
-                return self.push(row, label, value, true);
+                return self.push(row, label, value, Standing::Alone);
             }
         }
         let is_row_of_keys = words(content).all(|word| Rank::of(word) >= Rank::Random);
@@ -109,15 +107,15 @@ impl<'t> Scanner<'_, 't> {
             let alone = fields.peek().is_none() && words(value).nth(1).is_none();
             let mut before = label;
             for (index, word) in words(value).enumerate() {
-                let is_named = index == 0 && names_a_key(label);
-                let counts = match Rank::of(word) {
-                    Rank::Sure => true,
-                    Rank::Random => alone || is_named || is_row_of_keys,
-                    _ => alone || word.len() >= LONG && is_name_or_key(word),
+                let standing = match Rank::of(word) {
+                    _ if alone => Standing::Alone,
+                    Rank::Sure => Standing::Among,
+                    Rank::Random if is_row_of_keys || index == 0 && names_a_key(label) => Standing::Among,
+                    _ if word.len() >= LONG && has_both_cases(word) => Standing::Among,
+                    _ => Standing::Scrap,
                 };
-                let is_excused = [label, before].iter().any(|label| rules_out(label, word));
-                if counts && !is_excused && !is_sum_of_a_file(content, word) {
-                    self.push(row, label, word, alone)?;
+                if !rules_out(before, word) && !is_in_url(row, word) && !is_sum_of_a_file(content, word) {
+                    self.push(row, label, word, standing)?;
                 }
                 before = if word.len() < LONG { word } else { b"" };
             }
@@ -125,29 +123,20 @@ impl<'t> Scanner<'_, 't> {
         Ok(())
     }
 
-    fn push(
-        &mut self,
-        row: &[u8],
-        label: &[u8],
-        text: &'t [u8],
-        alone: bool,
-    ) -> Result<(), TextError> {
-        let is_grouped = self.groups.is_some();
-        let is_named = names_a_key(label) && (alone || Rank::of(text) >= Rank::Random);
-        if text.len() >= LONG && !is_grouped && is_ssss(text) {
-            return self.listing.keep(Block::single(Candidate::unreadable(
-                self.line,
-                Unreadable::Ssss,
-            )));
+    fn push(&mut self, row: &[u8], label: &[u8], text: &'t [u8], standing: Standing) -> Result<(), TextError> {
+        let (start, is_grouped, alone) = (offset(row, text), self.groups.is_some(), standing == Standing::Alone);
+        let (starts_row, ends_row) = (start <= 4 && row[..start].iter().all(|c| b" >".contains(c)), start + text.len() == row.len());
+        let is_scrap = standing == Standing::Scrap || text.len() < 3 && !(alone && names_a_key(label));
+        // Of scraps, only one at the end of a long row may start a key, and one below may end it.
+        let is_below = self.tokens.last().is_some_and(|above| self.row <= above.row + 2 && above.ends_row | alone);
+        if is_scrap && !(ends_row && row.len() > 30 || is_below && (starts_row || alone)) || rules_out(label, text) {
+            return Ok(());
         }
-        // Only the end of a wrapped key counts when it is too short to be a key by itself.
-        let may_continue = alone && label.is_empty();
-        let is_below = self
-            .tokens
-            .last()
-            .is_some_and(|above| self.row <= above.row + 2);
-        let fits = is_grouped || is_key_like(text) || (is_named && alone && text.len() >= LONG);
-        if !fits || rules_out(label, text) || (text.len() < 3 && !(may_continue && is_below)) {
+        if text.len() >= LONG && !is_grouped && is_ssss(text) {
+            return self.listing.keep(Block::single(Candidate::unreadable(self.line, Unreadable::Ssss)));
+        }
+        let is_named = names_a_key(label) && !is_scrap && (alone || Rank::of(text) >= Rank::Random);
+        if !(is_grouped || is_key_like(text) || is_named && alone && text.len() >= LONG) {
             return Ok(());
         }
         if self.tokens.len() == MAX_TOKENS {
@@ -158,14 +147,17 @@ impl<'t> Scanner<'_, 't> {
         self.tokens.push(Token {
             line: self.line,
             row: self.row,
-            end: offset(row, text) + text.len(),
+            end: start + text.len(),
             rank: if is_named { Rank::Sure } else { Rank::of(text) },
             label: match label {
                 [] => Label::None,
                 _ if is_named => Label::Key,
                 _ => Label::Other,
             },
-            may_continue,
+            is_bare: alone && label.is_empty(),
+            starts_row,
+            ends_row,
+            is_scrap,
             is_grouped,
             text,
         });
@@ -173,13 +165,15 @@ impl<'t> Scanner<'_, 't> {
     }
 }
 
-impl Token<'_> {
-    /// Appends its characters, without the gaps between groups.
-    pub(super) fn spell(&self, into: &mut Wiped) {
-        self.text
-            .split(|&c| self.is_grouped && is_gap(c))
-            .for_each(|group| into.push(group));
-    }
+/// How a token stands in its row.
+#[derive(Clone, Copy, PartialEq)]
+enum Standing {
+    /// It is the whole of a row, or of a label's value.
+    Alone,
+    /// It is among other words, and could be a key even so.
+    Among,
+    /// It is among other words, and could at most be a piece of a key.
+    Scrap,
 }
 
 /// Where a slice of `whole` starts in it.
@@ -239,10 +233,6 @@ fn is_separator(c: u8) -> bool {
     b" \"'`,;:()[]{}<>|".contains(&c)
 }
 
-fn is_gap(c: u8) -> bool {
-    b" -:".contains(&c)
-}
-
 /// Drops the quotes, bullets and stops around a token.
 fn trim(token: &[u8]) -> &[u8] {
     let token = trimmed(token, |c| {
@@ -257,15 +247,14 @@ fn is_long_key(token: &[u8]) -> bool {
     token.iter().all(|&c| is_base64(c)) && Rank::of(token) == Rank::Sure
 }
 
-/// Whether a long token that reads as a name could be a key by chance, rather than a path or number.
-fn is_name_or_key(token: &[u8]) -> bool {
+fn has_both_cases(token: &[u8]) -> bool {
     token.iter().any(u8::is_ascii_lowercase) && token[1..].iter().any(u8::is_ascii_uppercase)
 }
 
 /// Whether a token is a key, or a long one with a wrong character or two. Vault's access tokens
 /// are not, nor are names with dashes.
 fn is_key_like(token: &[u8]) -> bool {
-    let is_url_safe = Rank::of(token) >= Rank::Random && is_name_or_key(token);
+    let is_url_safe = Rank::of(token) >= Rank::Random && has_both_cases(token) && !token.iter().any(|c| b"+/".contains(c));
     let is_stranger = |c: &&u8| !(is_base64(**c) || is_url_safe && b"-_".contains(c));
     let strangers = undecorated(token).iter().filter(is_stranger).count();
     let is_access_token = token.iter().take(4).any(|&c| c == b'.') && token[0].is_ascii_lowercase();
@@ -290,11 +279,16 @@ fn rules_out(label: &[u8], token: &[u8]) -> bool {
         || token.len() == 44 && token.ends_with(b"=")
         || token.len() == 43;
     NOT_KEYS.iter().any(|word| mentions(label, word))
-        || (token.starts_with(b"//") && (label.ends_with(b"http") || label.ends_with(b"https")))
         || (is_digest
             && label
                 .split(|c| !c.is_ascii_alphabetic())
                 .any(names_a_digest))
+}
+
+fn is_in_url(row: &[u8], token: &[u8]) -> bool {
+    let end = offset(row, token) + token.len().min(2);
+    let mut before = row[end.saturating_sub(300)..end].rsplit(|&c| c != b':' && is_separator(c));
+    before.next().is_some_and(|word| mentions(word, "http://") || mentions(word, "https://"))
 }
 
 /// Whether a token starts a row as `sha256sum` prints them, of a file or of standard input.
@@ -322,15 +316,21 @@ fn names_a_key(label: &[u8]) -> bool {
 /// The size of the groups that a text is written in: four or more of one size, of which the last
 /// may be shorter. Fewer do if they make a usual key, or go on from the row `above`.
 fn group_size(text: &[u8], above: Option<usize>) -> Option<usize> {
-    let size = text.iter().position(|&c| is_gap(c))?;
-    let fits = |(at, &c): (usize, &u8)| match at % (size + 1) == size {
-        true => c == text[size],
-        false => is_base64(c),
+    let gap = [b' ', b':', b'-'].into_iter().find(|gap| text.contains(gap))?;
+    let groups = || text.split(move |&c| c == gap);
+    let (count, size) = (groups().count(), groups().take(3).map(<[u8]>::len).max()?);
+    let size = above.filter(|&above| size <= above).unwrap_or(size);
+    // A slip of the hand must not hide a key.
+    let strangers = text.iter().filter(|&&c| c != gap && !is_base64(c) && !b"-_".contains(&c));
+    let misfits = groups().enumerate().filter(|(at, group)| group.len() > size || group.len() < size && at + 1 < count);
+    let slips = misfits.count() + strangers.map(|&c| if is_separator(c) { 3 } else { 1 }).sum::<usize>();
+    let characters = text.len() + 1 - count;
+    let is_enough = match slips {
+        _ if above == Some(size) && slips <= 1 && groups().skip(1).all(|group| group.len() <= size) => true,
+        0 if characters == if is_hex(groups().next()?) { 66 } else { 44 } => 2 * size <= characters,
+        0 => size <= 16 && count >= 4 && text.len() >= LONG,
+        1 | 2 => size <= 16 && count >= 4 * slips && characters >= 40 && Rank::of(text) > Rank::Word,
+        _ => false,
     };
-    let characters = text.len() - text.len() / (size + 1);
-    let are_many = size <= 16 && text.len() > 3 * (size + 1) && text.len() >= LONG;
-    let is_usual =
-        characters == if is_hex(&text[..size]) { 66 } else { 44 } && 2 * size <= characters;
-    let is_enough = are_many || above == Some(size) || is_usual;
-    (size >= 2 && is_enough && text.iter().enumerate().all(fits)).then_some(size)
+    (size >= 2 && is_enough).then_some(size)
 }

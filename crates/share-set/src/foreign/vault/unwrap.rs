@@ -20,17 +20,7 @@ pub(super) fn plain(bytes: &[u8]) -> Result<Wiped, TextError> {
             plain.push(line);
             continue;
         }
-        let (mut rest, mut unescaped) =
-            (line.strip_suffix(b"\n").unwrap_or(line), Wiped::default());
-        while let Some(&first) = rest.first() {
-            let slashes = rest.iter().take_while(|&&c| c == b'\\').count();
-            let (character, len) = match slashes {
-                0 => entity(rest).unwrap_or((first.into(), 1)),
-                _ => escape(&rest[slashes..]).unwrap_or(('\\', 0)),
-            };
-            unescaped.push(character.encode_utf8(&mut [0; 4]).as_bytes());
-            rest = &rest[slashes + len..];
-        }
+        let unescaped = unescaped(line.strip_suffix(b"\n").unwrap_or(line));
         // The string may hold a terminal's colours, or typographic quotes.
         let mut inner = decode(&unescaped)?;
         inner
@@ -41,6 +31,29 @@ pub(super) fn plain(bytes: &[u8]) -> Result<Wiped, TextError> {
         plain.push(b"\n");
     }
     Ok(plain)
+}
+
+fn unescaped(mut line: &[u8]) -> Wiped {
+    /// Keeps a place after each quotation mark, and is dropped by [`decode`] if it stays unused.
+    const SPARE: u8 = 1;
+    let (mut text, mut spare) = (Wiped::default(), None);
+    while let Some(&first) = line.first() {
+        let slashes = line.iter().take_while(|&&c| c == b'\\').count();
+        let (character, len) = match slashes {
+            0 => entity(line).unwrap_or((first.into(), 1)),
+            _ => escape(&line[slashes..]).unwrap_or(('\\', 0)),
+        };
+        line = &line[slashes + len..];
+        text.push(character.encode_utf8(&mut [0; 4]).as_bytes());
+        if first == b'"' {
+            spare = Some(text.len());
+            text.push(&[SPARE]);
+        } else if character == '\n' && !line.starts_with(b"\"") {
+            // A string of several lines starts on its own, so that their columns line up.
+            spare.take().into_iter().for_each(|at| text[at] = b'\n');
+        }
+    }
+    text
 }
 
 /// What the text after a backslash stands for, and how much of it that takes.

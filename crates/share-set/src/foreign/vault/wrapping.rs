@@ -20,8 +20,12 @@ pub(super) struct Token<'t> {
     pub(super) end: usize,
     pub(super) rank: Rank,
     pub(super) label: Label,
-    /// Whether its row holds nothing else.
-    pub(super) may_continue: bool,
+    /// Whether its row holds nothing else but quotes and bullets.
+    pub(super) is_bare: bool,
+    pub(super) starts_row: bool,
+    pub(super) ends_row: bool,
+    /// Whether it counts only as a piece of a key.
+    pub(super) is_scrap: bool,
     pub(super) is_grouped: bool,
     pub(super) text: &'t [u8],
 }
@@ -31,10 +35,14 @@ pub(super) fn list(
     depth: usize,
     listing: &mut Listing,
 ) -> Result<(), TextError> {
+    let widest = tokens.iter().filter(|token| token.rank == Rank::Sure).map(|token| token.end).max();
     while !tokens.is_empty() {
-        let (len, shape) = first_block(tokens);
+        let (len, shape) = first_block(tokens, widest.unwrap_or(0));
         let lines;
         (lines, tokens) = tokens.split_at(len);
+        if len == 1 && lines[0].is_scrap {
+            continue;
+        }
         let is_list = shape != Shape::One;
         if shape == Shape::List && len > MAX_CANDIDATES {
             return Err(TOO_MANY);
@@ -70,41 +78,46 @@ pub(super) fn list(
     Ok(())
 }
 
+/// The characters of some tokens, without the gaps between groups.
 fn spelling(lines: &[Token<'_>]) -> Wiped {
     let mut spelling = Wiped::default();
-    lines.iter().for_each(|line| line.spell(&mut spelling));
+    for line in lines {
+        let gap = [b' ', b':', b'-'].into_iter().find(|gap| line.is_grouped && line.text.contains(gap));
+        line.text.split(|&c| Some(c) == gap).for_each(|group| spelling.push(group));
+    }
     spelling
 }
 
 fn candidate(lines: &[Token<'_>]) -> Candidate {
-    Candidate::new(
-        lines[0].line,
-        lines[0].rank,
-        lines[0].label,
-        &spelling(lines),
-    )
+    let (head, spelling) = (&lines[0], spelling(lines));
+    let rank = match lines {
+        [only] if only.is_scrap => Rank::Word,
+        [only] => only.rank,
+        _ => head.rank.max(Rank::of(&spelling)),
+    };
+    Candidate::new(head.line, rank, head.label, &spelling)
 }
 
-/// How many of the first tokens could be one key, and how likely that is.
-fn first_block(tokens: &[Token<'_>]) -> (usize, Shape) {
+/// How many of the first tokens could be one key, and how likely that is. The `widest` token of
+/// the text shows that none was wrapped before its column.
+fn first_block(tokens: &[Token<'_>], widest: usize) -> (usize, Shape) {
+    let head = &tokens[0];
+    let at_width = WIDTHS.contains(&head.end);
+    let may_end_in_scrap = at_width || head.end >= widest;
     // Lines that add up to a usual key are one, unless a longer key ends within sight.
     let near = &tokens[..tokens.len().min(64)];
-    let near_full = full_lines(near);
-    if !(near_full > 1 && is_closed(&near[..near_full]))
-        && let Some(len) = usual_key(near)
-    {
+    let full = &near[..full_lines(near, may_end_in_scrap)];
+    if let Some(len) = usual_key(near, may_end_in_scrap).filter(|&len| len >= full.len() || !is_closed(full)) {
         return (len, Shape::One);
     }
-    let lines = &tokens[..full_lines(tokens)];
-    let (head, tail) = (&lines[0], &lines[lines.len() - 1]);
-    let at_width = WIDTHS.contains(&head.end);
+    let lines = &tokens[..full_lines(tokens, may_end_in_scrap)];
+    let tail = &lines[lines.len() - 1];
     // A Kubernetes Secret's hex key has 88 characters.
-    let is_whole =
-        is_usual(&spelling(&lines[..1])) || [44, 66, 88].contains(&undecorated(head.text).len());
+    let is_whole = [44, 66, 88].contains(&undecorated(&spelling(&lines[..1])).len());
     let is_note = match tail.text.len() {
         0..3 => lines.len() == 2 && !tail.text.ends_with(b"="),
         len if is_hex(tail.text) && is_hex(head.text) => is_digest_len(len) && len > 8,
-        len => !tail.is_grouped && (tail.rank == Rank::Word || tail.rank == Rank::Name && len >= 6),
+        len => tail.rank == Rank::Word || tail.rank == Rank::Name && len >= 6,
     };
     let shape = match is_closed(lines) {
         _ if lines.len() == 1 || is_usual(&spelling(lines)) => Shape::One,
@@ -119,52 +132,43 @@ fn first_block(tokens: &[Token<'_>]) -> (usize, Shape) {
 }
 
 /// How many of the first tokens fill their rows to one column, with the shorter one below them.
-fn full_lines(tokens: &[Token<'_>]) -> usize {
+fn full_lines(tokens: &[Token<'_>], may_end_in_scrap: bool) -> usize {
     let [head, second, ..] = tokens else { return 1 };
+    let at_width = WIDTHS.contains(&head.end);
     // Mail may put a blank line after each that it wraps.
-    let spacing = (second.row - head.row).min(1 + usize::from(WIDTHS.contains(&head.end)));
+    let spacing = (second.row - head.row).min(1 + usize::from(at_width));
     let continues = |pair: &&[Token<'_>]| {
         let (above, below) = (&pair[0], &pair[1]);
-        above.end == head.end
-            && below.end <= head.end
-            && below.row <= above.row + spacing
-            && follows(above, below)
+        let is_piece = match below.is_bare {
+            true => (!below.is_scrap || may_end_in_scrap) && (at_width || !is_usual(below.text)),
+            false => below.rank >= Rank::Random && below.text.len() != above.text.len(),
+        };
+        above.end == head.end && below.end <= head.end && below.row <= above.row + spacing && is_piece && follows(above, below)
     };
-    match head.rank {
-        Rank::Sure => 1 + tokens.windows(2).take_while(continues).count(),
-        _ => 1,
-    }
+    // The start of a key may be short where other text stands before it.
+    let is_head = head.rank == Rank::Sure || head.rank == Rank::Random && head.ends_row && head.end > 30;
+    1 + tokens.windows(2).take_while(|pair| is_head && continues(pair)).count()
 }
 
 /// How many of the first tokens make a usual key, however they are broken.
-fn usual_key(tokens: &[Token<'_>]) -> Option<usize> {
+fn usual_key(tokens: &[Token<'_>], may_end_in_scrap: bool) -> Option<usize> {
     let continues = |pair: &&[Token<'_>]| {
-        pair[1].row == pair[0].row + 1
-            && pair[0].rank >= Rank::Random
-            && pair[1].rank >= Rank::Random
-            && follows(&pair[0], &pair[1])
+        let (above, below) = (&pair[0], &pair[1]);
+        let are_random = above.rank.min(below.rank) >= Rank::Random;
+        let is_hard_wrapped = may_end_in_scrap && above.ends_row && above.end > 30 && below.end < above.end;
+        below.row == above.row + 1 && below.text.len() < 100 && (are_random || is_hard_wrapped) && follows(above, below)
     };
     let most = 1 + tokens.windows(2).take(7).take_while(continues).count();
-    let is_short = |len: &usize| tokens[len - 1].text.len() < 100;
-    (2..=most)
-        .take_while(is_short)
-        .find(|&len| is_usual(&spelling(&tokens[..len])))
+    let is_key = |key: &[u8]| is_usual(key) && Rank::of(key) == Rank::Sure;
+    (2..=most).find(|&len| is_key(&spelling(&tokens[..len])))
 }
 
 /// Whether the characters of `below` can go on from those of `above`: not after padding, and not
 /// from hex to base64 or back, as from a checksum to its key.
 fn follows(above: &Token<'_>, below: &Token<'_>) -> bool {
-    let others = |token: &Token<'_>| {
-        token
-            .text
-            .iter()
-            .filter(|c| c.is_ascii_alphabetic() && !c.is_ascii_hexdigit())
-            .count()
-    };
-    let differs = |hex: &Token<'_>, other: &Token<'_>| {
-        hex.text.len() >= 24 && others(hex) == 0 && others(other) > 1
-    };
-    below.may_continue
+    let others = |token: &Token<'_>| token.text.iter().filter(|c| c.is_ascii_alphabetic() && !c.is_ascii_hexdigit()).count();
+    let differs = |hex: &Token<'_>, other: &Token<'_>| hex.text.len() >= 24 && others(hex) == 0 && others(other) > 1;
+    (below.is_bare || above.ends_row && below.starts_row)
         && (!above.text.ends_with(b"=") || below.text == b"=")
         && !differs(above, below)
         && !differs(below, above)
@@ -174,9 +178,5 @@ fn follows(above: &Token<'_>, below: &Token<'_>) -> bool {
 fn is_closed(lines: &[Token<'_>]) -> bool {
     let (head, tail) = (&lines[0], &lines[lines.len() - 1]);
     // A full line under a label is too long to be another key.
-    let is_labelled =
-        head.label == Label::Key || head.label == Label::Other && WIDTHS.contains(&head.end);
-    tail.end < head.end
-        || tail.text.ends_with(b"=")
-        || is_labelled && tail.text.len() > head.text.len()
+    tail.end < head.end || tail.text.ends_with(b"=") || head.label == Label::Key && tail.text.len() > head.text.len()
 }
