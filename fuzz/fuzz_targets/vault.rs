@@ -1,19 +1,21 @@
-//! Vault keys: any text, and true keys of which some are mistyped. A secret that is called verified
+//! Vault keys: any text, and true keys in layers of storage, some of them mistyped. A secret that is called verified
 //! must be the right one while a quorum and half of the spare keys are right.
 
 #![no_main]
 
+use base64ct::{Base64, Encoding};
 use shamir_mod_fuzz::{
     Result, Unstructured, noise, reading::run, rewind_entropy, several, take, text_seeds,
     write_seeds,
 };
-use share_set::foreign::{Format, Shares, VaultReader, gfshare_point, split_vault};
+use share_set::foreign::{Format, Shares, VaultReader, gfshare_point, recognize, split_vault};
 
 libfuzzer_sys::fuzz_target!(init: write_seeds(seeds()), |data: &[u8]| {
     rewind_entropy();
     match data {
         [0, text @ ..] => {
             assert_ne!(gfshare_point(text), Some(0));
+            recognize(text);
             combine(text, None);
         }
         [1, threshold, text @ ..] => drop(combine(text, Some((*threshold).into()))),
@@ -25,7 +27,7 @@ libfuzzer_sys::fuzz_target!(init: write_seeds(seeds()), |data: &[u8]| {
 fn combine(text: &[u8], threshold: Option<usize>) -> Option<(Vec<u8>, bool)> {
     let mut reader = VaultReader::new();
     reader.read(text).ok()?;
-    let found = reader.finish().ok()?;
+    let found = reader.finish_with(threshold).ok()?;
     assert!(
         found
             .keys
@@ -68,6 +70,15 @@ fn mistype(input: &mut Unstructured<'_>) -> Result<()> {
         let label = format!("Unseal Key {number}: ");
         text.extend([if labelled { label.as_bytes() } else { b"" }, key, b"\n"].concat());
     }
+    // A few bytes cannot be told from text, so only longer keys are found inside base64.
+    for _ in 0..input.int_in_range(0..=3)? {
+        text = match secret.len() >= 32 && input.arbitrary()? {
+            true => format!("data:\n  init: {}\n", base64(&text)).into(),
+            false => format!("{{\"value\": {:?}}}", String::from_utf8(text).unwrap()).into(),
+        };
+    }
+    // At a threshold of 1, keys may be copies of one whole key, and copies count once.
+    let is_whole = threshold == 1 && [15, 23, 31, 32].contains(&secret.len()) && !wrong.is_empty();
     match combine(&text, Some(threshold)) {
         Some((found, verified)) => {
             assert!(
@@ -77,12 +88,16 @@ fn mistype(input: &mut Unstructured<'_>) -> Result<()> {
         }
         // A key of a few bytes, alone on a line, cannot always be told from a word.
         None => assert!(
-            secret.len() < 16,
+            secret.len() < 16 || is_whole,
             "no secret at threshold {threshold} from\n{}",
             text.escape_ascii()
         ),
     }
     Ok(())
+}
+
+fn base64(bytes: &[u8]) -> String {
+    Base64::encode_string(bytes)
 }
 
 fn seeds() -> Vec<Vec<u8>> {
@@ -101,6 +116,18 @@ fn seeds() -> Vec<Vec<u8>> {
              \"unseal_threshold\": 2,\n \"recovery_keys_b64\": [],\n \"root_token\": \"s.\\u0041\"\n}}"
         ),
         format!("unseal_keys_b64:\n- {a}\n- '{b}'\nunseal_threshold: 2\n"),
+        format!(
+            "data:\n  unseal-0: {}\n  unseal-1: {}\n",
+            base64(a.as_bytes()),
+            base64(b.as_bytes())
+        ),
+        format!(
+            "{{\"value\": \"Key 1: {a}\\nKey 2: {b}%2B&#43;\\u001b[0m\"}}\nsha256: {hex}\n{hex}  a.txt\n"
+        ),
+        format!(
+            "-----BEGIN PGP MESSAGE-----\n{a}\n-----END PGP MESSAGE-----\n1-{hex}\nwcBMA{a}{b}{c}{a}\n"
+        ),
+        format!("{hex}\n{hex}\n\n{hex}\n{hex}\n\nAbCd 12eF g3H4 i5J6 k7L8\nm9N0 p1\n"),
         format!("My key is\n> {}\n> {}\n", &a[..30], &a[30..]),
     ];
     let mut seeds = text_seeds(&texts);

@@ -27,7 +27,17 @@ pub(super) fn are_whole(keys: &[&[u8]]) -> bool {
 /// Whether `keys`, which have one length, could be whole as well as end in an x.
 pub(super) fn could_be_either(keys: &[&[u8]]) -> bool {
     let numbered = keys.iter().find(|key| ends_in_x(key));
-    numbered.is_some_and(|key| AES_LENS.contains(&key.len()) && !differ_in_x(key, keys))
+    is_odd(keys)
+        || numbered.is_some_and(|key| AES_LENS.contains(&key.len()) && !differ_in_x(key, keys))
+}
+
+/// Whether `keys` are copies of one, which has neither a whole key's length nor a likely x.
+pub(super) fn is_odd(keys: &[&[u8]]) -> bool {
+    keys.first().is_some_and(|key| {
+        !AES_LENS.contains(&key.len())
+            && !ends_in_x(key)
+            && keys.iter().all(|other| same(other, key))
+    })
 }
 
 /// Whether one of `others` is `key` with another last byte, which shows that byte to be an x.

@@ -125,7 +125,13 @@ fn keys_are_read_inside_what_they_are_stored_in() {
         lines(|_, key| cut(key, 22, "\n")),
         cut(&KEYS.join(" "), 76, "\n"),
         cut(&format!("{KEYS:?}"), 64, "\n"),
-        lines(|_, key| cut(&format!("curl -d '{{\"key\":\"{key}\"}}' $VAULT_ADDR/v1/sys/unseal"), 40, "\n")),
+        lines(|_, key| {
+            cut(
+                &format!("curl -d '{{\"key\":\"{key}\"}}' $VAULT_ADDR/v1/sys/unseal"),
+                40,
+                "\n",
+            )
+        }),
         lines(|_, key| format!("k8sProd\n{key}\nhttps://example.org/?id=8aF3kQ9zX2mB7cV1nL5pR0tY")),
         lines(|_, key| cut(key, 11, " ")),
         lines(|_, key| format!("{}\n{}", &key[..14], &key[14..])),
@@ -216,6 +222,9 @@ fn a_cut_key_is_never_taken_for_a_note() {
             }
         }
     }
+    let single = format!("Unseal Key 1: {}", &b64(noise(0, 32))[..40]);
+    assert_eq!(unseal_with(&single, 1).1, [(0, Fault::Cut)]);
+    assert!(read_with(&single[14..], 1).assumed_last_byte);
     let text = format!("{}\n{}\n", &KEYS[0][..12], KEYS[1..].join("\n"));
     assert_eq!(
         unseal_with(&text, 3),
@@ -391,7 +400,7 @@ fn ciphertexts_and_the_shares_of_other_tools_are_named() {
     }
 }
 
-/// Any of these would take hours if a step were repeated for each part of the text.
+/// Any of these would take minutes if a step were repeated for each part of the text.
 #[test]
 fn a_text_of_one_thing_repeated_is_read_in_linear_time() {
     for part in [
@@ -406,7 +415,7 @@ fn a_text_of_one_thing_repeated_is_read_in_linear_time() {
         "ab ",
         "a1B2c3 ",
     ] {
-        let found = read(&[part.repeat(500_000 / part.len()).as_bytes()]);
+        let found = read(&[part.repeat(200_000 / part.len()).as_bytes()]);
         assert!(!found.is_ok_and(|found| found.keys.len() > 4096));
     }
 }

@@ -249,7 +249,10 @@ fn is_name(token: &[u8]) -> bool {
             b'A'..=b'Z' | b'a'..=b'z' => run(u8::is_ascii_lowercase),
             _ => 1,
         };
-        let vowels = rest[..len].iter().filter(|c| b"aeiouyAEIOUY".contains(c)).count();
+        let vowels = rest[..len]
+            .iter()
+            .filter(|c| b"aeiouyAEIOU".contains(c))
+            .count();
         let is_plain = match first {
             b'0'..=b'9' => len >= 2,
             b'-' | b'_' | b'.' => true,

@@ -115,11 +115,21 @@ fn proposed<'a>(candidates: impl Iterator<Item = &'a Candidate>) -> Vec<usize> {
     let (mut votes, mut surest) = (BTreeMap::<(Rank, usize), usize>::new(), Rank::Word);
     for candidate in candidates {
         // Tiny keys are some of each.
-        let rank = if candidate.rank == Rank::Random { Rank::Name } else { candidate.rank };
-        candidate.readings.iter().for_each(|bytes| *votes.entry((rank, bytes.len())).or_default() += 1);
+        let rank = if candidate.rank == Rank::Random {
+            Rank::Name
+        } else {
+            candidate.rank
+        };
+        candidate
+            .readings
+            .iter()
+            .for_each(|bytes| *votes.entry((rank, bytes.len())).or_default() += 1);
         surest = surest.max(rank);
     }
-    let mut lens: Vec<_> = votes.into_iter().filter(|&((rank, _), _)| rank == surest).collect();
+    let mut lens: Vec<_> = votes
+        .into_iter()
+        .filter(|&((rank, _), _)| rank == surest)
+        .collect();
     lens.sort_by_key(|&((_, len), votes)| (Reverse(votes), len != USUAL_LEN));
     lens.into_iter()
         .take(TRIED)
@@ -169,6 +179,13 @@ impl<'a> Reading<'a> {
             None => is_text(bytes) && !is_single,
         };
         let has_keys = !keys.iter().all(is_no_share);
+        // Only this program writes such a key at a threshold of 1, and then as bare base64.
+        let values: Vec<&[u8]> = keys.iter().map(|&(_, bytes)| bytes).collect();
+        let is_cut = threshold == Some(1)
+            && single::is_odd(&values)
+            && keys
+                .iter()
+                .all(|(key, _)| key.label != Label::None || key.is_hex);
 
         let is_digest = |candidate: &Candidate| {
             candidate.is_hex && is_digest_len(candidate.len) && candidate.of_len(len).is_none()
@@ -193,7 +210,11 @@ impl<'a> Reading<'a> {
 
         let verdict = |candidate: &'a Candidate| {
             if let Some(bytes) = candidate.of_len(len).filter(|_| has_keys) {
-                return Some(Verdict::Key(bytes));
+                return Some(if is_cut {
+                    Verdict::Faulty(Fault::Cut)
+                } else {
+                    Verdict::Key(bytes)
+                });
             }
             let mut readings = candidate.readings.iter();
             if let Some(kind) = candidate

@@ -96,7 +96,9 @@ impl<'t> Scanner<'_, 't> {
         for (label, value) in [(&[][..], trim(content)), (label, trim(value))] {
             self.groups = group_size(value, above);
             let mut halves = value.split(|&c| is_separator(c));
-            let is_marked = names_a_key(label) && halves.clone().count() == 2 && halves.all(|half| is_long_key(half) && !is_usual(half));
+            let is_marked = names_a_key(label)
+                && halves.clone().count() == 2
+                && halves.all(|half| is_long_key(half) && !is_usual(half));
             if self.groups.is_some() || (is_marked && !value.contains(&b' ')) {
                 return self.push(row, label, value, Standing::Alone);
             }
@@ -110,11 +112,16 @@ impl<'t> Scanner<'_, 't> {
                 let standing = match Rank::of(word) {
                     _ if alone => Standing::Alone,
                     Rank::Sure => Standing::Among,
-                    Rank::Random if is_row_of_keys || index == 0 && names_a_key(label) => Standing::Among,
+                    Rank::Random if is_row_of_keys || index == 0 && names_a_key(label) => {
+                        Standing::Among
+                    }
                     _ if word.len() >= LONG && has_both_cases(word) => Standing::Among,
                     _ => Standing::Scrap,
                 };
-                if !rules_out(before, word) && !is_in_url(row, word) && !is_sum_of_a_file(content, word) {
+                if !rules_out(before, word)
+                    && !is_in_url(row, word)
+                    && !is_sum_of_a_file(content, word)
+                {
                     self.push(row, label, word, standing)?;
                 }
                 before = if word.len() < LONG { word } else { b"" };
@@ -123,17 +130,39 @@ impl<'t> Scanner<'_, 't> {
         Ok(())
     }
 
-    fn push(&mut self, row: &[u8], label: &[u8], text: &'t [u8], standing: Standing) -> Result<(), TextError> {
-        let (start, is_grouped, alone) = (offset(row, text), self.groups.is_some(), standing == Standing::Alone);
-        let (starts_row, ends_row) = (start <= 4 && row[..start].iter().all(|c| b" >".contains(c)), start + text.len() == row.len());
-        let is_scrap = standing == Standing::Scrap || text.len() < 3 && !(alone && names_a_key(label));
+    fn push(
+        &mut self,
+        row: &[u8],
+        label: &[u8],
+        text: &'t [u8],
+        standing: Standing,
+    ) -> Result<(), TextError> {
+        let (start, is_grouped, alone) = (
+            offset(row, text),
+            self.groups.is_some(),
+            standing == Standing::Alone,
+        );
+        let (starts_row, ends_row) = (
+            start <= 4 && row[..start].iter().all(|c| b" >".contains(c)),
+            start + text.len() == row.len(),
+        );
+        let is_scrap =
+            standing == Standing::Scrap || text.len() < 3 && !(alone && names_a_key(label));
         // Of scraps, only one at the end of a long row may start a key, and one below may end it.
-        let is_below = self.tokens.last().is_some_and(|above| self.row <= above.row + 2 && above.ends_row | alone);
-        if is_scrap && !(ends_row && row.len() > 30 || is_below && (starts_row || alone)) || rules_out(label, text) {
+        let is_below = self
+            .tokens
+            .last()
+            .is_some_and(|above| self.row <= above.row + 2 && above.ends_row | alone);
+        if is_scrap && !(ends_row && row.len() > 30 || is_below && (starts_row || alone))
+            || rules_out(label, text)
+        {
             return Ok(());
         }
         if text.len() >= LONG && !is_grouped && is_ssss(text) {
-            return self.listing.keep(Block::single(Candidate::unreadable(self.line, Unreadable::Ssss)));
+            return self.listing.keep(Block::single(Candidate::unreadable(
+                self.line,
+                Unreadable::Ssss,
+            )));
         }
         let is_named = names_a_key(label) && !is_scrap && (alone || Rank::of(text) >= Rank::Random);
         if !(is_grouped || is_key_like(text) || is_named && alone && text.len() >= LONG) {
@@ -254,7 +283,9 @@ fn has_both_cases(token: &[u8]) -> bool {
 /// Whether a token is a key, or a long one with a wrong character or two. Vault's access tokens
 /// are not, nor are names with dashes.
 fn is_key_like(token: &[u8]) -> bool {
-    let is_url_safe = Rank::of(token) >= Rank::Random && has_both_cases(token) && !token.iter().any(|c| b"+/".contains(c));
+    let is_url_safe = Rank::of(token) >= Rank::Random
+        && has_both_cases(token)
+        && !token.iter().any(|c| b"+/".contains(c));
     let is_stranger = |c: &&u8| !(is_base64(**c) || is_url_safe && b"-_".contains(c));
     let strangers = undecorated(token).iter().filter(is_stranger).count();
     let is_access_token = token.iter().take(4).any(|&c| c == b'.') && token[0].is_ascii_lowercase();
@@ -288,7 +319,9 @@ fn rules_out(label: &[u8], token: &[u8]) -> bool {
 fn is_in_url(row: &[u8], token: &[u8]) -> bool {
     let end = offset(row, token) + token.len().min(2);
     let mut before = row[end.saturating_sub(300)..end].rsplit(|&c| c != b':' && is_separator(c));
-    before.next().is_some_and(|word| mentions(word, "http://") || mentions(word, "https://"))
+    before
+        .next()
+        .is_some_and(|word| mentions(word, "http://") || mentions(word, "https://"))
 }
 
 /// Whether a token starts a row as `sha256sum` prints them, of a file or of standard input.
@@ -316,20 +349,36 @@ fn names_a_key(label: &[u8]) -> bool {
 /// The size of the groups that a text is written in: four or more of one size, of which the last
 /// may be shorter. Fewer do if they make a usual key, or go on from the row `above`.
 fn group_size(text: &[u8], above: Option<usize>) -> Option<usize> {
-    let gap = [b' ', b':', b'-'].into_iter().find(|gap| text.contains(gap))?;
+    let gap = [b' ', b':', b'-']
+        .into_iter()
+        .find(|gap| text.contains(gap))?;
     let groups = || text.split(move |&c| c == gap);
     let (count, size) = (groups().count(), groups().take(3).map(<[u8]>::len).max()?);
     let size = above.filter(|&above| size <= above).unwrap_or(size);
     // A slip of the hand must not hide a key.
-    let strangers = text.iter().filter(|&&c| c != gap && !is_base64(c) && !b"-_".contains(&c));
-    let misfits = groups().enumerate().filter(|(at, group)| group.len() > size || group.len() < size && at + 1 < count);
-    let slips = misfits.count() + strangers.map(|&c| if is_separator(c) { 3 } else { 1 }).sum::<usize>();
+    let strangers = text
+        .iter()
+        .filter(|&&c| c != gap && !is_base64(c) && !b"-_".contains(&c));
+    let misfits = groups()
+        .enumerate()
+        .filter(|(at, group)| group.len() > size || group.len() < size && at + 1 < count);
+    let slips = misfits.count()
+        + strangers
+            .map(|&c| if is_separator(c) { 3 } else { 1 })
+            .sum::<usize>();
     let characters = text.len() + 1 - count;
     let is_enough = match slips {
-        _ if above == Some(size) && slips <= 1 && groups().skip(1).all(|group| group.len() <= size) => true,
+        _ if above == Some(size)
+            && slips <= 1
+            && groups().skip(1).all(|group| group.len() <= size) =>
+        {
+            true
+        }
         0 if characters == if is_hex(groups().next()?) { 66 } else { 44 } => 2 * size <= characters,
         0 => size <= 16 && count >= 4 && text.len() >= LONG,
-        1 | 2 => size <= 16 && count >= 4 * slips && characters >= 40 && Rank::of(text) > Rank::Word,
+        1 | 2 => {
+            size <= 16 && count >= 4 * slips && characters >= 40 && Rank::of(text) > Rank::Word
+        }
         _ => false,
     };
     (size >= 2 && is_enough).then_some(size)

@@ -35,7 +35,11 @@ pub(super) fn list(
     depth: usize,
     listing: &mut Listing,
 ) -> Result<(), TextError> {
-    let widest = tokens.iter().filter(|token| token.rank == Rank::Sure).map(|token| token.end).max();
+    let widest = tokens
+        .iter()
+        .filter(|token| token.rank == Rank::Sure)
+        .map(|token| token.end)
+        .max();
     while !tokens.is_empty() {
         let (len, shape) = first_block(tokens, widest.unwrap_or(0));
         let lines;
@@ -82,8 +86,12 @@ pub(super) fn list(
 fn spelling(lines: &[Token<'_>]) -> Wiped {
     let mut spelling = Wiped::default();
     for line in lines {
-        let gap = [b' ', b':', b'-'].into_iter().find(|gap| line.is_grouped && line.text.contains(gap));
-        line.text.split(|&c| Some(c) == gap).for_each(|group| spelling.push(group));
+        let gap = [b' ', b':', b'-']
+            .into_iter()
+            .find(|gap| line.is_grouped && line.text.contains(gap));
+        line.text
+            .split(|&c| Some(c) == gap)
+            .for_each(|group| spelling.push(group));
     }
     spelling
 }
@@ -107,7 +115,9 @@ fn first_block(tokens: &[Token<'_>], widest: usize) -> (usize, Shape) {
     // Lines that add up to a usual key are one, unless a longer key ends within sight.
     let near = &tokens[..tokens.len().min(64)];
     let full = &near[..full_lines(near, may_end_in_scrap)];
-    if let Some(len) = usual_key(near, may_end_in_scrap).filter(|&len| len >= full.len() || !is_closed(full)) {
+    if let Some(len) =
+        usual_key(near, may_end_in_scrap).filter(|&len| len >= full.len() || !is_closed(full))
+    {
         return (len, Shape::One);
     }
     let lines = &tokens[..full_lines(tokens, may_end_in_scrap)];
@@ -122,6 +132,7 @@ fn first_block(tokens: &[Token<'_>], widest: usize) -> (usize, Shape) {
     let shape = match is_closed(lines) {
         _ if lines.len() == 1 || is_usual(&spelling(lines)) => Shape::One,
         _ if is_whole => Shape::List,
+        true if tail.is_scrap && !tail.is_bare && tail.rank < Rank::Random => Shape::OneIfRepeated,
         true if at_width => Shape::One,
         true if is_note => Shape::Doubtful,
         true if lines.len() == 2 || head.end <= 32 || head.label == Label::Key => Shape::One,
@@ -141,13 +152,22 @@ fn full_lines(tokens: &[Token<'_>], may_end_in_scrap: bool) -> usize {
         let (above, below) = (&pair[0], &pair[1]);
         let is_piece = match below.is_bare {
             true => (!below.is_scrap || may_end_in_scrap) && (at_width || !is_usual(below.text)),
-            false => below.rank >= Rank::Random && below.text.len() != above.text.len(),
+            false if below.rank >= Rank::Random => below.text.len() != above.text.len(),
+            false => at_width && (below.rank == Rank::Name || is_hex(below.text)),
         };
-        above.end == head.end && below.end <= head.end && below.row <= above.row + spacing && is_piece && follows(above, below)
+        above.end == head.end
+            && below.end <= head.end
+            && below.row <= above.row + spacing
+            && is_piece
+            && follows(above, below)
     };
     // The start of a key may be short where other text stands before it.
-    let is_head = head.rank == Rank::Sure || head.rank == Rank::Random && head.ends_row && head.end > 30;
-    1 + tokens.windows(2).take_while(|pair| is_head && continues(pair)).count()
+    let is_head =
+        head.rank == Rank::Sure || head.rank == Rank::Random && head.ends_row && head.end > 30;
+    1 + tokens
+        .windows(2)
+        .take_while(|pair| is_head && continues(pair))
+        .count()
 }
 
 /// How many of the first tokens make a usual key, however they are broken.
@@ -155,8 +175,12 @@ fn usual_key(tokens: &[Token<'_>], may_end_in_scrap: bool) -> Option<usize> {
     let continues = |pair: &&[Token<'_>]| {
         let (above, below) = (&pair[0], &pair[1]);
         let are_random = above.rank.min(below.rank) >= Rank::Random;
-        let is_hard_wrapped = may_end_in_scrap && above.ends_row && above.end > 30 && below.end < above.end;
-        below.row == above.row + 1 && below.text.len() < 100 && (are_random || is_hard_wrapped) && follows(above, below)
+        let is_hard_wrapped =
+            may_end_in_scrap && above.ends_row && above.end > 30 && below.end < above.end;
+        below.row == above.row + 1
+            && below.text.len() < 100
+            && (are_random || is_hard_wrapped)
+            && follows(above, below)
     };
     let most = 1 + tokens.windows(2).take(7).take_while(continues).count();
     let is_key = |key: &[u8]| is_usual(key) && Rank::of(key) == Rank::Sure;
@@ -166,8 +190,16 @@ fn usual_key(tokens: &[Token<'_>], may_end_in_scrap: bool) -> Option<usize> {
 /// Whether the characters of `below` can go on from those of `above`: not after padding, and not
 /// from hex to base64 or back, as from a checksum to its key.
 fn follows(above: &Token<'_>, below: &Token<'_>) -> bool {
-    let others = |token: &Token<'_>| token.text.iter().filter(|c| c.is_ascii_alphabetic() && !c.is_ascii_hexdigit()).count();
-    let differs = |hex: &Token<'_>, other: &Token<'_>| hex.text.len() >= 24 && others(hex) == 0 && others(other) > 1;
+    let others = |token: &Token<'_>| {
+        token
+            .text
+            .iter()
+            .filter(|c| c.is_ascii_alphabetic() && !c.is_ascii_hexdigit())
+            .count()
+    };
+    let differs = |hex: &Token<'_>, other: &Token<'_>| {
+        hex.text.len() >= 24 && others(hex) == 0 && others(other) > 1
+    };
     (below.is_bare || above.ends_row && below.starts_row)
         && (!above.text.ends_with(b"=") || below.text == b"=")
         && !differs(above, below)
@@ -178,5 +210,7 @@ fn follows(above: &Token<'_>, below: &Token<'_>) -> bool {
 fn is_closed(lines: &[Token<'_>]) -> bool {
     let (head, tail) = (&lines[0], &lines[lines.len() - 1]);
     // A full line under a label is too long to be another key.
-    tail.end < head.end || tail.text.ends_with(b"=") || head.label == Label::Key && tail.text.len() > head.text.len()
+    tail.end < head.end
+        || tail.text.ends_with(b"=")
+        || head.label == Label::Key && tail.text.len() > head.text.len()
 }
