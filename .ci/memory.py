@@ -12,6 +12,7 @@ import ctypes
 import hashlib
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -25,6 +26,7 @@ from pathlib import Path
 MODES = [
     *(f"--code {code}" for code in ("rs", "classic", "gevenodd", "grdp", "br")),
     *("--local-repair", "--sealed", "--short", "--short --sealed", "--spread"),
+    *("--armor", "--armor --short", "--armor --spread"),
     *("--format gfshare", "--format vault"),
 ]
 # A key; less than a chunk; and enough chunks for every worker.
@@ -130,8 +132,10 @@ def tool(*command: str, data: bytes) -> bytes:
 def needles_of(folder: str, mode: str, secret: bytes) -> Needles:
     """What must not outlive a command on a set, found by docs/format.md and checked against the secret."""
     files = {path.name: path.read_bytes() for path in sorted(Path(folder).iterdir())}
+    needles = {f"{folder}/{name}": data for name, data in files.items() if name != "k.public"}
+    armor = {name: re.search(rb"-----\n(.*)\n-----END", data, re.DOTALL) for name, data in files.items()}
+    files |= {name: base64.b64decode(block[1]) for name, block in armor.items() if block}
     public = files.pop("k.public", b"")
-    needles = {f"{folder}/{name}": data for name, data in files.items()}
     if "vault" in mode:
         for name, text in list(needles.items()):
             needles[f"{name} decoded"] = base64.b64decode(text)
@@ -152,7 +156,8 @@ def needles_of(folder: str, mode: str, secret: bytes) -> Needles:
         needles, shares = {}, [data[first + 32 * (2 + HOLDERS) :][:32] for data in files.values()]
     else:
         # Every record but the last has one length, which shows as the place of the second frame.
-        needles, shares = {}, []
+        # Armor starts with the header and a frame, and ends with its label.
+        needles, shares = {name: text[600:-80] for name, text in needles.items() if "--armor" in mode}, []
         for data in files.values():
             full = (len(secret) + (0 if is_sealed else 32)) // chunk
             step = data.index(data[start : start + 4], start + chunk) - start if full > 1 else len(data)
@@ -208,11 +213,13 @@ def check(binary: str, mode: str, size: int, piped: bool) -> Iterator[str]:
     yield from run(f"verify {reading} {given}")
     yield from run(f"combine {reading} {given.split()[0]} -o never", status=1)
     if not is_foreign and "--sealed" not in mode:
-        yield from run(f"repair {quorum} -o mended")
+        yield from run(f"repair {quorum} -o mended {'--armor' if '--armor' in mode else ''}")
     new = "--short" if is_foreign else mode
     reading = reading.replace(" -t", " --from-threshold")
     yield from run(f"reshare {reading} {given} -t 2 -n {HOLDERS} --name k -o new {new}", "new", new)
 
+    if "--short" in mode:
+        yield from run(f"sheets {given} -o sheets")
     if "vault" in mode:
         keys = [Path(name).read_text().strip() for name in names]
         init = json.dumps({"unseal_keys_b64": keys}, indent=1).replace("/", "\\/").replace("A", "\\u0041")
@@ -223,7 +230,7 @@ def check(binary: str, mode: str, size: int, piped: bool) -> Iterator[str]:
     elif "--short" not in mode and size > 32:
         # Damage takes the slow paths.
         damaged = bytearray(Path(names[0]).read_bytes())
-        damaged[-20] ^= 1
+        damaged[-60] ^= 1
         Path(names[0]).write_bytes(damaged)
         yield from run(f"combine {mode + ' -t 2' if is_foreign else ''} {given} -o >again", status=int(is_foreign))
 

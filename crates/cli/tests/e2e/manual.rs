@@ -57,6 +57,15 @@ fn the_page_on_text_works() {
 }
 
 #[test]
+fn the_page_on_other_tools_works() {
+    let dir = run_blocks("../../docs/foreign.md");
+    assert_eq!(
+        [dir.read("unseal.key"), dir.read("wallet-again")],
+        [dir.read("key"), dir.read("key")]
+    );
+}
+
+#[test]
 fn the_readme_works() {
     let dir = run_blocks("README.md");
     assert_eq!(dir.read("keys-again.tar"), dir.read("key"));
