@@ -17,7 +17,7 @@ pub use format::names::{Fingerprint, Piece, SetId};
 pub use format::params::MAX_HOLDERS;
 pub use io::run::Run;
 pub use read::inputs::{Input, Inputs};
-pub use read::printout::Printout;
+pub use read::lines::printout::Printout;
 pub use read::report::{Outcome, Problem, Report, Status};
 pub use read::unpack::part::{HeldFile, Part, UnpackError};
 pub use read::unpack::{MAX_JOINED_LEN, Unpacker};

@@ -148,7 +148,9 @@ impl SetInfo {
         let last = track
             .shape
             .length_bound((batches % batch) as usize / track.columns);
-        (batches / batch * self.chunk_size() as u64 + last as u64)
+        (batches / batch)
+            .saturating_mul(self.chunk_size() as u64)
+            .saturating_add(last as u64)
             .saturating_sub(self.seed_len() as u64)
     }
 

@@ -10,9 +10,9 @@ use crate::format::info::SetInfo;
 use crate::format::names::Piece;
 use crate::format::record::{Health, Track};
 use crate::io::workers::{Halt, Ticket, lock};
-use crate::read::cursor::Passage;
+use crate::read::find::cursor::Passage;
+use crate::read::find::overlap::Overlap;
 use crate::read::group::Member;
-use crate::read::overlap::Overlap;
 use crate::read::report::{Problem, Report};
 
 /// The files of a set, being read. File i has gate i.

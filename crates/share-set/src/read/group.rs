@@ -6,7 +6,7 @@ use crate::format::found::Found;
 use crate::format::info::SetInfo;
 use crate::format::keys::KeyRecord;
 use crate::format::names::{Piece, SetId};
-use crate::read::cursor::Cursor;
+use crate::read::find::cursor::Cursor;
 use crate::read::report::{Problem, Report};
 use crate::text::line::ShareLine;
 

@@ -11,12 +11,12 @@ use crate::format::info::SetInfo;
 use crate::format::names::{Piece, SetId};
 use crate::io::stack::scrubbed;
 use crate::io::stream::Stream;
-use crate::read::cursor::Cursor;
+use crate::read::find::cursor::Cursor;
+use crate::read::find::identify::identify;
 use crate::read::group::{Group, Member};
-use crate::read::identify::identify;
+use crate::read::lines::typed::assemble;
 use crate::read::report::{Problem, Report};
 use crate::read::spelling::Journey;
-use crate::read::typed::assemble;
 use crate::text::line::ShareLine;
 use crate::text::line::typed::Typed;
 

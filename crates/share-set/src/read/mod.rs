@@ -3,22 +3,14 @@
 
 mod chunks;
 mod commands;
-mod cursor;
 mod decode;
-mod frames;
+mod find;
 mod group;
-mod identify;
 pub(crate) mod inputs;
 mod key_record;
-mod overlap;
-mod phase;
-mod pool;
-pub(crate) mod printout;
-mod probe;
+pub(crate) mod lines;
 mod recovery;
 pub(crate) mod report;
 mod salvage;
-mod search;
 mod spelling;
-mod typed;
 pub(crate) mod unpack;

@@ -22,6 +22,9 @@ fn each_file_is_a_third_of_the_secret_and_every_three_recover() {
         let set = Set::new(&options(3, 5), data(len));
         assert!(set.info.is_spread() && set.info.version() == 2 && !set.info.has_public_file());
         assert_eq!((set.files.len(), set.lines.len()), (5, 0));
+        let bound = |file_len| set.info.secret_len_bound(Piece::Share(1), file_len);
+        assert!((len..len + 3).contains(&(bound(set.files[0].1.len() as u64) as usize)));
+        assert!(bound(u64::MAX) > u64::MAX / 8);
         for (_, file) in &set.files {
             assert!(file.len() <= len / 3 * 101 / 100 + 2048);
             assert!(

@@ -14,7 +14,7 @@ use wiped::Wiped;
 use crate::error::Error;
 use crate::format::batch::Batch;
 use crate::io::workers::{Halt, Ticket, lock};
-use crate::read::cursor::{Cursor, Passage};
+use crate::read::find::cursor::{Cursor, Passage};
 
 pub(crate) struct Overlap<'a> {
     pub(crate) cursor: Mutex<Cursor<'a>>,

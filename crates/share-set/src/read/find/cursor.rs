@@ -5,7 +5,7 @@ use std::io;
 use crate::format::batch::Batch;
 use crate::format::record::Health;
 use crate::io::stream::Stream;
-use crate::read::search::Search;
+use crate::read::find::search::Search;
 
 /// A file, and where its next batch should start.
 pub(crate) struct Cursor<'a> {

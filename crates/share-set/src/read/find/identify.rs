@@ -9,8 +9,8 @@ use crate::format::names::{Fingerprint, Piece};
 use crate::format::params::MAGIC;
 use crate::format::record::Track;
 use crate::io::stream::Stream;
-use crate::read::frames::{REACH, Room};
-use crate::read::probe::{Guesser, Lead};
+use crate::read::find::frames::{REACH, Room};
+use crate::read::find::probe::{Guesser, Lead};
 use crate::read::report::{Problem, Report};
 
 /// How many places that start like a header are tried in one file.

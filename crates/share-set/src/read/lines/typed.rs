@@ -5,7 +5,7 @@ use std::io::Cursor;
 use crate::format::names::{Piece, SetId};
 use crate::io::stream::Stream;
 use crate::read::inputs::Inputs;
-use crate::read::pool::{Contribution, Pooled, pool};
+use crate::read::lines::pool::{Contribution, Pooled, pool};
 use crate::read::report::Problem;
 use crate::read::spelling::Journey;
 use crate::text::line::ShareLine;
@@ -14,7 +14,7 @@ use crate::text::line::typed::{Content, Typed};
 
 /// Takes the numbered lines out of `typed`, and adds each file that they make to `streams` as the
 /// first input that had a part in it.
-pub(super) fn assemble(
+pub(crate) fn assemble(
     typed: &mut Vec<(usize, Typed)>,
     streams: &mut Vec<Stream<'_>>,
     positions: &mut Vec<(usize, Journey)>,
@@ -57,7 +57,7 @@ impl Inputs<'_> {
         }
     }
 
-    pub(super) fn add_typed(&mut self, input: usize, typed: Typed) {
+    pub(crate) fn add_typed(&mut self, input: usize, typed: Typed) {
         if let (Content::Share(guess), Some(_)) = (&typed.content, &typed.error)
             && let Some(&group) = self.known.get(&SetId::from(*guess.set()))
         {
@@ -76,7 +76,7 @@ impl Inputs<'_> {
     }
 
     /// Reports on the inputs that had numbered lines, once every file has been identified.
-    pub(super) fn add_pooled(&mut self, pooled: Pooled) {
+    pub(crate) fn add_pooled(&mut self, pooled: Pooled) {
         let first = pooled.inputs[0].0;
         let made = self.reports[first].set;
         let tagged = || {

@@ -7,7 +7,7 @@
 
 use crate::format::record::{Digest, Track};
 use crate::io::stream::Stream;
-use crate::read::frames::{Frame, REACH, Room, next_frame_vartime};
+use crate::read::find::frames::{Frame, REACH, Room, next_frame_vartime};
 
 /// How many frames are kept after the last good record, and as many around the expected place.
 const KEPT: usize = 3;

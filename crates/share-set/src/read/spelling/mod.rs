@@ -1,13 +1,15 @@
 //! Seeing through the way in which one file is spelled: armor, base64, or after a transfer in text
 //! mode. A wrong guess gives bytes that no signature accepts, and nothing worse.
 
+mod phase;
+
 use std::io;
 
 use crate::format::params::MAGIC;
 use crate::io::filter::Filter;
 use crate::io::stream::Stream;
-use crate::read::phase::in_phase;
 use crate::read::report::{Problem, Report};
+use crate::read::spelling::phase::in_phase;
 use crate::text::armor::find::{Block, Blocks, MAGIC_REACH};
 use crate::text::armor::read::Unarmor;
 use crate::text::decode::Plain;

@@ -5,8 +5,8 @@ use crate::format::info::SetInfo;
 use crate::format::names::Piece;
 use crate::format::record::{Digest, Track};
 use crate::io::stream::Stream;
-use crate::read::frames::{REACH, Room, next_frame_vartime};
-use crate::read::search::digest_of;
+use crate::read::find::frames::{REACH, Room, next_frame_vartime};
+use crate::read::find::search::digest_of;
 
 /// How many frames are tried in a file, if records are long.
 const PROBED_FRAMES: usize = 8;
