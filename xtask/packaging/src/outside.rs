@@ -108,7 +108,10 @@ fn run_examples(sh: &Shell, all: &[Crate], dependency: &str, examples: &[&str]) 
         format!("{package}[dependencies]\n{dependency}"),
     )?;
     for example in examples {
-        sh.write_file("src/main.rs", example)?;
+        // As rustdoc does.
+        let wrapped = format!("fn main() {{\n{example}}}");
+        let has_main = example.contains("fn main");
+        sh.write_file("src/main.rs", if has_main { *example } else { &wrapped })?;
         cmd!(sh, "cargo run --quiet").quiet().run()?;
     }
 
