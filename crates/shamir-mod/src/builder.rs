@@ -35,6 +35,7 @@ pub struct Builder {
 }
 
 impl Builder {
+    #[inline]
     pub(crate) fn new(family: Family, threshold: usize, holders: usize) -> Self {
         Self {
             family,
@@ -108,6 +109,7 @@ impl Builder {
     ///
     /// Those of [`Scheme::new`], [`Error::Unsupported`] for an option that does not go with the family, and
     /// an error that names any value that makes no code.
+    #[inline]
     pub fn build(self) -> Result<Scheme, Error> {
         let Self {
             family,
@@ -152,6 +154,7 @@ impl Builder {
         Ok((holders + 1, holders + 1 - self.threshold))
     }
 
+    #[inline]
     fn field_code(&self) -> Result<ReedSolomon, Error> {
         // The secret takes one element. In `Rs` the locators are powers of α, so zero is not used either.
         let most = |field: Field| field.size() - if self.family == Family::Rs { 2 } else { 1 };

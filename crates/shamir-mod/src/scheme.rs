@@ -51,16 +51,19 @@ impl Scheme {
     ///
     /// [`Error::Threshold`] unless 1 ≤ t ≤ n, and [`Error::TooManyHolders`] past 65,534 for `Rs`, 65,535 for
     /// `Classic` and 8,190 for an array code.
+    #[inline]
     pub fn new(family: Family, threshold: usize, holders: usize) -> Result<Self, Error> {
         Self::builder(family, threshold, holders).build()
     }
 
     /// A scheme whose code parameters can be chosen. The defaults of the array codes may be retuned, so
     /// keep them with the shares, as [`stored`](crate::stored) and [`Public::to_bytes`](crate::Public::to_bytes) do.
+    #[inline]
     pub fn builder(family: Family, threshold: usize, holders: usize) -> Builder {
         Builder::new(family, threshold, holders)
     }
 
+    #[inline]
     pub(crate) fn over(family: Family, any: AnyCode, points: Vec<u16>) -> Self {
         let code = any.get();
         Self {

@@ -84,6 +84,7 @@ impl TryRng for Generator {
         next_word_via_fill(self)
     }
 
+    #[inline]
     fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
         self.0.draw(bytes);
         Ok(())

@@ -49,18 +49,19 @@ macro_rules! kernel {
             step: if STEP < 256 { 256 } else { STEP },
             expand,
             write,
-            // Optimised for speed, the loop keeps everything in registers.
-            scrub: zeroize_stack::<
-                {
-                    depth(if cfg!(debug_assertions) {
-                        1024 + 8 * STEP
-                    } else {
-                        512 + 2 * STEP
-                    })
-                },
-            >,
+            scrub: zeroize_stack::<{ kernel_depth(STEP) }>,
         }
     }};
+}
+
+/// The loop keeps everything in registers when optimised for speed. Optimised for size it spills
+/// under two steps, and unoptimised under eight.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+const fn kernel_depth(step: usize) -> usize {
+    match cfg!(debug_assertions) {
+        true => 1536 + 8 * step,
+        false => 512 + 2 * step,
+    }
 }
 
 pub(super) const FASTEST_FIRST: &[Path] = &[

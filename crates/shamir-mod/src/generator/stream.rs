@@ -4,8 +4,11 @@ use alloc::boxed::Box;
 
 use zeroize::Zeroize;
 
-use super::path::{MAX_STEP, Path};
+use super::path::{CHACHA_CRATE, MAX_STEP, Path};
 use crate::{Error, kernel::RoundKeys, memory::stack};
+
+/// Expanding a key spills it only when unoptimised.
+const KEYING_DEPTH: usize = if cfg!(debug_assertions) { 2048 } else { 256 };
 
 /// A key and a place in its keystream. It is keyed where it lies and has no padding, so that neither
 /// a move nor the allocation copies secret bytes between the stack and the heap.
@@ -20,19 +23,23 @@ pub(super) struct Stream {
 }
 
 impl Stream {
+    /// A constant is copied straight to the heap, where a literal would be built on the stack first.
+    const BLANK: Self = Self {
+        path: &CHACHA_CRATE,
+        keys: [[0; 16]; 15],
+        block: 0,
+        buffer: [0; MAX_STEP],
+        unread: 0,
+    };
+
     /// The start of the stream of the 32 bytes that `write_key` puts in place.
     pub(super) fn new(
         path: &'static Path,
         write_key: impl FnOnce(&mut [u8]) -> Result<(), Error>,
     ) -> Result<Box<Self>, Error> {
-        let mut stream = Box::new(Self {
-            path,
-            keys: [[0; 16]; 15],
-            block: 0,
-            buffer: [0; MAX_STEP],
-            unread: 0,
-        });
-        stack::scrubbing::<{ stack::depth(1024) }, _>(|| {
+        let mut stream = Box::new(Self::BLANK);
+        stream.path = path;
+        stack::scrubbing::<KEYING_DEPTH, _>(|| {
             write_key(stream.keys[..2].as_flattened_mut())?;
             (path.expand)(&mut stream.keys);
             Ok::<_, Error>(())
@@ -43,12 +50,11 @@ impl Stream {
     /// Overwrites `bytes` with the next of the keystream.
     #[inline]
     pub(super) fn draw(&mut self, bytes: &mut [u8]) {
-        let (buffered, rest) = bytes.split_at_mut(self.unread.min(bytes.len()));
-        self.take(buffered);
-        if !rest.is_empty() {
-            self.compute(rest);
-            (self.path.scrub)();
+        if bytes.len() <= self.unread {
+            return self.take(bytes);
         }
+        self.compute(bytes);
+        (self.path.scrub)();
     }
 
     #[inline]
@@ -57,9 +63,11 @@ impl Stream {
         self.unread -= bytes.len();
     }
 
-    /// Writes whole steps in place, and a last part of one through the buffer, which must be used up.
+    /// Uses up the buffer, writes whole steps in place, and a last part of one through the buffer.
     #[inline(never)]
     fn compute(&mut self, bytes: &mut [u8]) {
+        let (buffered, bytes) = bytes.split_at_mut(self.unread);
+        self.take(buffered);
         let Path { step, write, .. } = *self.path;
         let mut next = |steps: &mut [u8]| {
             write(&self.keys, self.block, steps);

@@ -10,6 +10,13 @@ use zeroize::Zeroize;
 pub(crate) trait Column {
     /// These bytes of it, to be overwritten.
     fn block(&mut self, range: Range<usize>) -> &mut [u8];
+
+    /// Writes the bytes that come next, which is from `start` on.
+    #[inline]
+    fn append(&mut self, start: usize, bytes: &[u8]) {
+        self.block(start..start + bytes.len())
+            .copy_from_slice(bytes);
+    }
 }
 
 impl Column for &mut [u8] {
@@ -49,6 +56,12 @@ impl Column for Fresh {
             self.0.resize(range.end, 0);
         }
         &mut self.0[range]
+    }
+
+    #[inline]
+    fn append(&mut self, start: usize, bytes: &[u8]) {
+        assert!(start == self.0.len() && bytes.len() <= self.0.capacity() - start);
+        self.0.extend_from_slice(bytes);
     }
 }
 

@@ -16,11 +16,11 @@ pub(crate) const fn depth(bytes: usize) -> usize {
 
 /// How deep dealing and recovery hold secret bytes, the kernels of the lower crates included. Most of
 /// that is vectors, which small machines lack along with the stack for them.
-const OPERATION: usize = depth(if cfg!(target_pointer_width = "64") {
-    8 << 10
-} else {
-    2 << 10
-});
+const OPERATION: usize = match (usize::BITS, cfg!(debug_assertions)) {
+    (64, true) => 16 << 10,
+    (64, false) => 12 << 10,
+    _ => depth(4 << 10),
+};
 
 /// Runs `work` in frames of its own, and then overwrites the `DEPTH` bytes where they began.
 #[inline]

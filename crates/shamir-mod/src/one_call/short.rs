@@ -4,7 +4,7 @@
 //! with nothing else, and so does the elimination that the paper uses for its array codes. Eight
 //! symbols share a word, and the exponents, which alone steer the loops, are public.
 
-use core::array;
+use core::{array, iter};
 
 use gf::{Element, Field};
 use rand_core::CryptoRng;
@@ -21,7 +21,9 @@ const MAX_WORK: usize = 400;
 /// The largest r that this allows, since r ≤ n.
 const MAX_CHECKS: usize = 7;
 const _: () = assert!((MAX_CHECKS + 1).pow(3) > MAX_WORK);
-const DEPTH: usize = stack::depth(2 << 10);
+/// The stack that each of the two takes.
+const DEAL_DEPTH: usize = stack::depth(768);
+const SOLVE_DEPTH: usize = stack::depth(2 << 10);
 
 const LANES: usize = 32;
 
@@ -44,12 +46,13 @@ impl Lanes {
         Self(array::from_fn(|i| u64::from_ne_bytes(words[i])))
     }
 
+    /// Writes the symbols from `start` on, to a column of `len`.
     #[inline]
-    fn store(self, column: &mut [u8], start: usize) {
-        let (room, words) = (&mut column[start..], self.0.map(u64::to_ne_bytes));
-        match room.first_chunk_mut::<LANES>() {
-            Some(whole) => whole.copy_from_slice(words.as_flattened()),
-            None => room.copy_from_slice(&words.as_flattened()[..room.len()]),
+    fn store(self, column: &mut impl Column, start: usize, len: usize) {
+        let words = self.0.map(u64::to_ne_bytes);
+        match len - start {
+            LANES.. => column.append(start, words.as_flattened()),
+            rest => column.append(start, &words.as_flattened()[..rest]),
         }
     }
 
@@ -84,8 +87,8 @@ impl Lanes {
 
 /// Σ_j α^(u·j)·D_j.
 #[inline]
-fn parity(columns: &[Lanes], u: usize) -> Lanes {
-    (columns.iter().rev()).fold(Lanes::ZERO, |sum, &column| sum.times_alpha(u).plus(column))
+fn parity(columns: impl DoubleEndedIterator<Item = Lanes>, u: usize) -> Lanes {
+    columns.rfold(Lanes::ZERO, |sum, column| sum.times_alpha(u).plus(column))
 }
 
 /// Whether columns of `len` bytes take this path.
@@ -105,21 +108,33 @@ pub(super) fn deal<R: CryptoRng + ?Sized, C: Column>(
     shares: &mut [C],
     public: &mut [C],
 ) {
-    let len = secret.len();
-    stack::scrubbing::<DEPTH, _>(|| {
-        (shares.iter_mut()).for_each(|share| rng.fill_bytes(share.block(0..len)));
-        let mut columns = [Lanes::ZERO; MAX_HOLDERS + 1];
-        let columns = &mut columns[..=shares.len()];
-        for start in (0..len).step_by(LANES) {
-            columns[0] = Lanes::load(secret, start);
-            for (column, share) in columns[1..].iter_mut().zip(&mut *shares) {
-                *column = Lanes::load(share.block(0..len), start);
-            }
-            for (u, column) in public.iter_mut().enumerate() {
-                parity(columns, u).store(column.block(0..len), start);
-            }
-        }
+    stack::scrubbing::<DEAL_DEPTH, _>(|| match secret.len() {
+        // Most secrets are keys of this length, and with it known no copy is a call.
+        LANES => deal_inline(&secret[..LANES], rng, shares, public),
+        _ => deal_inline(secret, rng, shares, public),
     });
+}
+
+#[inline(always)]
+fn deal_inline<R: CryptoRng + ?Sized, C: Column>(
+    secret: &[u8],
+    rng: &mut R,
+    shares: &mut [C],
+    public: &mut [C],
+) {
+    let (len, mut drawn) = (secret.len(), [0; MAX_LEN]);
+    for share in &mut *shares {
+        rng.fill_bytes(&mut drawn[..len]);
+        share.append(0, &drawn[..len]);
+    }
+    for start in (0..len).step_by(LANES) {
+        for (u, column) in public.iter_mut().enumerate() {
+            let shares = shares.iter_mut().map(|share| &*share.block(0..len));
+            let columns = iter::once(secret).chain(shares);
+            let columns = columns.map(|column| Lanes::load(column, start));
+            parity(columns, u).store(column, start, len);
+        }
+    }
 }
 
 /// Solves for the secret, and tells whether it did. It leaves to a plan whatever is out of the
@@ -129,33 +144,33 @@ pub(super) fn solve(
     holders: &[usize],
     shares: &[&[u8]],
     public: &[&[u8]],
-    secret: &mut [u8],
+    mut secret: &mut [u8],
 ) -> bool {
-    let all = 1..=scheme.holders();
+    let (len, all) = (secret.len(), 1..=scheme.holders());
     let known = holders.iter().filter(|holder| all.contains(holder));
     let present = known.fold(0u32, |set, holder| set | 1 << holder);
     if holders.len() < scheme.threshold()
         || holders.len() != present.count_ones() as usize
         || public.len() != scheme.public_columns()
-        || (shares.iter().chain(public)).any(|column| column.len() != secret.len())
+        || (shares.iter().chain(public)).any(|column| column.len() != len)
     {
         return false;
     }
     let erased = all.filter(|holder| present >> holder & 1 == 0);
     let scale = inverse_of_g_at_one(erased.clone());
 
-    stack::scrubbing::<DEPTH, _>(|| {
+    stack::scrubbing::<SOLVE_DEPTH, _>(|| {
         let mut columns = [Lanes::ZERO; MAX_HOLDERS + 1];
         let mut sums = [Lanes::ZERO; MAX_CHECKS];
         let (columns, mut disagreement) = (&mut columns[..=scheme.holders()], Lanes::ZERO);
-        for start in (0..secret.len()).step_by(LANES) {
+        for start in (0..len).step_by(LANES) {
             for (&holder, share) in holders.iter().zip(shares) {
                 columns[holder] = Lanes::load(share, start);
             }
             // Equation 3: S_u is the sum over the erased columns, of which D_0 is one.
             let mut sums = &mut sums[..public.len()];
             for (u, (sum, column)) in sums.iter_mut().zip(public).enumerate() {
-                *sum = Lanes::load(column, start).plus(parity(columns, u));
+                *sum = Lanes::load(column, start).plus(parity(columns.iter().copied(), u));
             }
             // Equation 6: S_(u+1) + α^j·S_u has no D_j.
             for j in erased.clone() {
@@ -169,7 +184,7 @@ pub(super) fn solve(
                 let difference = spare.plus(sums[0]);
                 disagreement.0 = array::from_fn(|i| disagreement.0[i] | difference.0[i]);
             }
-            sums[0].times(scale).store(secret, start);
+            sums[0].times(scale).store(&mut secret, start, len);
         }
         let bits = disagreement.0.iter().fold(0, |all, word| all | word);
         holders.len() == scheme.threshold() || reveal_equal(&bits.to_ne_bytes(), &[0; 8])
