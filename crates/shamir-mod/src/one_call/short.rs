@@ -16,7 +16,8 @@ use crate::{
 
 const MAX_LEN: usize = 64;
 const MAX_HOLDERS: usize = 16;
-/// The bound on n·r², which is about twice the multiplications by α. Beyond it a plan is faster.
+/// The bound on n·r² times the runs of 32 bytes, which is about twice the multiplications by α.
+/// Beyond it a plan is faster.
 const MAX_WORK: usize = 400;
 /// The largest r that this allows, since r ≤ n.
 const MAX_CHECKS: usize = 7;
@@ -97,7 +98,8 @@ pub(super) fn suits(scheme: &Scheme, len: usize) -> bool {
     len <= MAX_LEN
         && scheme.family() == Family::Rs
         && scheme.holders() <= MAX_HOLDERS
-        && scheme.holders() * scheme.public_columns().pow(2) <= MAX_WORK
+        && scheme.holders() * scheme.public_columns().pow(2) * len.div_ceil(LANES).max(1)
+            <= MAX_WORK
         && scheme.field() == Some(Field::GF256)
 }
 
