@@ -5,6 +5,7 @@ mod ct;
 mod fuzz;
 mod layers;
 mod packaging;
+mod page;
 mod vectors;
 mod workspace;
 
@@ -31,6 +32,8 @@ enum Task {
     Fuzz(fuzz::Options),
     /// Check the direction of dependencies and imports, `unsafe` and `no_std`, and test each crate alone
     Layers(layers::Options),
+    /// Build the recovery page, target/dist/recover.html
+    Page,
     /// Bump, test, package and tag one crate; a dry run unless given --execute
     Release(packaging::Arguments),
     /// Check that no library would break a program written against an earlier revision
@@ -48,6 +51,7 @@ fn main() -> anyhow::Result<std::process::ExitCode> {
         Task::Ct(options) => ct::run(&options),
         Task::Fuzz(options) => fuzz::run(&options),
         Task::Layers(options) => layers::run(&options),
+        Task::Page => page::run(),
         Task::Release(arguments) => packaging::run("release", &arguments),
         Task::Semver(arguments) => packaging::run("semver", &arguments),
         Task::Dist(arguments) => packaging::run("dist", &arguments),
