@@ -72,7 +72,7 @@ pub(crate) fn repeatable(argument: &OsStr) -> OsString {
     };
     let mut kept = text[..flag].to_owned();
     // A share line may be in groups, each too short to be told from a name.
-    let rest = text[flag..].as_bytes();
+    let rest = &text.as_bytes()[flag..];
     if rest.len() >= 2 * SHORTEST && ShareLine::scan(rest).is_ok_and(|all| !all.is_empty()) {
         return (kept + HIDDEN).into();
     }
