@@ -119,9 +119,10 @@ fn gathering(input: &mut Unstructured<'_>) -> Result<()> {
     match stored::recover(&given) {
         Ok(found) if honest >= t + lies => assert_eq!(found.secret(), secret),
         Ok(found) if lies == 0 => assert!(others >= t && found.secret() == b"other"),
-        // A liar who is a quorum alone can claim another split.
-        Err(error) if honest >= t + lies => assert!(others >= t || t == 1 && lies > 0, "{error}"),
-        Ok(_) | Err(_) => {}
+        // Liars who are a quorum themselves can agree on another identifier.
+        Err(Error::MixedShares { .. }) if others >= t || lies >= t => {}
+        Err(error) => assert!(honest < t + lies, "{error}"),
+        Ok(_) => {}
     }
     Ok(())
 }
