@@ -80,7 +80,7 @@ class Page {
     /** @type {[string, Blob, EntryOrigin][]} */
     const entries = this.#added.map(({ file, scanned }) => {
       if (!scanned) return [file.name, file, { origin: "file" }];
-      const text = new Blob([[...scanned.codes].join("\n\n")]);
+      const text = new Blob([[...scanned.codes].sort().join("\n\n")]);
       return [file.name, text, { origin: "picture", codes: scanned.codes.size, unopened: scanned.unopened }];
     });
     // Without what takes no room, a position in a message is the same in the text that is marked.

@@ -118,7 +118,7 @@ impl<'a> Gathered<'a> {
         let head = reader.start(HEAD_LEN)?;
         let is_pdf = find::is_pdf(&head);
         if entry.origin == Origin::Typed || !(is_pdf || find::is_picture(&head)) {
-            self.strays[at] = None;
+            self.strays[at] = share_set::foreign::recognize(&head).map(sentence);
             return Ok((unpacker.read_seekable(reader)?, true));
         }
 

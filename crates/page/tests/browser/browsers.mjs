@@ -11,7 +11,6 @@ import puppeteer from "puppeteer-core";
 import { PAGE, scratch } from "./sets.mjs";
 
 const ADDRESS = pathToFileURL(PAGE).href;
-const CONTROL = "data:,control";
 const PATIENCE_MS = 300_000;
 
 function program(...names) {
@@ -99,7 +98,7 @@ export class Visitor {
     visitor.page.on("request", (request) => visitor.requests.push(request.url()));
     visitor.page.on("pageerror", (error) => visitor.errors.push(String(error)));
     // Firefox reports no request for a file, so this one shows that its requests are recorded.
-    await visitor.page.evaluate((url) => fetch(url).then(() => {}), CONTROL);
+    await visitor.page.evaluate(() => fetch("data:,").then(() => {}));
     return visitor;
   }
 
@@ -112,10 +111,10 @@ export class Visitor {
     await this.settled();
   }
 
-  /** Every request that was not for the page itself or for one of its own blobs. */
+  /** Every request that was not for the page itself or for bytes in memory, such as Firefox's own font. */
   strayRequests() {
     assert(this.requests.length > 0, "requests are not being recorded");
-    return this.requests.filter((url) => ![ADDRESS, CONTROL].includes(url) && !url.startsWith("blob:"));
+    return this.requests.filter((url) => url !== ADDRESS && !/^(blob|data):/.test(url));
   }
 
   /** What the page's policy has refused since the last call. */

@@ -253,7 +253,6 @@ for (const browser of process.env.PAGE_BROWSER?.split(",") ?? Object.keys(BROWSE
       assert.deepEqual(allowed, [false, false]);
       await until("both refusals", () => user.page.evaluate(() => globalThis.refused.length === 2));
       assert.deepEqual((await user.refused()).sort(), ["connect-src", "script-src-elem"]);
-      user.requests = user.requests.filter((url) => url !== "data:,x");
       // Firefox reports each refusal as an error.
       user.errors = user.errors.filter((error) => !/Content.Security.Policy/.test(error));
     });

@@ -124,7 +124,7 @@ fn strays_are_named_and_do_no_harm() {
         ["bad: This is not a share or a public file."]
     );
     assert!(shown.notes(1)[0].contains("If it is a folder"));
-    assert!(shown.notes(2)[0].starts_with("bad"));
+    assert!(shown.notes(2)[0].contains("empty"));
 }
 
 #[test]
