@@ -1,11 +1,9 @@
 //! What is left on disk, whatever happens.
 
-use std::ffi::OsStr;
 use std::fs;
 use std::io::Write;
 use std::net::Shutdown;
 use std::os::fd::OwnedFd;
-use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::ExitStatusExt;
@@ -301,6 +299,9 @@ fn a_thousand_holders_need_few_descriptors() {
 #[test]
 #[cfg(target_os = "linux")]
 fn names_need_not_be_text() {
+    use std::ffi::OsStr;
+    use std::os::unix::ffi::OsStrExt;
+
     let dir = Dir::with_secret(10);
     fs::copy(
         dir.path("key"),
