@@ -76,16 +76,7 @@ impl Plan {
             }
             Engine::Ring(schedule) => Ok(schedule.run(inputs, outputs)?),
             Engine::Stepwise(plan) => {
-                use ring_mp::Error::{Count, Length};
-                let count = |what, expected, found| Count {
-                    what,
-                    expected,
-                    found,
-                };
-                self.check(inputs, outputs, count, |expected, found| Length {
-                    expected,
-                    found,
-                })?;
+                self.check(inputs, outputs)?;
                 plan.apply(inputs, outputs)
             }
         }
@@ -101,35 +92,35 @@ impl Plan {
         match product {
             Product::Kept(matrix) => Ok(matrix.apply(inputs, outputs)?),
             Product::Banded(matrix) => {
-                use gf::Error::{Count, Length};
-                let count = |what, expected, found| Count {
-                    what,
-                    expected,
-                    found,
-                };
-                self.check(inputs, outputs, count, |expected, found| Length {
-                    expected,
-                    found,
-                })?;
+                self.check(inputs, outputs)?;
                 matrix.apply(inputs, outputs)
             }
         }
     }
 
     /// Refuses what a kept matrix or schedule would, and with the same errors.
-    fn check<E>(
-        &self,
-        inputs: &[&[u8]],
-        outputs: &[&mut [u8]],
-        count: impl FnOnce(&'static str, usize, usize) -> E,
-        length: impl FnOnce(usize, usize) -> E,
-    ) -> Result<(), E> {
-        if outputs.len() != self.outputs {
-            return Err(count("outputs", self.outputs, outputs.len()));
+    fn check(&self, inputs: &[&[u8]], outputs: &[&mut [u8]]) -> Result<(), Error> {
+        macro_rules! refuse {
+            ($($error:tt)*) => {
+                return Err(match self.engine {
+                    Engine::Field(..) => gf::Error::$($error)*.into(),
+                    _ => ring_mp::Error::$($error)*.into(),
+                })
+            };
+        }
+        let (what, expected, found) = ("outputs", self.outputs, outputs.len());
+        if expected != found {
+            refuse!(Count {
+                what,
+                expected,
+                found
+            });
         }
         let mut lengths = (inputs.iter().map(|s| s.len())).chain(outputs.iter().map(|s| s.len()));
         let expected = lengths.next().unwrap_or(0);
-        let uneven = lengths.find(|&len| len != expected);
-        uneven.map_or(Ok(()), |found| Err(length(expected, found)))
+        if let Some(found) = lengths.find(|&len| len != expected) {
+            refuse!(Length { expected, found });
+        }
+        Ok(())
     }
 }
