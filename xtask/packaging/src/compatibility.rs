@@ -135,6 +135,7 @@ fn breaks(
     let (old, Some(new)) = (&old[name], new.get(name)) else {
         return Ok(vec![format!("{name} is no longer used")]);
     };
+    println!("checking {name}");
     let mut faults = manifest_breaks(name, old, new);
     let kind = if allowance == Allowance::Fixes {
         "patch"
