@@ -155,14 +155,16 @@ def needles_of(folder: str, mode: str, secret: bytes) -> Needles:
     elif "--spread" in mode:
         needles, shares = {}, [data[first + 32 * (2 + HOLDERS) :][:32] for data in files.values()]
     else:
-        # Every record but the last has one length, which shows as the place of the second frame.
         # Armor starts with the header and a frame, and ends with its label.
-        needles, shares = {name: text[600:-80] for name, text in needles.items() if "--armor" in mode}, []
-        for data in files.values():
-            full = (len(secret) + (0 if is_sealed else 32)) // chunk
-            step = data.index(data[start : start + 4], start + chunk) - start if full > 1 else len(data)
-            assert full != 1
-            shares.append(b"".join(data[at + frame : at + step] for at in range(start, len(data), step)))
+        needles = {name: text[600:-80] for name, text in needles.items() if "--armor" in mode}
+        step = frame + chunk
+        if "--local-repair" in mode:
+            rows = int.from_bytes(header[24:26], "little")
+            degree = int.from_bytes(header[16:24], "little").bit_length() - 1
+            step = frame + chunk * rows // (rows - 1 - degree)
+        shares = [
+            b"".join(data[at + frame : at + step] for at in range(start, len(data), step)) for data in files.values()
+        ]
     needles |= {f"share {holder} of {folder}": share for holder, share in enumerate(shares, 1)}
 
     # Three shares add up to column 0, with the first parity where that is not zero.
@@ -174,7 +176,7 @@ def needles_of(folder: str, mode: str, secret: bytes) -> Needles:
         key = tool(*derive, f"shamir-mod v{header[8]} cipher key", data=fingerprint + stream[:32])
         needles |= {f"the key of {folder}": stream[:32], f"the cipher key of {folder}": key}
         record = frame + 32 * (2 + HOLDERS + ("--spread" in mode))
-        counter = f"{0:022x}{len(secret) + 32 < chunk:02x}{2:08x}"
+        counter = f"{0:022x}{len(secret) + 32 * (not is_sealed) < chunk:02x}{2:08x}"
         sealed = header[start + 2 * record + frame :][:40]
         stream = tool("openssl", "enc", "-aes-256-ctr", "-K", key.hex(), "-iv", counter, data=sealed)
     if not is_sealed:

@@ -35,9 +35,13 @@ fn main() -> ExitCode {
     };
     let mut session = Session::new(cli.global);
     let result = run(&cli.command, &mut session);
+    // The library wipes the stack below itself. The frames above it may have saved a vector
+    // register, or a result's padding, that still held secret bytes.
+    zeroize::zeroize_stack::<{ 64 << 10 }>();
     session.finish(result)
 }
 
+#[inline(never)]
 fn run(command: &Command, session: &mut Session) -> Result<()> {
     descriptors::raise_limit();
     let _sweeper = cleanup::start(session.options.json)?;

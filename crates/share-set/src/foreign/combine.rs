@@ -11,6 +11,7 @@ use wiped::{Wiped, same};
 use super::{Fault, ForeignError, Format, Share, portions};
 use crate::error::{Error, Result};
 use crate::io::run::Run;
+use crate::io::stack::scrubbed;
 use crate::io::stream::Stream;
 use crate::io::workers::{Halt, Ticket, drive, lock};
 use crate::write::options::SplitOptions;
@@ -90,6 +91,10 @@ impl<'a> Shares<'a> {
     }
 
     /// Checks that there are enough shares, and returns how many different ones there are.
+    ///
+    /// # Errors
+    ///
+    /// There are too few, or one is faulty and the threshold is unknown.
     pub fn ready(&self) -> Result<usize> {
         let (have, needed) = (self.points.len(), self.threshold.unwrap_or(2));
         if needed == 0 {
@@ -108,7 +113,15 @@ impl<'a> Shares<'a> {
     }
 
     /// Writes the secret and returns its length. An error can come after some has been written.
+    ///
+    /// # Errors
+    ///
+    /// The shares are not [ready](Self::ready), too many are wrong, or writing fails.
     pub fn combine<W: Write + Send>(&mut self, mut secret: W, run: Run<'_>) -> Result<u64> {
+        scrubbed(|| self.recover(&mut secret, run))
+    }
+
+    fn recover(&mut self, secret: &mut (dyn Write + Send), run: Run<'_>) -> Result<u64> {
         let holders = self.ready()?;
         let scheme = self
             .format
@@ -119,7 +132,7 @@ impl<'a> Shares<'a> {
 
         let (chunk, workers) = portions(2 * sources.len() + 1, &run);
         let ledger = Ledger {
-            secret: &mut secret,
+            secret,
             faults: &mut self.faults,
             len: 0,
             verified: true,
@@ -150,6 +163,10 @@ impl<'a> Shares<'a> {
 
     /// Splits the secret into a new signed set, as [`split`](crate::split) does. It passes
     /// through wiped memory only.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`combine`](Self::combine) and of [`split`](crate::split).
     pub fn reshare<W: Write + Send>(
         &mut self,
         options: &SplitOptions,

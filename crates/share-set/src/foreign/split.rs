@@ -12,11 +12,16 @@ use super::{ForeignError, Format, MAX_HOLDERS, portions, single};
 use crate::error::{Error, Result};
 use crate::format::names::Piece;
 use crate::io::run::Run;
+use crate::io::stack::scrubbed;
 use crate::io::stream::Stream;
 use crate::io::workers::{Halt, drive, lock};
 use crate::text::decode::MAX_TEXT_LEN;
 
 /// Checks that a foreign set can have these numbers. Call it before creating any file.
+///
+/// # Errors
+///
+/// There are more than 255 holders, or the threshold is not from 1 to their number.
 pub fn check_split(threshold: usize, holders: usize) -> Result<()> {
     if holders > MAX_HOLDERS {
         return Err(ForeignError::TooManyHolders(holders).into());
@@ -31,6 +36,10 @@ pub fn check_split(threshold: usize, holders: usize) -> Result<()> {
 ///
 /// The first output gets x = 1 and belongs in `NAME.001`, and so on. After an error the outputs
 /// are incomplete, and should be discarded.
+///
+/// # Errors
+///
+/// The numbers fail [`check_split`], or reading or writing fails.
 pub fn split_gfshare<R: Read + Send, W: Write + Send>(
     secret: R,
     threshold: usize,
@@ -39,7 +48,7 @@ pub fn split_gfshare<R: Read + Send, W: Write + Send>(
 ) -> Result<u64> {
     check_split(threshold, outputs.len())?;
     let points: Vec<u8> = (1..=u8::MAX).take(outputs.len()).collect();
-    deal(Format::Gfshare, secret, threshold, &points, outputs, run)
+    scrubbed(|| deal(Format::Gfshare, secret, threshold, &points, outputs, run))
 }
 
 /// Splits a secret as Vault does, and returns each share in base64.
@@ -59,6 +68,14 @@ pub fn split_vault<R: Read + Send>(
     holders: usize,
 ) -> Result<Vec<Zeroizing<String>>> {
     check_split(threshold, holders)?;
+    scrubbed(|| vault_keys(secret, threshold, holders))
+}
+
+fn vault_keys<R: Read + Send>(
+    secret: R,
+    threshold: usize,
+    holders: usize,
+) -> Result<Vec<Zeroizing<String>>> {
     let limit = (MAX_TEXT_LEN / holders - "\r\n".len()) / 4 * 3 - 1;
     let mut whole = Wiped::zeroed(limit + 1);
     let mut stream = Stream::new(secret);

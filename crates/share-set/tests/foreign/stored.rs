@@ -419,3 +419,30 @@ fn a_text_of_one_thing_repeated_is_read_in_linear_time() {
         assert!(!found.is_ok_and(|found| found.keys.len() > 4096));
     }
 }
+
+#[test]
+fn what_starts_the_next_line_is_no_part_of_a_key() {
+    let forms: [fn(usize, &str) -> String; 4] = [
+        |i, key| format!("Unseal Key {i}: {}\n", key.trim_end_matches('=')),
+        |i, key| format!("{i},Alice,{key}\n"),
+        |i, key| format!("{i}\n{}\n", key.replace('+', "-").replace('/', "_")),
+        |_, key| format!("- {}\n", hex(key)),
+    ];
+    for len in [10, 27, 32, 47] {
+        for form in forms {
+            let secret = [vec![0xf8], pattern(len - 1)].concat();
+            let key = |x| b64([&secret[..], &[x]].concat());
+            let text: String = (1..=3).map(|x| form(x.into(), &key(x))).collect();
+            // Among other words, a short key cannot be told from them.
+            if len > 10 || !text.contains("Alice") {
+                assert_eq!(unseal(&text, None).0, Ok((secret, false)), "{text}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_note_never_stands_in_for_a_mistyped_key() {
+    let text = format!("{}!\nPassword: Xk29fjQp\nKeys\n", &KEYS[0][..43]);
+    assert!(unseal_with(&text, 1).0.is_err());
+}

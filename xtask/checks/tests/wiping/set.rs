@@ -292,6 +292,8 @@ fn vault() {
         let texts = [
             format!("Unseal Key 1: {a}\nUnseal Key 2: {b}\n"),
             format!("{{\"unseal_keys_b64\": [\"{a}\", \"{b}\"], \"unseal_threshold\": 2}}"),
+            format!("{{\"unseal_keys_b64\": [\"{a}\\n\", \"\\u0020{b}\"]}}"),
+            format!("{{\"value\": \"Unseal Key 1: {a}\\nUnseal Key 2: {b}\\n\"}}"),
         ];
         for text in &texts {
             let mut found = outputs(1).remove(0);

@@ -159,7 +159,7 @@ impl<'a> Reading<'a> {
         let (mut candidates, mut strays, mut in_doubt) = (Vec::<&Candidate>::new(), 0, false);
         for &(block, is_one) in layout {
             let fits = |candidate: &Candidate| candidate.of_len(len).is_some();
-            let as_one = fits(&block.whole) || is_one && !block.parts.first().is_some_and(fits);
+            let as_one = !block.parts.first().is_some_and(fits) && (is_one || fits(&block.whole));
             candidates.extend(members(block, as_one));
             strays += usize::from(is_one && !as_one);
             in_doubt |=
@@ -208,6 +208,7 @@ impl<'a> Reading<'a> {
         };
         let has_other_labels = keys.iter().any(|(key, _)| key.label == Label::Other);
 
+        let are_tiny = has_keys && len <= 16;
         let verdict = |candidate: &'a Candidate| {
             if let Some(bytes) = candidate.of_len(len).filter(|_| has_keys) {
                 return Some(if is_cut {
@@ -230,13 +231,15 @@ impl<'a> Reading<'a> {
                 Rank::Sure => true,
                 Rank::Random if candidate.label == Label::None || has_other_labels => true,
                 // Beside tiny keys, even a name may be a damaged one.
-                Rank::Random | Rank::Name => len <= 16,
+                Rank::Random | Rank::Name => are_tiny,
                 Rank::Word => false,
             };
             is_meant.then(|| match candidate.readings.first() {
                 _ if is_text => Verdict::Faulty(Fault::NoKey),
-                Some(bytes) if candidate.rank == Rank::Sure || len <= 16 => Verdict::Rival(bytes),
-                None if candidate.rank == Rank::Sure || len <= 16 => {
+                Some(bytes) if candidate.rank == Rank::Sure && has_keys || are_tiny => {
+                    Verdict::Rival(bytes)
+                }
+                None if candidate.rank == Rank::Sure || are_tiny => {
                     Verdict::Faulty(Fault::Encoding)
                 }
                 _ => Verdict::Faulty(Fault::Cut),

@@ -103,18 +103,19 @@ impl<'t> Scanner<'_, 't> {
                 return self.push(row, label, value, Standing::Alone);
             }
         }
-        let is_row_of_keys = words(content).all(|word| Rank::of(word) >= Rank::Random);
+        let is_row_of_keys = words(content).all(|word| Rank::of(word) >= Rank::Random)
+            && words(content).any(is_long_key);
         let mut fields = fields(content).peekable();
         while let Some((label, value)) = fields.next() {
             let alone = fields.peek().is_none() && words(value).nth(1).is_none();
+            let is_random = |word: &[u8]| Rank::of(word) >= Rank::Random;
+            let is_named = names_a_key(label) && !words(value).nth(1).is_some_and(is_random);
             let mut before = label;
             for (index, word) in words(value).enumerate() {
                 let standing = match Rank::of(word) {
                     _ if alone => Standing::Alone,
                     Rank::Sure => Standing::Among,
-                    Rank::Random if is_row_of_keys || index == 0 && names_a_key(label) => {
-                        Standing::Among
-                    }
+                    Rank::Random if is_row_of_keys || index == 0 && is_named => Standing::Among,
                     _ if word.len() >= LONG && has_both_cases(word) => Standing::Among,
                     _ => Standing::Scrap,
                 };
@@ -267,9 +268,11 @@ fn trim(token: &[u8]) -> &[u8] {
     let token = trimmed(token, |c| {
         is_separator(c) || b"*#.".contains(&c) || c == OTHER
     });
-    token
-        .strip_prefix(b"- ")
-        .map_or(token, <[u8]>::trim_ascii_start)
+    match token {
+        [b'-', b' ', rest @ ..] => rest.trim_ascii_start(),
+        [b'_', inside @ .., b'_'] if inside.contains(&b' ') => inside,
+        _ => token,
+    }
 }
 
 fn is_long_key(token: &[u8]) -> bool {

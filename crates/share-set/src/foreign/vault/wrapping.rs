@@ -118,7 +118,18 @@ fn first_block(tokens: &[Token<'_>], widest: usize) -> (usize, Shape) {
     if let Some(len) =
         usual_key(near, may_end_in_scrap).filter(|&len| len >= full.len() || !is_closed(full))
     {
-        return (len, Shape::One);
+        // Equal lines could as well be the keys of a short secret.
+        let are_equal = near[..len]
+            .iter()
+            .all(|line| line.text.len() == head.text.len() && !line.text.ends_with(b"="));
+        return (
+            len,
+            if are_equal {
+                Shape::OneIfRepeated
+            } else {
+                Shape::One
+            },
+        );
     }
     let lines = &tokens[..full_lines(tokens, may_end_in_scrap)];
     let tail = &lines[lines.len() - 1];
@@ -130,7 +141,7 @@ fn first_block(tokens: &[Token<'_>], widest: usize) -> (usize, Shape) {
         len => tail.rank == Rank::Word || tail.rank == Rank::Name && len >= 6,
     };
     let shape = match is_closed(lines) {
-        _ if lines.len() == 1 || is_usual(&spelling(lines)) => Shape::One,
+        _ if lines.len() == 1 || !is_note && is_usual(&spelling(lines)) => Shape::One,
         _ if is_whole => Shape::List,
         true if tail.is_scrap && !tail.is_bare && tail.rank < Rank::Random => Shape::OneIfRepeated,
         true if at_width => Shape::One,
@@ -153,7 +164,9 @@ fn full_lines(tokens: &[Token<'_>], may_end_in_scrap: bool) -> usize {
         let is_piece = match below.is_bare {
             true => (!below.is_scrap || may_end_in_scrap) && (at_width || !is_usual(below.text)),
             false if below.rank >= Rank::Random => below.text.len() != above.text.len(),
-            false => at_width && (below.rank == Rank::Name || is_hex(below.text)),
+            false => {
+                at_width && (below.rank == Rank::Name || is_hex(below.text) && is_hex(above.text))
+            }
         };
         above.end == head.end
             && below.end <= head.end
@@ -175,8 +188,13 @@ fn usual_key(tokens: &[Token<'_>], may_end_in_scrap: bool) -> Option<usize> {
     let continues = |pair: &&[Token<'_>]| {
         let (above, below) = (&pair[0], &pair[1]);
         let are_random = above.rank.min(below.rank) >= Rank::Random;
-        let is_hard_wrapped =
-            may_end_in_scrap && above.ends_row && above.end > 30 && below.end < above.end;
+        let is_word = below.rank == Rank::Word && below.text.len() >= 3 && !is_hex(below.text);
+        let is_note = is_word && above.rank == Rank::Sure && !WIDTHS.contains(&above.end);
+        let is_hard_wrapped = !is_note
+            && may_end_in_scrap
+            && above.ends_row
+            && above.end > 30
+            && below.end < above.end;
         below.row == above.row + 1
             && below.text.len() < 100
             && (are_random || is_hard_wrapped)
