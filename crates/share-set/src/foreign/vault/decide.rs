@@ -158,8 +158,12 @@ impl<'a> Reading<'a> {
     fn new(layout: &[(&'a Block, bool)], len: usize, threshold: Option<usize>) -> Self {
         let (mut candidates, mut strays, mut in_doubt) = (Vec::<&Candidate>::new(), 0, false);
         for &(block, is_one) in layout {
-            let fits = |candidate: &Candidate| candidate.of_len(len).is_some();
-            let as_one = !block.parts.first().is_some_and(fits) && (is_one || fits(&block.whole));
+            let head = block.parts.first().and_then(|head| head.of_len(len));
+            let as_one = match (head, block.whole.of_len(len)) {
+                // Below a line that is a key by itself, only padding can belong to it.
+                (Some(head), whole) => is_one && whole.is_some_and(|whole| same(whole, head)),
+                (None, whole) => is_one || whole.is_some(),
+            };
             candidates.extend(members(block, as_one));
             strays += usize::from(is_one && !as_one);
             in_doubt |=
