@@ -11,7 +11,7 @@ use wiped::{Wiped, same};
 use super::{Fault, ForeignError, Format, Share, portions};
 use crate::error::{Error, Result};
 use crate::io::run::Run;
-use crate::io::stack::scrubbed;
+use crate::io::stack::try_scrubbed;
 use crate::io::stream::Stream;
 use crate::io::workers::{Halt, Ticket, drive, lock};
 use crate::write::options::SplitOptions;
@@ -118,7 +118,7 @@ impl<'a> Shares<'a> {
     ///
     /// The shares are not [ready](Self::ready), too many are wrong, or writing fails.
     pub fn combine<W: Write + Send>(&mut self, mut secret: W, run: Run<'_>) -> Result<u64> {
-        scrubbed(|| self.recover(&mut secret, run))
+        try_scrubbed(|| self.recover(&mut secret, run))
     }
 
     fn recover(&mut self, secret: &mut (dyn Write + Send), run: Run<'_>) -> Result<u64> {

@@ -12,7 +12,7 @@ use super::{ForeignError, Format, MAX_HOLDERS, portions, single};
 use crate::error::{Error, Result};
 use crate::format::names::Piece;
 use crate::io::run::Run;
-use crate::io::stack::scrubbed;
+use crate::io::stack::try_scrubbed;
 use crate::io::stream::Stream;
 use crate::io::workers::{Halt, drive, lock};
 use crate::text::decode::MAX_TEXT_LEN;
@@ -48,7 +48,7 @@ pub fn split_gfshare<R: Read + Send, W: Write + Send>(
 ) -> Result<u64> {
     check_split(threshold, outputs.len())?;
     let points: Vec<u8> = (1..=u8::MAX).take(outputs.len()).collect();
-    scrubbed(|| deal(Format::Gfshare, secret, threshold, &points, outputs, run))
+    try_scrubbed(|| deal(Format::Gfshare, secret, threshold, &points, outputs, run))
 }
 
 /// Splits a secret as Vault does, and returns each share in base64.
@@ -68,7 +68,7 @@ pub fn split_vault<R: Read + Send>(
     holders: usize,
 ) -> Result<Vec<Zeroizing<String>>> {
     check_split(threshold, holders)?;
-    scrubbed(|| vault_keys(secret, threshold, holders))
+    try_scrubbed(|| vault_keys(secret, threshold, holders))
 }
 
 fn vault_keys<R: Read + Send>(

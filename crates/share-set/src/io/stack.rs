@@ -13,3 +13,14 @@ pub(crate) fn scrubbed<T>(work: impl FnOnce() -> T) -> T {
     zeroize::zeroize_stack::<SCRUBBED_STACK>();
     result
 }
+
+/// As [`scrubbed`]. The result is put together afterwards, since the bytes that `Ok` leaves unused
+/// would carry out whatever was on the stack.
+pub(crate) fn try_scrubbed<T, E>(work: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
+    let (mut value, mut error) = (None, None);
+    scrubbed(|| match work() {
+        Ok(made) => value = Some(made),
+        Err(failure) => error = Some(failure),
+    });
+    value.ok_or_else(|| error.expect("there is one or the other"))
+}

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::format::info::SetInfo;
 use crate::format::names::Piece;
 use crate::io::run::Run;
-use crate::io::stack::scrubbed;
+use crate::io::stack::try_scrubbed;
 use crate::io::workers::{Halt, drive};
 use crate::read::chunks::{Chunk, Chunks};
 use crate::read::group::Group;
@@ -107,7 +107,7 @@ impl Inputs<'_> {
 
     fn recover(&mut self, target: &Target<'_>, run: Run<'_>) -> Result<(u64, Vec<ShareLine>)> {
         let set = self.ready()?;
-        scrubbed(|| recover(&set, self.groups.remove(0), &mut self.reports, target, run))
+        try_scrubbed(|| recover(&set, self.groups.remove(0), &mut self.reports, target, run))
     }
 
     pub(super) fn outcome<T>(self, result: Result<T>) -> Outcome<T> {

@@ -16,7 +16,7 @@ use crate::format::info::{SEED_LEN, SetInfo};
 use crate::format::keys::Keys;
 use crate::format::spread::{Extender, Spread};
 use crate::io::run::Run;
-use crate::io::stack::scrubbed;
+use crate::io::stack::try_scrubbed;
 use crate::io::stream::Stream;
 use crate::io::workers::{Halt, Ticket, drive, lock};
 use crate::text::line::ShareLine;
@@ -66,7 +66,7 @@ pub fn split<R: Read + Send, W: Write + Send>(
     outputs: &mut [W],
     run: Run<'_>,
 ) -> Result<Dealt> {
-    scrubbed(|| deal(secret, options, outputs, run))
+    try_scrubbed(|| deal(secret, options, outputs, run))
 }
 
 fn deal<R: Read + Send, W: Write + Send>(

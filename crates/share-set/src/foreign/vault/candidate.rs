@@ -42,7 +42,7 @@ impl Rank {
 
 /// What stands before a candidate.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Label {
+pub(super) enum Caption {
     None,
     /// Such as "Unseal Key 3", or the name of one of Vault's lists.
     Key,
@@ -51,15 +51,15 @@ pub(super) enum Label {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct Whereabouts {
     pub(super) text: usize,
     pub(super) line: usize,
 }
 
 pub(super) struct Candidate {
-    pub(super) place: Place,
+    pub(super) place: Whereabouts,
     pub(super) rank: Rank,
-    pub(super) label: Label,
+    pub(super) label: Caption,
     /// How many characters it has, and whether all are hex digits.
     pub(super) len: usize,
     pub(super) is_hex: bool,
@@ -70,7 +70,7 @@ pub(super) struct Candidate {
 }
 
 impl Candidate {
-    pub(super) fn new(line: usize, rank: Rank, label: Label, token: &[u8]) -> Self {
+    pub(super) fn new(line: usize, rank: Rank, label: Caption, token: &[u8]) -> Self {
         // Dashes and underscores are URL-safe base64, or else they decorate a key or join a name to it.
         let after_name = token
             .splitn(2, |c| b"-_.".contains(c))
@@ -88,7 +88,7 @@ impl Candidate {
         }
         readings.shrink_to_fit();
         Self {
-            place: Place { text: 0, line },
+            place: Whereabouts { text: 0, line },
             rank,
             label,
             len: token.len(),
@@ -101,7 +101,7 @@ impl Candidate {
     pub(super) fn unreadable(line: usize, kind: Unreadable) -> Self {
         Self {
             unreadable: Some(kind),
-            ..Self::new(line, Rank::Sure, Label::Key, &[])
+            ..Self::new(line, Rank::Sure, Caption::Key, &[])
         }
     }
 
@@ -116,7 +116,7 @@ impl Candidate {
 
 /// What the layout of some lines says about whether they are one key.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Shape {
+pub(super) enum Joining {
     /// One key.
     One,
     /// One key, if other lines make one of the same length. Otherwise a list.
@@ -128,17 +128,17 @@ pub(super) enum Shape {
 }
 
 /// One line, or several that could be one wrapped key.
-pub(super) struct Block {
-    pub(super) shape: Shape,
+pub(super) struct Paragraph {
+    pub(super) shape: Joining,
     pub(super) whole: Candidate,
     /// Each line, if there are several.
     pub(super) parts: Vec<Candidate>,
 }
 
-impl Block {
+impl Paragraph {
     pub(super) fn single(whole: Candidate) -> Self {
         Self {
-            shape: Shape::One,
+            shape: Joining::One,
             whole,
             parts: Vec::new(),
         }
@@ -146,7 +146,7 @@ impl Block {
 
     /// How many keys it is likely to give.
     pub(super) fn count(&self) -> usize {
-        if self.shape == Shape::List {
+        if self.shape == Joining::List {
             self.parts.len()
         } else {
             1

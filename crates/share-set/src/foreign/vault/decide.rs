@@ -1,6 +1,6 @@
 //! Stage 3: choosing how long a key is, and with that what each candidate is.
 //!
-//! Each length gives one [`Reading`] of all the candidates. One that spare keys confirm wins. If
+//! Each length gives one [`Guess`] of all the candidates. One that spare keys confirm wins. If
 //! there is none, the one that the layout suggests and that leaves the least unexplained does.
 
 use std::cmp::Reverse;
@@ -9,7 +9,9 @@ use std::io;
 
 use wiped::{Wiped, same};
 
-use super::candidate::{Block, Candidate, Label, Rank, Shape, UNMISTAKABLE_HEX, is_digest_len};
+use super::candidate::{
+    Candidate, Caption, Joining, Paragraph, Rank, UNMISTAKABLE_HEX, is_digest_len,
+};
 use super::unwrap::is_text;
 use super::{MAX_CANDIDATES, TOO_MANY, VaultKey, VaultKeys};
 use crate::foreign::combine::Shares;
@@ -25,7 +27,7 @@ const USUAL_LEN: usize = WHOLE_LEN + 1;
 const TRIED: usize = 4;
 
 pub(super) fn keys(
-    blocks: &[Block],
+    blocks: &[Paragraph],
     stated: Option<usize>,
     given: Option<usize>,
 ) -> Result<VaultKeys, TextError> {
@@ -34,11 +36,12 @@ pub(super) fn keys(
     blocks
         .iter()
         .for_each(|block| *repeats.entry(block.whole.len).or_default() += 1);
-    let is_one = |block: &Block| {
-        block.shape == Shape::One
-            || block.shape == Shape::OneIfRepeated && repeats[&block.whole.len] > 1
+    let is_one = |block: &Paragraph| {
+        block.shape == Joining::One
+            || block.shape == Joining::OneIfRepeated && repeats[&block.whole.len] > 1
     };
-    let layout: Vec<(&Block, bool)> = blocks.iter().map(|block| (block, is_one(block))).collect();
+    let layout: Vec<(&Paragraph, bool)> =
+        blocks.iter().map(|block| (block, is_one(block))).collect();
 
     // The last line of a wrapped key is never proposed: with its x, it is a true share of the
     // secret's end, which spare keys would confirm.
@@ -55,7 +58,7 @@ pub(super) fn keys(
     let readings = |lens: Vec<usize>| {
         let mut readings: Vec<_> = lens
             .into_iter()
-            .map(|len| Reading::new(&layout, len, threshold))
+            .map(|len| Guess::new(&layout, len, threshold))
             .collect();
         readings.sort_by_key(|reading| Reverse(reading.merit(threshold)));
         readings
@@ -69,7 +72,7 @@ pub(super) fn keys(
         .iter()
         .chain(&others)
         .find(|reading| has_choice && reading.is_confirmed(threshold));
-    let unreadable = Reading::new(&layout, 0, threshold);
+    let unreadable = Guess::new(&layout, 0, threshold);
     let chosen = confirmed.or(suggested.first()).unwrap_or(&unreadable);
     if chosen.entries.len() > MAX_CANDIDATES {
         return Err(TOO_MANY);
@@ -103,7 +106,7 @@ pub(super) fn keys(
     })
 }
 
-fn members(block: &Block, as_one: bool) -> &[Candidate] {
+fn members(block: &Paragraph, as_one: bool) -> &[Candidate] {
     match as_one || block.parts.is_empty() {
         true => std::slice::from_ref(&block.whole),
         false => &block.parts,
@@ -145,7 +148,7 @@ enum Verdict<'a> {
 }
 
 /// What the candidates are, if keys have `len` bytes. Notes are left out.
-struct Reading<'a> {
+struct Guess<'a> {
     len: usize,
     entries: Vec<(&'a Candidate, Verdict<'a>)>,
     /// How much that looks like a key, or like the end of one, is none.
@@ -154,8 +157,8 @@ struct Reading<'a> {
     in_doubt: bool,
 }
 
-impl<'a> Reading<'a> {
-    fn new(layout: &[(&'a Block, bool)], len: usize, threshold: Option<usize>) -> Self {
+impl<'a> Guess<'a> {
+    fn new(layout: &[(&'a Paragraph, bool)], len: usize, threshold: Option<usize>) -> Self {
         let (mut candidates, mut strays, mut in_doubt) = (Vec::<&Candidate>::new(), 0, false);
         for &(block, is_one) in layout {
             let head = block.parts.first().and_then(|head| head.of_len(len));
@@ -166,8 +169,8 @@ impl<'a> Reading<'a> {
             };
             candidates.extend(members(block, as_one));
             strays += usize::from(is_one && !as_one);
-            in_doubt |=
-                as_one != is_one || matches!(block.shape, Shape::OneIfRepeated | Shape::Doubtful);
+            in_doubt |= as_one != is_one
+                || matches!(block.shape, Joining::OneIfRepeated | Joining::Doubtful);
         }
         let keys: Vec<_> = candidates
             .iter()
@@ -179,7 +182,9 @@ impl<'a> Reading<'a> {
         let is_single = threshold == Some(1)
             || threshold.is_none() && keys.iter().all(|(_, bytes)| same(bytes, keys[0].1));
         let is_no_share = |&(key, bytes): &(&Candidate, &[u8])| match ciphertext(bytes) {
-            Some(_) => !(threshold == Some(1) && key.label == Label::None && bytes.ends_with(&[1])),
+            Some(_) => {
+                !(threshold == Some(1) && key.label == Caption::None && bytes.ends_with(&[1]))
+            }
             None => is_text(bytes) && !is_single,
         };
         let has_keys = !keys.iter().all(is_no_share);
@@ -189,7 +194,7 @@ impl<'a> Reading<'a> {
             && single::is_odd(&values)
             && keys
                 .iter()
-                .all(|(key, _)| key.label != Label::None || key.is_hex);
+                .all(|(key, _)| key.label != Caption::None || key.is_hex);
 
         let is_digest = |candidate: &Candidate| {
             candidate.is_hex && is_digest_len(candidate.len) && candidate.of_len(len).is_none()
@@ -210,7 +215,7 @@ impl<'a> Reading<'a> {
                 && sure().filter(|candidate| is_digest(candidate)).count() >= keys.len()
                 && (alternate || keys.iter().all(|(key, _)| !key.is_hex))
         };
-        let has_other_labels = keys.iter().any(|(key, _)| key.label == Label::Other);
+        let has_other_labels = keys.iter().any(|(key, _)| key.label == Caption::Other);
 
         let are_tiny = has_keys && len <= 16;
         let verdict = |candidate: &'a Candidate| {
@@ -230,10 +235,10 @@ impl<'a> Reading<'a> {
             }
             let is_text = candidate.readings.iter().any(|bytes| is_text(bytes));
             let is_meant = match candidate.rank {
-                _ if candidate.label == Label::Key => true,
+                _ if candidate.label == Caption::Key => true,
                 _ if is_text || has_checksums && is_digest(candidate) => false,
                 Rank::Sure => true,
-                Rank::Random if candidate.label == Label::None || has_other_labels => true,
+                Rank::Random if candidate.label == Caption::None || has_other_labels => true,
                 // Beside tiny keys, even a name may be a damaged one.
                 Rank::Random | Rank::Name => are_tiny,
                 Rank::Word => false,

@@ -2,7 +2,7 @@
 
 use wiped::Wiped;
 
-use super::candidate::{Block, Candidate, Label, Rank};
+use super::candidate::{Candidate, Caption, Paragraph, Rank};
 use super::{Listing, leading_number};
 use crate::foreign::unreadable::marked;
 use crate::text::decode::TextError;
@@ -41,7 +41,7 @@ impl Names {
                 if key.is_hex && key.readings.len() == 2 {
                     key.readings.remove(0);
                 }
-                listing.add(Block::single(key), depth)
+                listing.add(Paragraph::single(key), depth)
             })?;
         }
         // The hex list repeats the other. A key in which they differ is kept in both forms.
@@ -54,7 +54,7 @@ impl Names {
                 match twin.is_some_and(|twin| key.readings.iter().any(|bytes| twin.contains(bytes)))
                 {
                     true => Ok(()),
-                    false => listing.add(Block::single(key), depth),
+                    false => listing.add(Paragraph::single(key), depth),
                 }
             })?;
         }
@@ -109,7 +109,7 @@ fn each_item(
             (token, rest) = take_token(item);
             each(match marked(&token) {
                 Some(kind) => Candidate::unreadable(line, kind),
-                None => Candidate::new(line, Rank::Sure, Label::Key, &token),
+                None => Candidate::new(line, Rank::Sure, Caption::Key, &token),
             })?;
         }
         end = text.len() - rest.len();

@@ -26,7 +26,7 @@ use crate::error::Result;
 use crate::io::stack::scrubbed;
 use crate::text::decode::{MAX_TEXT_LEN, TextError};
 pub(super) use candidate::UNMISTAKABLE_HEX;
-use candidate::{Block, Rank};
+use candidate::{Paragraph, Rank};
 
 /// The most candidates, and the most bytes of them, that are held at once.
 const MAX_CANDIDATES: usize = 4096;
@@ -40,7 +40,7 @@ const MAX_DEPTH: usize = 4;
 /// What one or more texts hold.
 #[derive(Default)]
 struct Listing {
-    blocks: Vec<Block>,
+    blocks: Vec<Paragraph>,
     /// Two of the thresholds that are stated, which is enough to refuse.
     thresholds: BTreeSet<usize>,
     has_unseal_keys: bool,
@@ -61,7 +61,7 @@ impl Listing {
     }
 
     /// Adds a block or, if it is base64 around a text with keys, what that text holds.
-    fn add(&mut self, block: Block, depth: usize) -> Result<(), TextError> {
+    fn add(&mut self, block: Paragraph, depth: usize) -> Result<(), TextError> {
         if let Some(text) = unwrap::inner_text(&block.whole).filter(|_| depth < MAX_DEPTH) {
             let inner = Self::of(text, depth + 1)?;
             if inner.has_keys() || !inner.thresholds.is_empty() {
@@ -71,7 +71,7 @@ impl Listing {
         self.keep(block)
     }
 
-    fn keep(&mut self, block: Block) -> Result<(), TextError> {
+    fn keep(&mut self, block: Paragraph) -> Result<(), TextError> {
         self.candidates += block.count();
         self.bytes += block.footprint();
         self.blocks.push(block);
@@ -85,7 +85,7 @@ impl Listing {
     fn absorb(
         &mut self,
         other: Self,
-        place: impl Fn(&mut candidate::Place),
+        place: impl Fn(&mut candidate::Whereabouts),
     ) -> Result<(), TextError> {
         other
             .thresholds
@@ -174,7 +174,7 @@ impl VaultReader {
         self.read += 1;
         scrubbed(|| {
             let listing = Listing::of(bytes, 0)?;
-            let is_readable = |block: &Block| {
+            let is_readable = |block: &Paragraph| {
                 block.whole.rank >= Rank::Random && block.whole.unreadable.is_none()
             };
             if listing.blocks.iter().any(is_readable) || recognize(bytes).is_none() {

@@ -1,7 +1,7 @@
 //! Stage 2, for keys in plain text: bare, labelled as `operator init` prints them, or among notes.
 
 use super::candidate::{
-    Block, Candidate, LONG, Label, Rank, is_base64, is_digest_len, is_hex, is_usual, trimmed,
+    Candidate, Caption, LONG, Paragraph, Rank, is_base64, is_digest_len, is_hex, is_usual, trimmed,
     undecorated,
 };
 use super::unwrap::INNER_BREAK;
@@ -33,7 +33,7 @@ pub(super) fn read(text: &[u8], depth: usize, listing: &mut Listing) -> Result<(
         let (content, cipher) = (row.trim_ascii_end(), marked(row));
         if let Some(kind) = cipher {
             scan.listing
-                .keep(Block::single(Candidate::unreadable(scan.line, kind)))?;
+                .keep(Paragraph::single(Candidate::unreadable(scan.line, kind)))?;
             // Such a tool leaves no key of its file in the clear.
             if matches!(kind, Unreadable::Encrypted(_)) {
                 break;
@@ -160,7 +160,7 @@ impl<'t> Scanner<'_, 't> {
             return Ok(());
         }
         if text.len() >= LONG && !is_grouped && is_ssss(text) {
-            return self.listing.keep(Block::single(Candidate::unreadable(
+            return self.listing.keep(Paragraph::single(Candidate::unreadable(
                 self.line,
                 Unreadable::Ssss,
             )));
@@ -180,9 +180,9 @@ impl<'t> Scanner<'_, 't> {
             end: start + text.len(),
             rank: if is_named { Rank::Sure } else { Rank::of(text) },
             label: match label {
-                [] => Label::None,
-                _ if is_named => Label::Key,
-                _ => Label::Other,
+                [] => Caption::None,
+                _ if is_named => Caption::Key,
+                _ => Caption::Other,
             },
             is_bare: alone && label.is_empty(),
             starts_row,

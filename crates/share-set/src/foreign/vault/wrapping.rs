@@ -3,7 +3,7 @@
 use wiped::Wiped;
 
 use super::candidate::{
-    Block, Candidate, Label, Rank, Shape, is_digest_len, is_hex, is_usual, undecorated,
+    Candidate, Caption, Joining, Paragraph, Rank, is_digest_len, is_hex, is_usual, undecorated,
 };
 use super::unwrap::inner_text;
 use super::{Listing, MAX_CANDIDATES, TOO_MANY};
@@ -19,7 +19,7 @@ pub(super) struct Token<'t> {
     /// The column at which it ends.
     pub(super) end: usize,
     pub(super) rank: Rank,
-    pub(super) label: Label,
+    pub(super) label: Caption,
     /// Whether its row holds nothing else but quotes and bullets.
     pub(super) is_bare: bool,
     pub(super) starts_row: bool,
@@ -47,8 +47,8 @@ pub(super) fn list(
         if len == 1 && lines[0].is_scrap {
             continue;
         }
-        let is_list = shape != Shape::One;
-        if shape == Shape::List && len > MAX_CANDIDATES {
+        let is_list = shape != Joining::One;
+        if shape == Joining::List && len > MAX_CANDIDATES {
             return Err(TOO_MANY);
         }
         let has_parts = (2..=if is_list { MAX_CANDIDATES } else { 256 }).contains(&len);
@@ -59,7 +59,7 @@ pub(super) fn list(
             .collect();
         let whole = candidate(lines);
         // Lines of base64 around text are taken off one by one, unless they look wrapped.
-        let is_wrapped = WIDTHS.contains(&lines[0].end) || shape == Shape::OneIfRepeated;
+        let is_wrapped = WIDTHS.contains(&lines[0].end) || shape == Joining::OneIfRepeated;
         if is_list
             && has_parts
             && !(is_wrapped && inner_text(&whole).is_some())
@@ -67,10 +67,10 @@ pub(super) fn list(
         {
             parts
                 .into_iter()
-                .try_for_each(|part| listing.add(Block::single(part), depth))?;
+                .try_for_each(|part| listing.add(Paragraph::single(part), depth))?;
         } else if whole.rank > Rank::Word || !whole.readings.is_empty() {
             listing.add(
-                Block {
+                Paragraph {
                     shape,
                     whole,
                     parts,
@@ -108,7 +108,7 @@ fn candidate(lines: &[Token<'_>]) -> Candidate {
 
 /// How many of the first tokens could be one key, and how likely that is. The `widest` token of
 /// the text shows that none was wrapped before its column.
-fn first_block(tokens: &[Token<'_>], widest: usize) -> (usize, Shape) {
+fn first_block(tokens: &[Token<'_>], widest: usize) -> (usize, Joining) {
     let head = &tokens[0];
     let at_width = WIDTHS.contains(&head.end);
     let may_end_in_scrap = at_width || head.end >= widest;
@@ -125,9 +125,9 @@ fn first_block(tokens: &[Token<'_>], widest: usize) -> (usize, Shape) {
         return (
             len,
             if are_equal {
-                Shape::OneIfRepeated
+                Joining::OneIfRepeated
             } else {
-                Shape::One
+                Joining::One
             },
         );
     }
@@ -141,14 +141,16 @@ fn first_block(tokens: &[Token<'_>], widest: usize) -> (usize, Shape) {
         len => tail.rank == Rank::Word || tail.rank == Rank::Name && len >= 6,
     };
     let shape = match is_closed(lines) {
-        _ if lines.len() == 1 || !is_note && is_usual(&spelling(lines)) => Shape::One,
-        _ if is_whole => Shape::List,
-        true if tail.is_scrap && !tail.is_bare && tail.rank < Rank::Random => Shape::OneIfRepeated,
-        true if at_width => Shape::One,
-        true if is_note => Shape::Doubtful,
-        true if lines.len() == 2 || head.end <= 32 || head.label == Label::Key => Shape::One,
-        false if !at_width => Shape::List,
-        _ => Shape::OneIfRepeated,
+        _ if lines.len() == 1 || !is_note && is_usual(&spelling(lines)) => Joining::One,
+        _ if is_whole => Joining::List,
+        true if tail.is_scrap && !tail.is_bare && tail.rank < Rank::Random => {
+            Joining::OneIfRepeated
+        }
+        true if at_width => Joining::One,
+        true if is_note => Joining::Doubtful,
+        true if lines.len() == 2 || head.end <= 32 || head.label == Caption::Key => Joining::One,
+        false if !at_width => Joining::List,
+        _ => Joining::OneIfRepeated,
     };
     (lines.len(), shape)
 }
@@ -230,5 +232,5 @@ fn is_closed(lines: &[Token<'_>]) -> bool {
     // A full line under a label is too long to be another key.
     tail.end < head.end
         || tail.text.ends_with(b"=")
-        || head.label == Label::Key && tail.text.len() > head.text.len()
+        || head.label == Caption::Key && tail.text.len() > head.text.len()
 }
