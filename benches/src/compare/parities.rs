@@ -97,9 +97,10 @@ fn leopard<'a>(data: &'a [&[u8]], r: usize) -> Result<Contender<'a, Parities>> {
 pub(crate) fn run(report: &mut Report) -> Result<()> {
     report.versus_table("parities");
     for (size, about, rounds) in [("24 KiB", 24 << 10, 31), ("24 MiB", 24 << 20, 9)] {
-        for (k, r, [p, grdp_p], goals) in
-            [(6, 3, [7, 7], [1.25, 1.4]), (17, 7, [17, 19], [1.7, 1.0])]
-        {
+        for (k, r, [p, grdp_p], goals, goals_beside_rs) in [
+            (6, 3, [7, 7], [1.25, 1.4, 1.4], [Some(1.0), Some(0.9)]),
+            (17, 7, [17, 19], [1.7, 1.5, 1.3], [None; 2]),
+        ] {
             // The nearest length that is whole stripes for both primes.
             let unit = (1..)
                 .map(|i| i * 64 * (p - 1))
@@ -139,10 +140,17 @@ pub(crate) fn run(report: &mut Report) -> Result<()> {
                 );
             };
             let cached = len < 1 << 20;
-            let [field_goal, ring_goal] = goals.map(|goal| Some(if cached { goal } else { 1.0 }));
-            row("RS", rs_time, ("ISA-L", peer), field_goal);
-            row("GEVENODD", gevenodd_time, ("ISA-L", peer), ring_goal);
-            row("GRDP", grdp_time, ("ISA-L", peer), ring_goal);
+            let goals = goals.map(|goal| Some(if cached { goal } else { 1.0 }));
+            let arrays = [("GEVENODD", gevenodd_time), ("GRDP", grdp_time)];
+            row("RS", rs_time, ("ISA-L", peer), goals[0]);
+            for ((code, time), &goal) in arrays.into_iter().zip(&goals[1..]) {
+                row(code, time, ("ISA-L", peer), goal);
+            }
+            if cached {
+                for ((code, time), goal) in arrays.into_iter().zip(goals_beside_rs) {
+                    row(code, time, ("our RS", rs_time), goal);
+                }
+            }
             row("RS", rs_time, ("reed-solomon-simd", leopard), None);
 
             let avx2 = gf::Backend::available().find(|backend| backend.name() == "avx2");
