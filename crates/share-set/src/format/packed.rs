@@ -76,13 +76,13 @@ pub(crate) fn unpack(mut packed: &[u8]) -> Option<(SetInfo, Vec<u8>)> {
         place(1, 0, length),
     )?;
 
-    let rows = Track::of(&set, Piece::Public);
+    let track = Track::of(&set, Piece::Public);
     for chunk in 0.. {
         let frame = packed.split_off(..PLAIN_FRAME)?;
-        let length = rows.shape.stated_length(&restored(&rows, frame))?;
-        let body = packed.split_off(..rows.shape.body_len(length))?;
-        add(&rows, frame, body, place(0, chunk, length))?;
-        if rows.shape.is_last(length) {
+        let length = track.shape.stated_length(&restored(&track, frame))?;
+        let body = packed.split_off(..track.shape.body_len(length))?;
+        add(&track, frame, body, place(0, chunk, length))?;
+        if track.shape.is_last(length) {
             break;
         }
     }

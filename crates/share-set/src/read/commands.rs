@@ -41,6 +41,11 @@ impl Inputs<'_> {
     ///
     /// Every byte written has been verified, but an error can come after some have been. What was
     /// written is then the start of the secret.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Self::ready`], damage beyond what the inputs make up for, signed records that
+    /// contradict each other, or a failed write.
     pub fn combine<W: Write + Send>(mut self, mut secret: W, run: Run<'_>) -> Outcome<u64> {
         let result = self.recover(&Target::Secret(Mutex::new(&mut secret)), run);
         self.outcome(result.map(|(secret_len, _)| secret_len))
@@ -50,7 +55,12 @@ impl Inputs<'_> {
     /// intact. The reports say which it was.
     ///
     /// Short shares are not files: all of them are returned, and only the public file can be among
-    /// the outputs. After an error the outputs are incomplete, and should be discarded.
+    /// the outputs.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Self::combine`], [`Error::Sealed`] and [`Error::NoSuchPiece`]. The outputs are
+    /// then incomplete, and should be discarded.
     pub fn repair<W: Write + Send>(
         self,
         outputs: &mut [(Piece, W)],
@@ -90,6 +100,10 @@ impl Inputs<'_> {
 
     /// Splits the secret into a new set, as [`split`](crate::split) does. It passes through wiped
     /// memory only, a few chunks at a time.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Self::combine`] and of [`split`](crate::split).
     pub fn reshare<W: Write + Send>(
         mut self,
         options: &SplitOptions,

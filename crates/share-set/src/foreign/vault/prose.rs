@@ -25,12 +25,12 @@ pub(super) fn read(text: &[u8], depth: usize, listing: &mut Listing) -> Result<(
         listing,
         tokens: Vec::new(),
         line: 1,
-        row: 0,
+        inner_line: 0,
         groups: None,
     };
     let (mut at, mut in_armor) = (0, false);
-    for row in text.split_inclusive(|&c| c == b'\n' || c == INNER_BREAK) {
-        let (content, cipher) = (row.trim_ascii_end(), marked(row));
+    for line in text.split_inclusive(|&c| c == b'\n' || c == INNER_BREAK) {
+        let (content, cipher) = (line.trim_ascii_end(), marked(line));
         if let Some(kind) = cipher {
             scan.listing
                 .keep(Paragraph::single(Candidate::unreadable(scan.line, kind)))?;
@@ -45,11 +45,11 @@ pub(super) fn read(text: &[u8], depth: usize, listing: &mut Listing) -> Result<(
         if in_armor {
             in_armor = !mentions(content, "--END ");
         } else {
-            scan.read_row(content)?;
+            scan.read_line(content)?;
         }
-        at += row.len();
-        scan.row += 1;
-        scan.line += usize::from(row.ends_with(b"\n"));
+        at += line.len();
+        scan.inner_line += 1;
+        scan.line += usize::from(line.ends_with(b"\n"));
     }
     wrapping::list(&scan.tokens, depth, scan.listing)?;
     listing.blocks.sort_by_key(|block| block.whole.place.line);
@@ -76,17 +76,17 @@ fn state_thresholds(text: &[u8], listing: &mut Listing) {
 struct Scanner<'a, 't> {
     listing: &'a mut Listing,
     tokens: Vec<Token<'t>>,
-    /// The line of the file, and the row of the text, which also counts lines within strings.
+    /// The line of the file, and that of the text, which also counts lines within strings.
     line: usize,
-    row: usize,
-    /// The size of the groups that the row above is written in.
+    inner_line: usize,
+    /// The size of the groups that the line above is written in.
     groups: Option<usize>,
 }
 
 impl<'t> Scanner<'_, 't> {
-    fn read_row(&mut self, row: &'t [u8]) -> Result<(), TextError> {
+    fn read_line(&mut self, line: &'t [u8]) -> Result<(), TextError> {
         let above = self.groups.take();
-        let content = unnumbered(row);
+        let content = unnumbered(line);
         let (label, value) = fields(content)
             .nth(1)
             .map_or((&[][..], content), |(label, value)| {
@@ -100,10 +100,10 @@ impl<'t> Scanner<'_, 't> {
                 && halves.clone().count() == 2
                 && halves.all(|half| is_long_key(half) && !is_usual(half));
             if self.groups.is_some() || (is_marked && !value.contains(&b' ')) {
-                return self.push(row, label, value, Standing::Alone);
+                return self.push(line, label, value, Standing::Alone);
             }
         }
-        let is_row_of_keys = words(content).all(|word| Rank::of(word) >= Rank::Random)
+        let is_line_of_keys = words(content).all(|word| Rank::of(word) >= Rank::Random)
             && words(content).any(is_long_key);
         let mut fields = fields(content).peekable();
         while let Some((label, value)) = fields.next() {
@@ -115,15 +115,15 @@ impl<'t> Scanner<'_, 't> {
                 let standing = match Rank::of(word) {
                     _ if alone => Standing::Alone,
                     Rank::Sure => Standing::Among,
-                    Rank::Random if is_row_of_keys || index == 0 && is_named => Standing::Among,
+                    Rank::Random if is_line_of_keys || index == 0 && is_named => Standing::Among,
                     _ if word.len() >= LONG && has_both_cases(word) => Standing::Among,
                     _ => Standing::Scrap,
                 };
                 if !rules_out(before, word)
-                    && !is_in_url(row, word)
+                    && !is_in_url(line, word)
                     && !is_sum_of_a_file(content, word)
                 {
-                    self.push(row, label, word, standing)?;
+                    self.push(line, label, word, standing)?;
                 }
                 before = if word.len() < LONG { word } else { b"" };
             }
@@ -133,28 +133,27 @@ impl<'t> Scanner<'_, 't> {
 
     fn push(
         &mut self,
-        row: &[u8],
+        line: &[u8],
         label: &[u8],
         text: &'t [u8],
         standing: Standing,
     ) -> Result<(), TextError> {
         let (start, is_grouped, alone) = (
-            offset(row, text),
+            offset(line, text),
             self.groups.is_some(),
             standing == Standing::Alone,
         );
-        let (starts_row, ends_row) = (
-            start <= 4 && row[..start].iter().all(|c| b" >".contains(c)),
-            start + text.len() == row.len(),
+        let (starts_line, ends_line) = (
+            start <= 4 && line[..start].iter().all(|c| b" >".contains(c)),
+            start + text.len() == line.len(),
         );
         let is_scrap =
             standing == Standing::Scrap || text.len() < 3 && !(alone && names_a_key(label));
-        // Of scraps, only one at the end of a long row may start a key, and one below may end it.
-        let is_below = self
-            .tokens
-            .last()
-            .is_some_and(|above| self.row <= above.row + 2 && above.ends_row | alone);
-        if is_scrap && !(ends_row && row.len() > 30 || is_below && (starts_row || alone))
+        // Of scraps, only one at the end of a long line may start a key, and one below may end it.
+        let is_below = self.tokens.last().is_some_and(|above| {
+            self.inner_line <= above.inner_line + 2 && above.ends_line | alone
+        });
+        if is_scrap && !(ends_line && line.len() > 30 || is_below && (starts_line || alone))
             || rules_out(label, text)
         {
             return Ok(());
@@ -176,7 +175,7 @@ impl<'t> Scanner<'_, 't> {
         self.listing.has_recovery_keys |= is_named && mentions(label, "recovery");
         self.tokens.push(Token {
             line: self.line,
-            row: self.row,
+            inner_line: self.inner_line,
             end: start + text.len(),
             rank: if is_named { Rank::Sure } else { Rank::of(text) },
             label: match label {
@@ -185,8 +184,8 @@ impl<'t> Scanner<'_, 't> {
                 _ => Caption::Other,
             },
             is_bare: alone && label.is_empty(),
-            starts_row,
-            ends_row,
+            starts_line,
+            ends_line,
             is_scrap,
             is_grouped,
             text,
@@ -195,10 +194,10 @@ impl<'t> Scanner<'_, 't> {
     }
 }
 
-/// How a token stands in its row.
+/// How a token stands in its line.
 #[derive(Clone, Copy, PartialEq)]
 enum Standing {
-    /// It is the whole of a row, or of a label's value.
+    /// It is the whole of a line, or of a label's value.
     Alone,
     /// It is among other words, and could be a key even so.
     Among,
@@ -211,24 +210,24 @@ fn offset(whole: &[u8], part: &[u8]) -> usize {
     part.as_ptr().addr() - whole.as_ptr().addr()
 }
 
-/// A row without the "3. " or "3) " of a numbered list.
-fn unnumbered(row: &[u8]) -> &[u8] {
-    let row = row.trim_ascii_start();
-    match row.split_at(
-        row.iter()
+/// A line without the "3. " or "3) " of a numbered list.
+fn unnumbered(line: &[u8]) -> &[u8] {
+    let line = line.trim_ascii_start();
+    match line.split_at(
+        line.iter()
             .take(3)
             .take_while(|c| c.is_ascii_digit())
             .count(),
     ) {
         ([_, ..], [b'.' | b')', b' ', rest @ ..]) => rest,
-        _ => row,
+        _ => line,
     }
 }
 
-/// Cuts a row at each colon and assignment, and gives each piece with its label: what the piece
+/// Cuts a line at each colon and assignment, and gives each piece with its label: what the piece
 /// before it has after its last comma or key.
-fn fields(row: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
-    let (mut rest, mut label) = (Some(row), &row[..0]);
+fn fields(line: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
+    let (mut rest, mut label) = (Some(line), &line[..0]);
     std::iter::from_fn(move || {
         let text = rest?;
         let assigns = |at: usize| {
@@ -247,7 +246,7 @@ fn fields(row: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
         let after_key = words(value).filter(|word| is_long_key(word)).last();
         label = &value[after_key.map_or(0, |key| offset(value, key) + key.len())..];
         // The first label is all that stands before it, and a later one follows another value.
-        if text.len() < row.len() {
+        if text.len() < line.len() {
             label = label.rsplit(|&c| c == b',').next().unwrap_or(label);
         }
         Some(field)
@@ -319,17 +318,17 @@ fn rules_out(label: &[u8], token: &[u8]) -> bool {
                 .any(names_a_digest))
 }
 
-fn is_in_url(row: &[u8], token: &[u8]) -> bool {
-    let end = offset(row, token) + token.len().min(2);
-    let mut before = row[end.saturating_sub(300)..end].rsplit(|&c| c != b':' && is_separator(c));
+fn is_in_url(line: &[u8], token: &[u8]) -> bool {
+    let end = offset(line, token) + token.len().min(2);
+    let mut before = line[end.saturating_sub(300)..end].rsplit(|&c| c != b':' && is_separator(c));
     before
         .next()
         .is_some_and(|word| mentions(word, "http://") || mentions(word, "https://"))
 }
 
-/// Whether a token starts a row as `sha256sum` prints them, of a file or of standard input.
-fn is_sum_of_a_file(row: &[u8], token: &[u8]) -> bool {
-    let [b' ', b' ' | b'*', name @ ..] = row.strip_prefix(token).unwrap_or_default() else {
+/// Whether a token starts a line as `sha256sum` prints them, of a file or of standard input.
+fn is_sum_of_a_file(line: &[u8], token: &[u8]) -> bool {
+    let [b' ', b' ' | b'*', name @ ..] = line.strip_prefix(token).unwrap_or_default() else {
         return false;
     };
     is_hex(token)
@@ -350,7 +349,7 @@ fn names_a_key(label: &[u8]) -> bool {
 }
 
 /// The size of the groups that a text is written in: four or more of one size, of which the last
-/// may be shorter. Fewer do if they make a usual key, or go on from the row `above`.
+/// may be shorter. Fewer do if they make a usual key, or go on from the line `above`.
 fn group_size(text: &[u8], above: Option<usize>) -> Option<usize> {
     let gap = [b' ', b':', b'-']
         .into_iter()

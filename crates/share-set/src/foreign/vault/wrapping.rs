@@ -12,18 +12,18 @@ use crate::text::decode::TextError;
 /// The widths at which `xxd`, `openssl`, `base64`, mail and terminals wrap.
 const WIDTHS: [usize; 7] = [60, 64, 70, 72, 76, 78, 80];
 
-/// A key, or as much of one as stands on one row.
+/// A key, or as much of one as stands on one line.
 pub(super) struct Token<'t> {
     pub(super) line: usize,
-    pub(super) row: usize,
+    pub(super) inner_line: usize,
     /// The column at which it ends.
     pub(super) end: usize,
     pub(super) rank: Rank,
     pub(super) label: Caption,
-    /// Whether its row holds nothing else but quotes and bullets.
+    /// Whether its line holds nothing else but quotes and bullets.
     pub(super) is_bare: bool,
-    pub(super) starts_row: bool,
-    pub(super) ends_row: bool,
+    pub(super) starts_line: bool,
+    pub(super) ends_line: bool,
     /// Whether it counts only as a piece of a key.
     pub(super) is_scrap: bool,
     pub(super) is_grouped: bool,
@@ -155,12 +155,12 @@ fn first_block(tokens: &[Token<'_>], widest: usize) -> (usize, Joining) {
     (lines.len(), shape)
 }
 
-/// How many of the first tokens fill their rows to one column, with the shorter one below them.
+/// How many of the first tokens fill their lines to one column, with the shorter one below them.
 fn full_lines(tokens: &[Token<'_>], may_end_in_scrap: bool) -> usize {
     let [head, second, ..] = tokens else { return 1 };
     let at_width = WIDTHS.contains(&head.end);
     // Mail may put a blank line after each that it wraps.
-    let spacing = (second.row - head.row).min(1 + usize::from(at_width));
+    let spacing = (second.inner_line - head.inner_line).min(1 + usize::from(at_width));
     let continues = |pair: &&[Token<'_>]| {
         let (above, below) = (&pair[0], &pair[1]);
         let is_piece = match below.is_bare {
@@ -172,13 +172,13 @@ fn full_lines(tokens: &[Token<'_>], may_end_in_scrap: bool) -> usize {
         };
         above.end == head.end
             && below.end <= head.end
-            && below.row <= above.row + spacing
+            && below.inner_line <= above.inner_line + spacing
             && is_piece
             && follows(above, below)
     };
     // The start of a key may be short where other text stands before it.
     let is_head =
-        head.rank == Rank::Sure || head.rank == Rank::Random && head.ends_row && head.end > 30;
+        head.rank == Rank::Sure || head.rank == Rank::Random && head.ends_line && head.end > 30;
     1 + tokens
         .windows(2)
         .take_while(|pair| is_head && continues(pair))
@@ -194,10 +194,10 @@ fn usual_key(tokens: &[Token<'_>], may_end_in_scrap: bool) -> Option<usize> {
         let is_note = is_word && above.rank == Rank::Sure && !WIDTHS.contains(&above.end);
         let is_hard_wrapped = !is_note
             && may_end_in_scrap
-            && above.ends_row
+            && above.ends_line
             && above.end > 30
             && below.end < above.end;
-        below.row == above.row + 1
+        below.inner_line == above.inner_line + 1
             && below.text.len() < 100
             && (are_random || is_hard_wrapped)
             && follows(above, below)
@@ -220,7 +220,7 @@ fn follows(above: &Token<'_>, below: &Token<'_>) -> bool {
     let differs = |hex: &Token<'_>, other: &Token<'_>| {
         hex.text.len() >= 24 && others(hex) == 0 && others(other) > 1
     };
-    (below.is_bare || above.ends_row && below.starts_row)
+    (below.is_bare || above.ends_line && below.starts_line)
         && (!above.text.ends_with(b"=") || below.text == b"=")
         && !differs(above, below)
         && !differs(below, above)
