@@ -42,6 +42,13 @@ impl<'a> Stream<'a> {
             .for_each(|stream| stream.pool = pool.clone());
     }
 
+    /// Reads from now on through what `reader` makes of the rest, and counts positions anew.
+    pub(crate) fn wrap<R: Read + Send + 'a>(&mut self, reader: impl FnOnce(Self) -> R) {
+        let pool = self.pool.clone();
+        *self = Self::new(reader(std::mem::replace(self, Self::new(io::empty()))));
+        self.pool = pool;
+    }
+
     /// The memory that the other streams of the pool have taken to look ahead.
     pub(crate) fn others_hold(&self) -> usize {
         self.pool.load(Ordering::Relaxed) - self.ahead.len()

@@ -113,7 +113,9 @@ impl<'a> Inputs<'a> {
             known: HashMap::new(),
             firsts: HashMap::new(),
         };
-        for ((input, journey), file) in positions.into_iter().zip(scrubbed(|| identify(streams))) {
+        let from_base64 = positions.iter().map(|(_, journey)| journey.from_base64);
+        let files = scrubbed(|| identify(streams, from_base64));
+        for ((input, journey), file) in positions.into_iter().zip(files) {
             this.reports[input] = journey.report(&file.report);
             if let Some((set, piece)) = file.identity {
                 let group = this.join(input, set.fingerprint().id(), piece);

@@ -1,6 +1,6 @@
 //! Writing armor, and reading it after mail and after damage.
 
-use share_set::{Input, Inputs, Part, Piece, Problem, Run, SplitOptions, Status};
+use share_set::{Family, Input, Inputs, Part, Piece, Problem, Run, SplitOptions, Status};
 
 use crate::support::{
     Set, body, modes, noise, open, parts, problems, replaced, unarmored, utf16, verdict, wrapped,
@@ -226,4 +226,37 @@ fn damaged_boundaries_cost_no_record() {
             .problems()
             .contains(&Problem::Header)
     );
+}
+
+#[test]
+fn a_file_that_has_lost_its_start_is_found_in_any_phase() {
+    for options in modes() {
+        let set = armored(&options, 3000);
+        let (file, all) = (&set.files[0], set.sent(<[u8]>::to_vec));
+        // With and without the BEGIN line and the magic, and into the header or beyond it.
+        for kept in [0, 33, 50] {
+            for end in (150..154).chain(300..304).chain(900..904) {
+                let inputs = [&[[&file[..kept], &file[end..]].concat()], &all[..]].concat();
+                let reports = open(&inputs, true).verify(Run::new());
+                let (piece, problems) = (reports[0].piece(), reports[0].problems());
+                assert_eq!(piece, Some(set.pieces[0]), "{options:?} {kept} {end}");
+                assert!(chunks_lost(problems) <= 3, "{options:?} {problems:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_long_text_needs_neither_of_its_ends() {
+    let options = SplitOptions::new(2, 2).code(Family::Classic).armor(true);
+    let set = Set::new(&options, 60_000);
+    for lost in 100..104 {
+        let mut inputs = set.sent(<[u8]>::to_vec);
+        inputs[0] = wrapped(&body(&inputs[0])[lost..], 76);
+        set.recovers(&inputs);
+        let direct = inputs.iter().map(|text| Input::file(&text[..]));
+        let reports = Inputs::open(direct).verify(Run::new());
+        assert_eq!(reports[0].piece(), Some(Piece::Share(1)));
+        assert_eq!(chunks_lost(reports[0].problems()), 0);
+    }
 }

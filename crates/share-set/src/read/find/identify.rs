@@ -12,6 +12,7 @@ use crate::io::stream::Stream;
 use crate::read::find::frames::{REACH, Room};
 use crate::read::find::probe::{Guesser, Lead};
 use crate::read::report::{Problem, Report};
+use crate::read::spelling::phase::keep_in_phase;
 
 /// How many places that start like a header are tried in one file.
 const HEADER_TRIES: usize = 16;
@@ -26,19 +27,25 @@ pub(crate) struct File<'a> {
     pub(crate) records_ahead: usize,
     /// Its header without the check bytes, if that is signed.
     pub(crate) header: Option<Vec<u8>>,
+    /// Whether it was decoded from base64, and has had only its own header to keep it in phase.
+    may_slip: bool,
 }
 
 /// Reads the header of each stream, and tries the damaged ones under the others.
-pub(crate) fn identify(mut streams: Vec<Stream<'_>>) -> Vec<File<'_>> {
+pub(crate) fn identify(
+    mut streams: Vec<Stream<'_>>,
+    from_base64: impl Iterator<Item = bool>,
+) -> Vec<File<'_>> {
     Stream::pool(&mut streams);
-    let new = |stream| File {
+    let new = |(stream, may_slip)| File {
         stream,
         report: Report::default(),
         identity: None,
         records_ahead: 0,
         header: None,
+        may_slip,
     };
-    let mut files: Vec<_> = streams.into_iter().map(new).collect();
+    let mut files: Vec<_> = streams.into_iter().zip(from_base64).map(new).collect();
     if let Err(cpu) = self_check::signatures() {
         files
             .iter_mut()
@@ -118,6 +125,9 @@ impl File<'_> {
         };
         self.stream.skip(sure.saturating_add_signed(at));
         self.records_ahead = len - sure;
+        if !self.report.problems().is_empty() {
+            self.take_phase_from(&set);
+        }
         self.header = Some(header.signed_bytes().into());
         sets.found.insert((set.fingerprint(), piece));
         self.identity = Some((set, piece));
@@ -126,9 +136,17 @@ impl File<'_> {
     /// Goes by the header of another file.
     fn adopt(&mut self, set: SetInfo, piece: Piece, sets: &mut Sets) {
         self.report.note(Problem::Header);
+        self.take_phase_from(&set);
         self.records_ahead = header::len(set.common());
         sets.found.insert((set.fingerprint(), piece));
         self.identity = Some((set, piece));
+    }
+
+    /// Only the first set that it is tried under counts, which bounds the work on a stray.
+    fn take_phase_from(&mut self, set: &SetInfo) {
+        if std::mem::take(&mut self.may_slip) {
+            keep_in_phase(&mut self.stream, Some(set));
+        }
     }
 
     fn reject(&mut self, header: &Header) {
@@ -221,6 +239,7 @@ fn adopt(
     let (file, after) = rest.split_first_mut()?;
     let mut probe = |lead: &Lead, guesser: &mut Guesser| {
         let others = before.iter_mut().chain(after.iter_mut());
+        file.take_phase_from(&lead.set);
         guesser.probe(&mut file.stream, lead, || chunks_in(others, &lead.set))
     };
     let list = &sets.list[tried..];

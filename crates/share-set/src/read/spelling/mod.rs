@@ -1,7 +1,7 @@
 //! Seeing through the way in which one file is spelled: armor, base64, or after a transfer in text
 //! mode. A wrong guess gives bytes that no signature accepts, and nothing worse.
 
-mod phase;
+pub(super) mod phase;
 
 use std::io;
 
@@ -9,7 +9,7 @@ use crate::format::params::MAGIC;
 use crate::io::filter::Filter;
 use crate::io::stream::Stream;
 use crate::read::report::{Problem, Report};
-use crate::read::spelling::phase::in_phase;
+use crate::read::spelling::phase::keep_in_phase;
 use crate::text::armor::find::{Block, Blocks, MAGIC_REACH};
 use crate::text::armor::read::Unarmor;
 use crate::text::decode::Plain;
@@ -50,7 +50,8 @@ impl Spelling {
             let bytes = stream.peek(window);
             let is_all = bytes.len() < window || window == NOTES_LEN;
             let text = Plain::new(bytes).apply(bytes);
-            if let Some(block) = Blocks::new(&text, &MAGIC).next()
+            let headless = || Block::headless(&text).filter(|_| bytes.len() == NOTES_LEN);
+            if let Some(block) = Blocks::new(&text, &MAGIC).next().or_else(headless)
                 && (is_all || block.whole.start + 2 * MAGIC_REACH <= text.len())
             {
                 let filter = Unarmor::new(&text, &block, &MAGIC);
@@ -88,7 +89,10 @@ impl Journey {
             spelling = Spelling::of(&mut stream);
         }
         match spelling {
-            Spelling::Binary if self.from_base64 => in_phase(stream),
+            Spelling::Binary if self.from_base64 => {
+                keep_in_phase(&mut stream, None);
+                stream
+            }
             Spelling::Binary | Spelling::Base64(..) => stream,
             Spelling::TextMode(filter) => {
                 self.problems.push(Problem::TextMode);

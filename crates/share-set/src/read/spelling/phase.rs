@@ -11,29 +11,32 @@
 use std::io::{self, Read};
 
 use crate::format::header::{GUARDED_LEN, PLAIN_LEN};
+use crate::format::info::SetInfo;
 use crate::format::keys::KEY_LEN;
-use crate::format::params::{
-    MAGIC, MAX_CHUNK, MAX_HOLDERS, MAX_SPREAD_CHUNK, Mode, PARAMS_LEN, Params,
-};
-use crate::format::record::{GUARDED_FRAME, PLAIN_FRAME, Shape};
+use crate::format::params::{MAGIC, MAX_HOLDERS, Mode, PARAMS_LEN, Params};
+use crate::format::record::{PLAIN_FRAME, Shape};
 use crate::io::stream::Stream;
 
 /// How many bytes are searched at a time.
 const STEP: usize = 16 << 10;
 /// The longest body of a key record.
 const MAX_KEYS: usize = KEY_LEN * (2 * MAX_HOLDERS + 1);
-/// The most digits that a header with no readable parameters may have lost or gained.
-const HEADER_SLIP: usize = 100;
 
-/// The bytes of `stream`, which was decoded from base64, each record in phase. It holds a record
-/// or two.
-pub(super) fn in_phase(stream: Stream<'_>) -> Stream<'_> {
-    Stream::new(Phase {
+/// Puts each record of `stream`, which was decoded from base64, in phase. It goes by the sizes of
+/// `set`, or else by those that the header states, and holds a record or two.
+pub(in crate::read) fn keep_in_phase(stream: &mut Stream<'_>, set: Option<&SetInfo>) {
+    let next = set.map_or(Next::Header, |set| {
+        Next::Search(Sizes {
+            shape: set.shape(),
+            has_keys: set.has_key_record(),
+        })
+    });
+    stream.wrap(|stream| Phase {
         stream,
         shift: 0,
         ready: 0,
-        next: Next::Header,
-    })
+        next,
+    });
 }
 
 struct Phase<'a> {
@@ -51,8 +54,8 @@ enum Next {
     /// A frame, at this shift.
     Frame(Sizes, usize),
     Search(Sizes),
-    /// All the rest, at this shift.
-    Rest(usize),
+    /// All the rest as it is, since there are no sizes to go by.
+    Rest,
     End,
 }
 
@@ -124,42 +127,18 @@ impl Phase<'_> {
     fn header(&mut self) -> (usize, Next) {
         let stored = self.stream.peek(PARAMS_LEN).get(MAGIC.len()..PARAMS_LEN);
         let bytes = [&MAGIC, stored.unwrap_or(&[0; PARAMS_LEN - MAGIC.len()])].concat();
-        if let Some((params, scheme)) = Params::decode(&bytes) {
-            let sizes = Sizes {
-                shape: params.shape(&scheme),
-                has_keys: params.mode != Mode::Direct,
-            };
-            let len = [PLAIN_LEN, GUARDED_LEN][usize::from(Params::claims_guard(&bytes))];
-            return match self.record_at(len, 0, sizes, 1) {
-                Some(_) => (len, Next::Frame(sizes, 0)),
-                None => (PARAMS_LEN, Next::Search(sizes)),
-            };
+        let Some((params, scheme)) = Params::decode(&bytes) else {
+            return (0, Next::Rest);
+        };
+        let sizes = Sizes {
+            shape: params.shape(&scheme),
+            has_keys: params.mode != Mode::Direct,
+        };
+        let len = [PLAIN_LEN, GUARDED_LEN][usize::from(Params::claims_guard(&bytes))];
+        match self.record_at(len, 0, sizes, 1) {
+            Some(_) => (len, Next::Frame(sizes, 0)),
+            None => (PARAMS_LEN, Next::Search(sizes)),
         }
-        let bit = self.first_frame_vartime().unwrap_or(0);
-        (bit / 8, Next::Rest(bit % 8))
-    }
-
-    /// With no sizes to go by, the bit at which a frame starts that is near its place. One is
-    /// preferred whose body is as long as it states, as under most codes.
-    fn first_frame_vartime(&mut self) -> Option<usize> {
-        let layouts = [(PLAIN_LEN, PLAIN_FRAME), (GUARDED_LEN, GUARDED_FRAME)];
-        let mut nearest = None;
-        for digits in 0..=HEADER_SLIP {
-            for (header, frame) in layouts {
-                for bit in [8 * header - 6 * digits, 8 * header + 6 * digits] {
-                    let (at, shift) = (bit / 8, bit % 8);
-                    let Some(length) = self.frame_at(at, shift, MAX_CHUNK) else {
-                        continue;
-                    };
-                    let end = at + frame + length;
-                    if self.frame_at(end, shift, MAX_SPREAD_CHUNK).is_some() || self.ends_at(end) {
-                        return Some(bit);
-                    }
-                    nearest = nearest.or(Some(bit));
-                }
-            }
-        }
-        nearest
     }
 
     /// Goes up to the next frame that fits, at any shift, or one step on.
@@ -202,16 +181,10 @@ impl Phase<'_> {
                 }
             }
             Next::Search(sizes) => self.search_vartime(sizes),
-            Next::Rest(shift) => {
-                self.shift = shift;
-                match self.stream.peek(STEP) {
-                    [] => (0, Next::End),
-                    // After a shift, the padding bits of the last digit are left over.
-                    &[last] if shift > 0 && last << shift == 0 => (0, Next::End),
-                    [_] => (1, Next::End),
-                    bytes => (bytes.len() - 1, Next::Rest(shift)),
-                }
-            }
+            Next::Rest => match self.stream.peek(STEP).len() {
+                0 => (0, Next::End),
+                len => (len, Next::Rest),
+            },
             Next::End => (0, Next::End),
         }
     }

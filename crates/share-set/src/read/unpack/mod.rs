@@ -267,7 +267,9 @@ impl Unpacker {
         let is_kept = matches!(from, Origin::Seekable { .. }) || bytes.len() <= NOTES_LEN;
         Ok(match &found.0[..] {
             // Any input may be a file whose start is lost.
-            [] if is_kept || !is_text => Findings::whole(),
+            [] if is_kept || !is_text || matches!(spelling, Spelling::Base64(..)) => {
+                Findings::whole()
+            }
             [] => Findings::of(Item::Unusable(UnpackError::NoShare)),
             _ if found.is_full() => Findings::too_many(),
             _ => found,

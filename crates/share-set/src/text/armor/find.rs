@@ -33,6 +33,36 @@ pub(crate) struct Block {
     pub(crate) closed: bool,
 }
 
+impl Block {
+    /// The block that fills most of this start of a long text, though its own start is lost.
+    pub(crate) fn headless(text: &[u8]) -> Option<Self> {
+        Self::ending(text, 0..text.len()).filter(|block| block.body.start < text.len() / 2)
+    }
+
+    /// The lines of digits that `range` ends with.
+    fn ending(text: &[u8], range: Range<usize>) -> Option<Self> {
+        let (mut start, mut body) = (range.end, None);
+        let lines = text[range.clone()].split_inclusive(|&c| c == b'\n');
+        for (count, line) in lines.rev().enumerate() {
+            start -= line.len();
+            match (0..line.len().min(MAX_MARGIN)).find(|&at| is_long(&line[at..])) {
+                Some(at) if is_line(&line[at..]) => break,
+                Some(at) => body = Some(start + at),
+                // A boundary's own line, and a last line that is short.
+                None if count < 2 => {}
+                None => break,
+            }
+        }
+        body.map(|body| Self {
+            whole: body..range.end,
+            body: body..range.end,
+            margin: margin(text, body),
+            armored: false,
+            closed: false,
+        })
+    }
+}
+
 /// A `BEGIN` or `END` line.
 #[derive(Clone, Copy)]
 pub(super) struct Boundary {
@@ -210,27 +240,10 @@ impl<'a> Blocks<'a> {
 
     /// The lines of digits before our `END` line at `end`, when the block's start is lost.
     fn before_label(&mut self, end: usize) -> Option<Block> {
-        let (mut start, mut body) = (end, None);
-        let lines = self.text[self.at..end].split_inclusive(|&c| c == b'\n');
-        for (count, line) in lines.rev().enumerate() {
-            start -= line.len();
-            match (0..line.len().min(MAX_MARGIN)).find(|&at| is_long(&line[at..])) {
-                Some(at) if is_line(&line[at..]) => break,
-                Some(at) => body = Some(start + at),
-                // The boundary's own line, and a last line that is short.
-                None if count < 2 => {}
-                None => break,
-            }
-        }
-        let body = body?;
+        let mut block = Block::ending(self.text, self.at..end)?;
         self.pass();
-        Some(Block {
-            whole: body..self.at,
-            body: body..end,
-            margin: margin(self.text, body),
-            armored: false,
-            closed: true,
-        })
+        (block.whole.end, block.closed) = (self.at, true);
+        Some(block)
     }
 }
 
