@@ -235,6 +235,9 @@ def check(binary: str, mode: str, size: int, piped: bool) -> Iterator[str]:
         damaged[-60] ^= 1
         Path(names[0]).write_bytes(damaged)
         yield from run(f"combine {mode + ' -t 2' if is_foreign else ''} {given} -o >again", status=int(is_foreign))
+        if not is_foreign:
+            Path(names[0]).write_bytes(damaged[1001:])
+            yield from run(f"combine {given} -o >headless")
 
 
 def main(binary: str, wanted: Sequence[str]) -> int:

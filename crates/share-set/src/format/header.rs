@@ -1,7 +1,7 @@
 //! The signed header that starts every file.
 
 use ed25519_dalek::{Signer, SigningKey};
-use zeroize::Zeroize;
+use wiped::{Wiped, same};
 
 use crate::format::check_bytes;
 use crate::format::crypto::signature::PublicKey;
@@ -68,8 +68,8 @@ fn message(common: &[u8], piece: Piece) -> Vec<u8> {
     [domain.as_bytes(), fingerprint(common).as_bytes(), &piece].concat()
 }
 
-/// The first bytes of an input, which may be anything. What the input lacks is zero.
-pub(crate) struct Header([u8; GUARDED_LEN]);
+/// The first bytes of an input, which may be anything, a share included. What the input lacks is zero.
+pub(crate) struct Header(Wiped);
 
 /// How far a header can be trusted.
 pub(crate) enum Reading {
@@ -85,19 +85,15 @@ impl Reading {
     }
 }
 
-/// What follows a header, or stands in its place, may be secret.
-impl Drop for Header {
-    fn drop(&mut self) {
-        self.0.zeroize();
-    }
-}
-
 impl Header {
     /// Looks at `stream` from `at`, as if the bytes `lost` came first. It goes no further than the
     /// end of an intact header: the other end of a pipe may not write more before other pipes have been read.
     pub(crate) fn peek(stream: &mut Stream<'_>, at: u64, lost: &[u8]) -> Reading {
         let mut look = |len: usize| {
-            let (mut header, bytes) = (Self([0; GUARDED_LEN]), stream.window(at, len - lost.len()));
+            let (mut header, bytes) = (
+                Self(Wiped::zeroed(GUARDED_LEN)),
+                stream.window(at, len - lost.len()),
+            );
             header.0[..lost.len()].copy_from_slice(lost);
             header.0[lost.len()..][..bytes.len()].copy_from_slice(bytes);
             (header, lost.len() + bytes.len() == len)
@@ -110,7 +106,7 @@ impl Header {
         let (mut mended, whole) = look(GUARDED_LEN);
         if signed {
             check_bytes::protect(&mut mended.0, PLAIN_LEN);
-            let intact = whole && mended.0 == look(GUARDED_LEN).0.0;
+            let intact = whole && same(&mended.0, &look(GUARDED_LEN).0.0);
             return if intact {
                 Reading::Intact(mended)
             } else {

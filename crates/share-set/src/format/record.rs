@@ -136,7 +136,8 @@ pub(crate) struct Place {
 
 /// As much of a record as it takes to try its signature at any place.
 pub(crate) struct Digest {
-    frame: [u8; GUARDED_FRAME],
+    /// What was taken for a frame may be a part of a share.
+    frame: Zeroizing<[u8; GUARDED_FRAME]>,
     hash: Zeroizing<blake3::Hash>,
     length: usize,
 }
@@ -248,7 +249,7 @@ impl Track {
             repair.is_ok().then_some(copy)
         });
         Box::new(Digest {
-            frame: self.shape.mended_frame(record),
+            frame: Zeroizing::new(self.shape.mended_frame(record)),
             hash: Zeroizing::new(self.hash(repaired.as_deref().unwrap_or(record))),
             length,
         })
@@ -261,7 +262,7 @@ impl Track {
             chunk: number / self.columns as u64,
             length: digest.length,
         };
-        self.vouches(&digest.frame, &digest.hash, place)
+        self.vouches(&*digest.frame, &digest.hash, place)
     }
 
     /// Checks a record, and mends it if it can do that alone. A lost record is left as it was.

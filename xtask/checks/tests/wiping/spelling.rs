@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use base64ct::{Base64, Encoding};
-use share_set::{Family, Input, Inputs, Part, Run, SplitOptions, Unpacker, split};
+use share_set::{Family, Input, Inputs, Part, Run, SplitOptions, Status, Unpacker, split};
 
 use crate::Search;
 
@@ -81,6 +81,31 @@ fn transfers() {
             ("cat", file.repeat(2)),
         ] {
             watch_recovery(search, operation, &bytes, &secret);
+        }
+    });
+}
+
+#[test]
+fn what_is_taken_for_a_frame_or_a_header() {
+    Search::assert_clean("lookalikes", |search| {
+        let mut secret = search.secret(5001);
+        secret[500..504].copy_from_slice(&2000u32.to_le_bytes());
+        secret[567] = 1;
+        let file = share(search, &secret, false);
+        let mut damaged = file.clone();
+        damaged[300] ^= 1;
+        let text = Base64::encode(&file[900..], &mut [0; 8000])
+            .unwrap()
+            .to_owned();
+        let text = format!("-----BEGIN SHAMIR-MOD SHARE-----\n{text}");
+        for (operation, bytes) in [
+            ("a false frame", &damaged[..]),
+            ("a lost start", &file[900..]),
+            ("a lost start of armor", text.as_bytes()),
+        ] {
+            let inputs = [bytes, &file].map(Input::file);
+            let reports = search.watch(operation, || Inputs::open(inputs).verify(Run::new()));
+            assert_eq!(reports[0].status(), Status::Damaged, "{operation}");
         }
     });
 }

@@ -125,8 +125,10 @@ impl Phase<'_> {
     }
 
     fn header(&mut self) -> (usize, Next) {
-        let stored = self.stream.peek(PARAMS_LEN).get(MAGIC.len()..PARAMS_LEN);
-        let bytes = [&MAGIC, stored.unwrap_or(&[0; PARAMS_LEN - MAGIC.len()])].concat();
+        let mut bytes = [0; PARAMS_LEN];
+        let stored = self.stream.peek(PARAMS_LEN);
+        bytes[..stored.len()].copy_from_slice(stored);
+        bytes[..MAGIC.len()].copy_from_slice(&MAGIC);
         let Some((params, scheme)) = Params::decode(&bytes) else {
             return (0, Next::Rest);
         };
