@@ -133,6 +133,47 @@ fn every_alignment_of_slices_longer_than_a_block() {
     }
 }
 
+/// Long slices choose their direction by their addresses, and their tiles by their size.
+#[test]
+fn long_slices_give_what_their_short_parts_do() {
+    for (m, rows, columns, len, skew) in [
+        (8, 1, 4, 9_000, 16),
+        (8, 1, 4, 9_128, 4096 - 16),
+        (8, 4, 10, 9_001, 16),
+        (16, 9, 23, 17_002, 6),
+        (8, 1, 14, 300_001, 16),
+        (16, 1, 14, 300_002, 320),
+    ] {
+        let field = Field::new(m).unwrap();
+        let stride = usize::next_multiple_of(len, 4096) + skew;
+        let noise = |i: usize| (i.wrapping_mul(0x9E37_79B9) >> 13) as u8;
+        let before: Vec<_> = (0..(columns + rows) * stride).map(noise).collect();
+        for (backend, add) in Backend::available().zip([false, true].into_iter().cycle()) {
+            let entry = |i: usize| field.element(i as u16 + 1).unwrap();
+            let entries = (0..rows * columns).map(entry).collect();
+            let matrix = Matrix::with_backend(backend, field, rows, columns, entries).unwrap();
+            let run = [Matrix::apply, Matrix::accumulate][usize::from(add)];
+            let [whole, parts] = [len, 1000].map(|step| {
+                let mut bytes = before.clone();
+                let (inputs, outputs) = bytes.split_at_mut(columns * stride);
+                for start in (0..len).step_by(step) {
+                    let end = len.min(start + step);
+                    let inputs = inputs.chunks(stride).map(|input| &input[start..end]);
+                    let outputs = outputs.chunks_mut(stride).map(|all| &mut all[start..end]);
+                    run(
+                        &matrix,
+                        &Vec::from_iter(inputs),
+                        &mut Vec::from_iter(outputs),
+                    )
+                    .unwrap();
+                }
+                bytes
+            });
+            assert!(whole == parts, "{backend:?}, {rows} by {columns}, {len}");
+        }
+    }
+}
+
 #[test]
 fn matrices_too_large_to_expand_at_once() {
     // Whole steps go through a palette of maps, and the rest through buckets.

@@ -5,7 +5,7 @@ use core::{ops::Range, ptr};
 
 use super::{
     Kernel, buckets,
-    tile::{MAX_ROWS, Tile},
+    tile::{MAX_ROWS, Tile, is_better_descending},
 };
 use crate::{Element, Error, Field};
 
@@ -13,6 +13,11 @@ use crate::{Element, Error, Field};
 const TILE_INPUTS: usize = 20;
 /// The bytes of each slice that all tiles work through before any goes on.
 const BLOCK: usize = 8192;
+/// The inputs and the block for one output of long slices, where only memory sets the pace: it gives a
+/// few long streams faster than many. With one output, the maps lie alike for tiles of any width.
+const STREAMING: (usize, usize) = (6, 32 << 10);
+/// The bytes of all inputs from which they are streamed so.
+const BEYOND_CACHE: usize = 4 << 20;
 /// Two of the widest vectors. A palette leaves what is less than that to the buckets.
 const LONGEST_STEP: usize = 128;
 /// A matrix whose byte maps take more words than this keeps a palette instead.
@@ -91,7 +96,7 @@ impl Product {
         let total = self.entries.len().saturating_mul(self.coefficient_words());
         if total <= MAX_EXPANDED_WORDS {
             let mut words = Vec::with_capacity(total);
-            self.for_each_tile(|rows, columns| {
+            self.for_each_tile(TILE_INPUTS, |rows, columns| {
                 self.for_each_mapped(&rows, columns, |c| format.push(field, c, &mut words));
             });
             return Maps::Expanded(words);
@@ -105,12 +110,12 @@ impl Product {
 
     /// Visits the rows and columns of each tile, a band of rows from left to right at a time.
     #[inline]
-    fn for_each_tile(&self, mut visit: impl FnMut(Range<usize>, Range<usize>)) {
+    fn for_each_tile(&self, inputs: usize, mut visit: impl FnMut(Range<usize>, Range<usize>)) {
         let mut top = 0;
         while top < self.rows && self.columns > 0 {
             let bottom = self.rows.min(top + self.kernel.rows);
-            for left in (usize::from(self.ones_column)..self.columns).step_by(TILE_INPUTS) {
-                visit(top..bottom, left..self.columns.min(left + TILE_INPUTS));
+            for left in (usize::from(self.ones_column)..self.columns).step_by(inputs) {
+                visit(top..bottom, left..self.columns.min(left + inputs));
             }
             top = bottom;
         }
@@ -151,7 +156,11 @@ impl Product {
         if self.columns == 0 && !add {
             outputs.iter_mut().for_each(|output| output.fill(0));
         }
-        let one_tile = self.rows <= self.kernel.rows && self.columns <= TILE_INPUTS;
+        let (tile_inputs, block) = match self.rows {
+            1 if self.columns.saturating_mul(expected) >= BEYOND_CACHE => STREAMING,
+            _ => (TILE_INPUTS, BLOCK),
+        };
+        let one_tile = self.rows <= self.kernel.rows && self.columns <= tile_inputs;
         let mut len = expected;
         if matches!(self.maps, Maps::Palette(_)) && self.columns >= buckets::MIN_INPUTS {
             len -= len % LONGEST_STEP;
@@ -162,9 +171,15 @@ impl Product {
             let end = if one_tile {
                 len
             } else {
-                len.min(start + BLOCK)
+                len.min(start + block)
             };
-            self.run_block(inputs, outputs, start..end, add, &mut scratch);
+            self.run_block(
+                inputs,
+                outputs,
+                (tile_inputs, start..end),
+                add,
+                &mut scratch,
+            );
             start = end;
         }
         if len < expected {
@@ -178,13 +193,13 @@ impl Product {
         &self,
         inputs: &[&[u8]],
         outputs: &mut [&mut [u8]],
-        block: Range<usize>,
+        (tile_inputs, block): (usize, Range<usize>),
         add: bool,
         scratch: &mut Vec<u64>,
     ) {
         let width = self.coefficient_words();
         let mut used = 0;
-        self.for_each_tile(|rows, columns| {
+        self.for_each_tile(tile_inputs, |rows, columns| {
             let words = self.mapped_rows(&rows).len() * columns.len() * width;
             let maps = match &self.maps {
                 Maps::Expanded(all) => &all[used..used + words],
@@ -218,6 +233,8 @@ impl Product {
                 wide: self.field.symbol_len() == 2,
                 ones: self.ones_row && rows.start == 0,
                 add: add || !leftmost,
+                descending: block.len() >= BLOCK
+                    && is_better_descending(&sources[..columns.len()], targets[0]),
             };
             // SAFETY: a kernel is given out or checked only if the CPU has its features. Each pointer was
             // just taken from a slice of `block.len()` bytes, the outputs from exclusive ones. `maps`

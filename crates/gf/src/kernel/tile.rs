@@ -13,7 +13,10 @@ use super::twice::Twice;
 pub(super) const MAX_ROWS: usize = 8;
 
 /// How far ahead each input is prefetched. With many inputs the hardware alone falls behind.
-const LOOK_AHEAD: usize = 256;
+const LOOK_AHEAD: isize = 256;
+/// A load waits for a store of the last few steps whose address agrees with its own modulo this.
+const PAGE: usize = 4096;
+const NEAR: usize = 384;
 
 /// A vector of bytes. Every method needs the CPU features of its implementor, and takes a time that
 /// is independent of the bytes.
@@ -93,6 +96,19 @@ pub(super) struct Tile<'a> {
     pub(super) ones: bool,
     /// Add to the outputs rather than overwrite them.
     pub(super) add: bool,
+    /// The whole steps are taken from the last to the first.
+    pub(super) descending: bool,
+}
+
+/// Whether a sweep upwards would keep loading from where, modulo a page, it has just stored. Buffers
+/// whose length is a power of two, allocated one after the other, lie like that.
+pub(super) fn is_better_descending(inputs: &[*const u8], output: *mut u8) -> bool {
+    let follows = |high: usize, low: usize| (1..NEAR).contains(&(high.wrapping_sub(low) % PAGE));
+    let vote = |input: &*const u8| {
+        i32::from(follows(output.addr(), input.addr()))
+            - i32::from(follows(input.addr(), output.addr()))
+    };
+    inputs.iter().map(vote).sum::<i32>() > 1
 }
 
 /// A back end: a mapper, and the loop compiled for its CPU features.
@@ -159,17 +175,21 @@ pub(super) unsafe fn sweep<M: Mapper, const ROWS: usize, const WIDE: bool, const
 ) {
     let outputs: [*mut u8; ROWS] = core::array::from_fn(|row| tile.outputs[row]);
     let (tile, mut at) = (*tile, whole.start);
+    let place = |at: usize, vectors: usize| match tile.descending {
+        true => whole.end - (at - whole.start) - vectors * M::Vector::BYTES,
+        false => at,
+    };
+    let maps = (tile.maps.as_ptr(), 0);
     if const { ROWS == 1 && !WIDE } {
         while whole.end - at >= 4 * M::Vector::BYTES {
-            let maps = (tile.maps.as_ptr(), 0);
             // SAFETY: as below, for two steps.
-            unsafe { step::<Twice<M>, ROWS, WIDE, ONES>(&tile, outputs, maps, at, None) };
+            unsafe { step::<Twice<M>, ROWS, WIDE, ONES>(&tile, outputs, maps, place(at, 4), None) };
             at += 4 * M::Vector::BYTES;
         }
     }
     while at < whole.end {
         // SAFETY: the step lies within the range, and takes all maps of each input.
-        unsafe { step::<M, ROWS, WIDE, ONES>(&tile, outputs, (tile.maps.as_ptr(), 0), at, None) };
+        unsafe { step::<M, ROWS, WIDE, ONES>(&tile, outputs, maps, place(at, 2), None) };
         at += 2 * M::Vector::BYTES;
     }
 }
@@ -222,9 +242,14 @@ unsafe fn step<M: Mapper, const ROWS: usize, const WIDE: bool, const ONES: bool>
                 pair
             }; ROWS];
         }
+        let ahead = at.wrapping_add_signed(if tile.descending {
+            -LOOK_AHEAD
+        } else {
+            LOOK_AHEAD
+        });
         for input in tile.inputs {
             for line in (0..2 * M::Vector::BYTES).step_by(64) {
-                M::Vector::prefetch(input.wrapping_add(at + line + LOOK_AHEAD));
+                M::Vector::prefetch(input.wrapping_add(ahead).wrapping_add(line));
             }
             let pair = load_pair(input.add(at), part);
             let pair = if WIDE {
