@@ -67,6 +67,16 @@ impl<V: Lanes, const N: usize> Lanes for [V; N] {
     }
 }
 
+/// Hints that this address, which need not be valid, will be read soon.
+#[inline(always)]
+pub(super) fn prefetch(_at: *const u8) {
+    // SAFETY: the target has SSE, and a prefetch reads nothing.
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    unsafe {
+        core::arch::x86_64::_mm_prefetch::<{ core::arch::x86_64::_MM_HINT_T0 }>(_at.cast());
+    }
+}
+
 macro_rules! lanes {
     ($vector:ty, $xor:path $(, $count:literal registers)?) => {
         $(impl Register for $vector {

@@ -9,7 +9,7 @@
 
 use super::{
     Term,
-    lanes::{Lanes, Register},
+    lanes::{Lanes, Register, prefetch},
     sum::Sum,
 };
 
@@ -204,6 +204,8 @@ impl<V: Lanes, const ORDER: usize, const SUMS: usize> Tile for Lines<V, ORDER, S
     #[inline(always)]
     unsafe fn add<const SHIFT: usize>(&mut self, from: *const u8) {
         for i in 0..ORDER - 1 {
+            // The same row of the next stripe.
+            prefetch(from.wrapping_add((ORDER - 1 + i) * PACKET));
             // SAFETY: the caller vouches for the CPU and for one vector of each stored row.
             unsafe { self.add_row(0, i, SHIFT, V::load(from.add(i * PACKET))) }
         }
