@@ -28,15 +28,49 @@ impl<E> From<E> for Halt<E> {
     }
 }
 
-struct Gates<E> {
-    state: Mutex<Turns<E>>,
+/// How often a worker offers its core to others before it sleeps: about as long as a chunk takes.
+const YIELDS: usize = 2000;
+
+/// A state that workers wait on.
+pub(crate) struct Watched<T> {
+    state: Mutex<T>,
     changed: Condvar,
+}
+
+impl<T> Watched<T> {
+    pub(crate) fn new(state: T) -> Self {
+        Self {
+            state: Mutex::new(state),
+            changed: Condvar::new(),
+        }
+    }
+
+    pub(crate) fn lock(&self) -> MutexGuard<'_, T> {
+        lock(&self.state)
+    }
+
+    pub(crate) fn notify(&self) {
+        self.changed.notify_all();
+    }
+
+    /// Most waits are short. A virtual machine that lets a core sleep can take milliseconds to
+    /// get it back, and by then the other workers have gone to sleep waiting for this one.
+    pub(crate) fn wait_until(&self, ready: impl Fn(&T) -> bool) -> MutexGuard<'_, T> {
+        for _ in 0..YIELDS {
+            match self.lock() {
+                state if ready(&state) => return state,
+                state => drop(state),
+            }
+            thread::yield_now();
+        }
+        let state = self.changed.wait_while(self.lock(), |state| !ready(state));
+        state.unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 struct Turns<E> {
     /// For each gate, the chunk whose turn it is.
     next: Vec<u64>,
-    waiting: usize,
     /// The earliest chunk that has halted, and its error.
     halted: u64,
     error: Option<E>,
@@ -44,32 +78,24 @@ struct Turns<E> {
 
 /// A worker's claim on one chunk.
 pub(crate) struct Ticket<'a, E> {
-    gates: &'a Gates<E>,
+    gates: &'a Watched<Turns<E>>,
     pub(crate) chunk: u64,
 }
 
 impl<E> Ticket<'_, E> {
     /// Waits until every earlier chunk has passed `gate`.
     pub(crate) fn wait(&self, gate: usize) -> Result<(), Halt<E>> {
-        let mut state = lock(&self.gates.state);
-        while state.halted >= self.chunk {
-            if state.next[gate] == self.chunk {
-                return Ok(());
-            }
-            state.waiting += 1;
-            state = self
-                .gates
-                .changed
-                .wait(state)
-                .unwrap_or_else(PoisonError::into_inner);
-            state.waiting -= 1;
+        let overtaken = |state: &Turns<E>| state.halted < self.chunk;
+        let ready = |state: &Turns<E>| overtaken(state) || state.next[gate] == self.chunk;
+        match overtaken(&self.gates.wait_until(ready)) {
+            true => Err(Halt::Overtaken),
+            false => Ok(()),
         }
-        Err(Halt::Overtaken)
     }
 
     /// Fails if an earlier chunk has halted.
     pub(crate) fn is_wanted(&self) -> Result<(), Halt<E>> {
-        if lock(&self.gates.state).halted < self.chunk {
+        if self.gates.lock().halted < self.chunk {
             Err(Halt::Overtaken)
         } else {
             Ok(())
@@ -90,13 +116,8 @@ impl<E> Ticket<'_, E> {
     }
 
     fn change(&self, change: impl FnOnce(&mut Turns<E>)) {
-        let mut state = lock(&self.gates.state);
-        change(&mut state);
-        let waiting = state.waiting > 0;
-        drop(state);
-        if waiting {
-            self.gates.changed.notify_all();
-        }
+        change(&mut self.gates.lock());
+        self.gates.notify();
     }
 }
 
@@ -120,14 +141,10 @@ pub(crate) fn drive<S, E: Send>(
 ) -> Result<(), E> {
     let state = Turns {
         next: vec![0; gates],
-        waiting: 0,
         halted: u64::MAX,
         error: None,
     };
-    let gates = Gates {
-        state: Mutex::new(state),
-        changed: Condvar::new(),
-    };
+    let gates = Watched::new(state);
     let next = AtomicU64::new(0);
     let one_chunk = |state: &mut S| {
         let ticket = Ticket {
@@ -159,7 +176,7 @@ pub(crate) fn drive<S, E: Send>(
             });
         }
     });
-    lock(&gates.state).error.take().map_or(Ok(()), Err)
+    gates.lock().error.take().map_or(Ok(()), Err)
 }
 
 /// A lock is poisoned only while a panic is on its way to the caller.

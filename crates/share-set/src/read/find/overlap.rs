@@ -6,20 +6,19 @@
 //! that of reading on one thread.
 
 use std::collections::BTreeMap;
-use std::sync::{Condvar, Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 use std::{mem, thread};
 
 use wiped::Wiped;
 
 use crate::error::Error;
 use crate::format::batch::Batch;
-use crate::io::workers::{Halt, Ticket, lock};
+use crate::io::workers::{Halt, Ticket, Watched, lock};
 use crate::read::find::cursor::{Cursor, Passage};
 
 pub(crate) struct Overlap<'a> {
     pub(crate) cursor: Mutex<Cursor<'a>>,
-    order: Mutex<Order>,
-    changed: Condvar,
+    order: Watched<Order>,
 }
 
 #[derive(Default)]
@@ -40,10 +39,10 @@ struct Settling<'o, 'a>(&'o Overlap<'a>);
 
 impl Drop for Settling<'_, '_> {
     fn drop(&mut self) {
-        let mut order = lock(&self.0.order);
+        let mut order = self.0.order.lock();
         order.turn += 1;
         order.abandoned |= thread::panicking();
-        self.0.changed.notify_all();
+        self.0.order.notify();
     }
 }
 
@@ -52,11 +51,10 @@ impl<'a> Overlap<'a> {
         let careful = !cursor.is_in_step();
         Self {
             cursor: Mutex::new(cursor),
-            order: Mutex::new(Order {
+            order: Watched::new(Order {
                 careful,
                 ..Order::default()
             }),
-            changed: Condvar::new(),
         }
     }
 
@@ -70,7 +68,7 @@ impl<'a> Overlap<'a> {
         let chunk = ticket.chunk;
         ticket.wait(gate)?;
         let settling = Settling(self);
-        let mut order = lock(&self.order);
+        let mut order = self.order.lock();
         let bets = !order.careful;
         if bets {
             order.betting += 1;
@@ -93,7 +91,7 @@ impl<'a> Overlap<'a> {
                     .handed_back
                     .insert(chunk, Wiped::copy_of(batch.fetched()));
             }
-            self.changed.notify_all();
+            self.order.notify();
         }
         drop(order);
 
@@ -108,7 +106,7 @@ impl<'a> Overlap<'a> {
         let passage = cursor.read(batch, chunk);
         // Only a worker that still holds the gate knows that none is behind it.
         if !bets {
-            lock(&self.order).careful = !cursor.is_in_step();
+            self.order.lock().careful = !cursor.is_in_step();
             drop((cursor, settling));
             ticket.pass(gate);
         }
@@ -118,10 +116,10 @@ impl<'a> Overlap<'a> {
     fn wait_until(
         &self,
         ready: impl Fn(&Order) -> bool,
-    ) -> Result<std::sync::MutexGuard<'_, Order>, Halt<Error>> {
-        let waiting = |order: &mut Order| !order.abandoned && !ready(order);
-        let order = self.changed.wait_while(lock(&self.order), waiting);
-        let order = order.unwrap_or_else(PoisonError::into_inner);
+    ) -> Result<MutexGuard<'_, Order>, Halt<Error>> {
+        let order = self
+            .order
+            .wait_until(|order| order.abandoned || ready(order));
         if order.abandoned {
             Err(Halt::Overtaken)
         } else {
