@@ -61,9 +61,10 @@ fn marks(text: &[u8], sound: &[Range<usize>]) -> Zeroizing<Vec<u8>> {
     let (mut sound, mut letter) = (sound.iter().peekable(), 0);
     for &c in text.iter().filter(|&&c| is_mark(c)) {
         while sound.next_if(|range| range.end <= letter).is_some() {}
-        let is_sound = sound.peek().is_some_and(|range| range.start <= letter);
-        marks.push(if is_sound { HIDDEN } else { c });
         letter += usize::from(c != UNREADABLE);
+        // A `?` in front of a sound line may end the line before it.
+        let is_sound = sound.peek().is_some_and(|range| range.start < letter);
+        marks.push(if is_sound { HIDDEN } else { c });
     }
     marks
 }

@@ -66,6 +66,17 @@ fn a_numbered_line_is_the_bech32_string_that_the_format_describes() {
 }
 
 #[test]
+fn a_smudge_may_touch_a_sound_line() {
+    for line in samples(1) {
+        let smudged = format!("??{}??", &line[2..line.len() - 2]);
+        let found = Typed::scan(format!("{line}\n{smudged}\n{line}").as_bytes()).unwrap();
+        let places = found[1].error().unwrap().positions();
+        let columns = Vec::from_iter(places.iter().map(|at| at.column));
+        assert_eq!(columns, [1, 2, line.len() - 1, line.len()]);
+    }
+}
+
+#[test]
 fn a_smudge_of_eight_is_filled_in_anywhere() {
     for line in samples(1) {
         for at in (0..8).chain((8..=line.len() - 8).rev().step_by(7)) {
