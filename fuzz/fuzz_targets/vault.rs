@@ -64,7 +64,7 @@ fn mistype(input: &mut Unstructured<'_>) -> Result<()> {
         }
         Ok(key)
     })?;
-    let labelled = input.arbitrary()?;
+    let labelled: bool = input.arbitrary()?;
     let mut text = Vec::new();
     for (number, key) in (1..).zip(wrong.iter().chain(&keys)) {
         let label = format!("Unseal Key {number}: ");
@@ -79,6 +79,9 @@ fn mistype(input: &mut Unstructured<'_>) -> Result<()> {
     }
     // At a threshold of 1, keys may be copies of one whole key, and copies count once.
     let is_whole = threshold == 1 && [15, 23, 31, 32].contains(&secret.len()) && !wrong.is_empty();
+    // There, too, a full line without padding and the key below it may be one wrapped key.
+    let fills_line = |key: &Vec<u8>| [64, 76].contains(&key.len()) && !key.ends_with(b"=");
+    let may_be_wrapped = threshold == 1 && !labelled && wrong.iter().any(fills_line);
     match combine(&text, Some(threshold)) {
         Some((found, verified)) => {
             assert!(
@@ -88,7 +91,7 @@ fn mistype(input: &mut Unstructured<'_>) -> Result<()> {
         }
         // A key of a few bytes, alone on a line, cannot always be told from a word.
         None => assert!(
-            secret.len() < 16 || is_whole,
+            secret.len() < 16 || is_whole || may_be_wrapped,
             "no secret at threshold {threshold} from\n{}",
             text.escape_ascii()
         ),

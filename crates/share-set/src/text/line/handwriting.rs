@@ -15,7 +15,7 @@ use super::scan::{Ruler, Sighting, counts, in_alphabet};
 use crate::text::decode::OTHER;
 
 const UNREADABLE: u8 = b'?';
-/// Stands for each letter of a line whose checksum holds.
+/// Stands for each letter of a body whose checksum holds.
 const HIDDEN: u8 = 0;
 /// The most wrong characters in a prefix.
 const MAX_UNLIKE: usize = 2;
@@ -36,7 +36,11 @@ pub(super) fn readings_vartime(text: &[u8], sound: &[Range<usize>]) -> Vec<Decip
     let (mut readings, mut tries, mut unreadable) = (Vec::new(), 0, 0);
     for (start, prefix) in marks.windows(PREFIX_LEN).enumerate() {
         for kind in LineKind::ALL {
-            if tries == MAX_TRIES || prefix.contains(&HIDDEN) || unlike(kind, prefix) > MAX_UNLIKE {
+            let is_sound = marks[start..]
+                .iter()
+                .take(PREFIX_LEN + 1)
+                .any(|&c| c == HIDDEN);
+            if tries == MAX_TRIES || is_sound || unlike(kind, prefix) > MAX_UNLIKE {
                 continue;
             }
             tries += 1;
@@ -62,7 +66,6 @@ fn marks(text: &[u8], sound: &[Range<usize>]) -> Zeroizing<Vec<u8>> {
     for &c in text.iter().filter(|&&c| is_mark(c)) {
         while sound.next_if(|range| range.end <= letter).is_some() {}
         letter += usize::from(c != UNREADABLE);
-        // A `?` in front of a sound line may end the line before it.
         let is_sound = sound.peek().is_some_and(|range| range.start < letter);
         marks.push(if is_sound { HIDDEN } else { c });
     }

@@ -77,6 +77,21 @@ fn a_smudge_may_touch_a_sound_line() {
 }
 
 #[test]
+fn a_last_letter_that_completes_the_next_prefix_stays_in_its_line() {
+    let lines = (0..=u8::MAX).flat_map(samples);
+    for line in lines.filter(|line| line.ends_with('s')) {
+        for smudge in [0..0, 40..43] {
+            let mut text = format!("{line}\n?{}", &line[1..]).into_bytes();
+            text[smudge.clone()].fill(b'?');
+            let found = Typed::scan(&text).unwrap();
+            let places = found[0].error().map_or(0, |error| error.positions().len());
+            assert_eq!((found.len(), places), (2, smudge.len()), "{line}");
+            assert!(!matches!(found[0].content, Content::Illegible));
+        }
+    }
+}
+
+#[test]
 fn a_smudge_of_eight_is_filled_in_anywhere() {
     for line in samples(1) {
         for at in (0..8).chain((8..=line.len() - 8).rev().step_by(7)) {

@@ -31,10 +31,10 @@ pub(super) struct Sighting {
 }
 
 impl Sighting {
-    /// The letters of the text that it takes up, if nothing is wrong with them.
+    /// The letters of the text that its body takes up, if nothing is wrong with them.
     pub(super) fn sound_letters(&self) -> Option<Range<usize>> {
         let body = self.body.as_ref().filter(|_| self.error.is_none())?;
-        Some(self.start - PREFIX_LEN..self.start + body.len())
+        Some(self.start..self.start + body.len())
     }
 }
 
@@ -57,9 +57,12 @@ pub(super) fn sightings(kind: LineKind, text: &[u8]) -> Result<Vec<Sighting>, Te
         }
         let prefix = start.saturating_sub(PREFIX_LEN).max(at);
         let window = window(kind, &letters[start..]);
-        let symbols = symbols(window);
-        let whole = whole_len(kind, window, &symbols);
+        // A line that is whole keeps its last letters, even if they complete the next one's prefix.
+        let reach = &letters[start..letters.len().min(start + kind.max_body_len())];
+        let mut symbols = symbols(reach);
+        let whole = whole_len(kind, reach, &symbols);
         let mut body = whole.map(|len| Zeroizing::new(symbols[..len].to_vec()));
+        symbols.truncate(window.len());
         let mut line = ruler.find(prefix).line;
         let error = match whole {
             _ if !prefixed => {
@@ -67,7 +70,9 @@ pub(super) fn sightings(kind: LineKind, text: &[u8]) -> Result<Vec<Sighting>, Te
                 line = place.line;
                 Some(LineError::prefix(kind, place))
             }
-            Some(_) => (symbols[0] > VERSION).then(|| LineError::Version(symbols[0])),
+            Some(_) => {
+                (symbol_of(reach[0]) > VERSION).then(|| LineError::Version(symbol_of(reach[0])))
+            }
             None if searches == MAX_SEARCHES => Some(LineError::Checksum),
             None => {
                 searches += 1;
