@@ -446,3 +446,13 @@ fn a_note_never_stands_in_for_a_mistyped_key() {
     let text = format!("{}!\nPassword: Xk29fjQp\nKeys\n", &KEYS[0][..43]);
     assert!(unseal_with(&text, 1).0.is_err());
 }
+
+#[test]
+fn lines_within_strings_within_strings_keep_their_columns() {
+    // Each key fills 64 columns, as the lines of a wrapped one would.
+    let mut text = keys_of(&noise(1, 47))[..4].join("\n") + "\n";
+    for _ in 0..4 {
+        assert_eq!(read_with(&text, 4).keys.len(), 4, "{text}");
+        text = format!("{{\"value\": {}}}", quoted(&text));
+    }
+}

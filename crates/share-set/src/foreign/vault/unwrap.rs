@@ -36,7 +36,8 @@ pub(super) fn plain(bytes: &[u8]) -> Result<Wiped, TextError> {
 fn unescaped(mut line: &[u8]) -> Wiped {
     /// Keeps a place after each quotation mark, and is dropped by [`decode`] if it stays unused.
     const SPARE: u8 = 1;
-    let (mut text, mut spare) = (Wiped::default(), None);
+    // By the backslashes of their marks. A string's own line ends have one more.
+    let (mut text, mut spares) = (Wiped::default(), [None; 8]);
     while let Some(&first) = line.first() {
         let slashes = line.iter().take_while(|&&c| c == b'\\').count();
         let (character, len) = match slashes {
@@ -45,12 +46,14 @@ fn unescaped(mut line: &[u8]) -> Wiped {
         };
         line = &line[slashes + len..];
         text.push(character.encode_utf8(&mut [0; 4]).as_bytes());
-        if first == b'"' {
-            spare = Some(text.len());
+        let depth = slashes.clamp(1, spares.len());
+        if character == '"' && (first == b'"' || slashes > 0) && slashes < spares.len() {
+            spares[slashes] = Some(text.len());
             text.push(&[SPARE]);
-        } else if character == '\n' && !line.starts_with(b"\"") {
+        } else if character == '\n' && !line.starts_with(&br#"\\\\\\\""#[8 - depth..]) {
             // A string of several lines starts on its own, so that their columns line up.
-            spare.take().into_iter().for_each(|at| text[at] = b'\n');
+            let spare = spares[..depth].iter_mut().rev().find_map(Option::take);
+            spare.into_iter().for_each(|at| text[at] = b'\n');
         }
     }
     text
