@@ -79,9 +79,15 @@ fn mistype(input: &mut Unstructured<'_>) -> Result<()> {
     }
     // At a threshold of 1, keys may be copies of one whole key, and copies count once.
     let is_whole = threshold == 1 && [15, 23, 31, 32].contains(&secret.len()) && !wrong.is_empty();
-    // There, too, a full line without padding and the key below it may be one wrapped key.
-    let fills_line = |key: &Vec<u8>| [64, 76].contains(&key.len()) && !key.ends_with(b"=");
-    let may_be_wrapped = threshold == 1 && !labelled && wrong.iter().any(fills_line);
+    // A bare key that is mistyped and the one below it may be one wrapped key: if the first fills a
+    // line, or if both are as long as a key of Vault's. That costs the second too.
+    let lines = Vec::from_iter(wrong.iter().chain(keys.first()));
+    let may_be_wrapped = !labelled
+        && holders - threshold < 2 * (wrong.len() + 1)
+        && lines.windows(2).any(|pair| {
+            [64, 76].contains(&pair[0].len()) && !pair[0].ends_with(b"=")
+                || [44, 66].contains(&(pair[0].len() + pair[1].len()))
+        });
     match combine(&text, Some(threshold)) {
         Some((found, verified)) => {
             assert!(
