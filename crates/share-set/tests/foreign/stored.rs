@@ -456,3 +456,19 @@ fn lines_within_strings_within_strings_keep_their_columns() {
         text = format!("{{\"value\": {}}}", quoted(&text));
     }
 }
+
+#[test]
+fn a_mistyped_first_key_does_not_make_the_others_whole() {
+    let secret = noise(2, 31);
+    let key = |x: u8| [&secret[..], &[x]].concat();
+    let mut keys = [3, 1, 1, 1, 1, 2, 4].map(key);
+    keys[0][4] ^= 1;
+    let text = keys
+        .map(|key| format!("Unseal Key: {}\n", b64(key)))
+        .concat();
+    let mut found = Vec::new();
+    let shares = read_with(&text, 1).keys.into_iter().map(|key| key.share);
+    let mut shares = share_set::foreign::Shares::new(Format::Vault, shares, Some(1));
+    shares.combine(&mut found, share_set::Run::new()).unwrap();
+    assert_eq!(found, secret);
+}
