@@ -79,13 +79,14 @@ fn mistype(input: &mut Unstructured<'_>) -> Result<()> {
     }
     // At a threshold of 1, keys may be copies of one whole key, and copies count once.
     let is_whole = threshold == 1 && [15, 23, 31, 32].contains(&secret.len()) && !wrong.is_empty();
-    // A bare key that is mistyped and the one below it may be one wrapped key: if the first fills a
-    // line, or if both are as long as a key of Vault's. That costs the second too.
+    // A bare key that is mistyped and the one below it may be one wrapped key: if the first has no
+    // padding and is no shorter, or if both are as long as a key of Vault's. That costs the
+    // second too.
     let lines = Vec::from_iter(wrong.iter().chain(keys.first()));
     let may_be_wrapped = !labelled
         && holders - threshold < 2 * (wrong.len() + 1)
         && lines.windows(2).any(|pair| {
-            [64, 76].contains(&pair[0].len()) && !pair[0].ends_with(b"=")
+            pair[0].len() >= pair[1].len() && !pair[0].ends_with(b"=")
                 || [44, 66].contains(&(pair[0].len() + pair[1].len()))
         });
     match combine(&text, Some(threshold)) {
