@@ -1,4 +1,6 @@
-//! Wiping the stack.
+//! Wiping the stack, and what padding carries from it to the heap.
+
+use zeroize::Zeroize;
 
 /// More than any operation uses, and half of the smallest stack that a C library gives a thread.
 const SCRUBBED_STACK: usize = 64 << 10;
@@ -23,4 +25,10 @@ pub(crate) fn try_scrubbed<T, E>(work: impl FnOnce() -> Result<T, E>) -> Result<
         Err(failure) => error = Some(failure),
     });
     value.ok_or_else(|| error.expect("there is one or the other"))
+}
+
+/// Empties `list` and overwrites its whole block, the padding of its items included.
+pub(crate) fn wipe<T>(list: &mut Vec<T>) {
+    list.clear();
+    list.spare_capacity_mut().zeroize();
 }

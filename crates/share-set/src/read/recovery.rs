@@ -14,6 +14,7 @@ use crate::format::keys::Keys;
 use crate::format::names::Piece;
 use crate::format::spread::{Extender, Spread};
 use crate::io::run::Run;
+use crate::io::stack::try_scrubbed;
 use crate::io::workers::{Halt, Ticket, drive, lock};
 use crate::read::chunks::{Chunk, Chunks};
 use crate::read::decode::{Decoder, Failure, Selection};
@@ -38,7 +39,7 @@ pub(crate) fn recover(
     target: &Target<'_>,
     run: Run<'_>,
 ) -> Result<(u64, Vec<ShareLine>)> {
-    let keys = group.recover_keys(set, reports)?;
+    let keys = try_scrubbed(|| group.recover_keys(set, reports))?;
     let spread = Spread::of(set)?;
     let (outputs, parities) = match target {
         Target::Secret(_) => (None, false),

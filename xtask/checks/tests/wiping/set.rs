@@ -12,6 +12,8 @@ use share_set::{
 use crate::Search;
 
 const SECRET_LEN: usize = 5001;
+/// Where the body of the first key record starts, from `docs/format.md`.
+const KEY_RECORD: usize = 170 + 86;
 
 fn run() -> Run<'static> {
     Run::new().threads(2)
@@ -85,6 +87,20 @@ fn look_for_lines(search: &mut Search, lines: &[ShareLine]) -> Vec<Share> {
         Share::new(line.index(), &bytes[16..])
     };
     lines.iter().map(share).collect()
+}
+
+/// Looks for the key that `shares` and the key record of `file` give, and for the cipher's key.
+fn look_for_keys(search: &mut Search, set: &SetInfo, file: &[u8], shares: &[Share]) {
+    let parities = file[KEY_RECORD..]
+        .chunks(32)
+        .take(set.scheme().public_columns());
+    let parities = parities.map(|parity| Some(parity.to_vec())).collect();
+    let public = Public::new(set.scheme().clone(), 32, parities).unwrap();
+    let key = recover(shares, &public).unwrap();
+    search.look_for("the key", key.secret());
+    let domain = format!("shamir-mod v{} cipher key", file[8]);
+    let material = [&set.fingerprint().as_bytes()[..], key.secret()].concat();
+    search.look_for("the cipher's key", &blake3::derive_key(&domain, &material));
 }
 
 fn watch_split(
@@ -198,12 +214,7 @@ fn short_shares() {
         let secret = search.secret(SECRET_LEN);
         let (dealt, mut files) = watch_split(search, &secret, &options);
         let shares = look_for_lines(search, dealt.lines());
-        let parities = files[0][170 + 86..]
-            .chunks(32)
-            .take(3)
-            .map(|parity| Some(parity.to_vec()));
-        let public = Public::new(dealt.set().scheme().clone(), 32, parities.collect()).unwrap();
-        search.look_for("the key", recover(&shares, &public).unwrap().secret());
+        look_for_keys(search, dealt.set(), &files[0], &shares);
 
         let texts = search.watch("spelling", || {
             Vec::from_iter(dealt.lines().iter().map(ShareLine::to_text))
@@ -249,6 +260,32 @@ fn short_shares() {
         files[0].truncate(4000);
         assert!(watch_combine(search, "a cut public file", &files, lines).is_err());
         search.watch("dropping the lines", || drop((dealt, texts)));
+    });
+}
+
+#[test]
+fn spread_files() {
+    let options = SplitOptions::new(3, 5).spread(true).chunk_size(2000);
+    Search::assert_clean(&options, |search| {
+        let secret = search.secret(SECRET_LEN);
+        let (dealt, mut files) = watch_split(search, &secret, &options);
+        let share = |(holder, file): (usize, &Vec<u8>)| {
+            let share = &file[KEY_RECORD + 32 * (3 + 5)..][..32];
+            search.look_for("a share of the key", share);
+            Share::new(holder, share)
+        };
+        let shares: Vec<_> = (1..).zip(&files).map(share).collect();
+        look_for_keys(search, dealt.set(), &files[0], &shares);
+
+        assert!(watch_combine(search, "combine", &files[2..], &[]).unwrap() == secret);
+        search.watch("verify", || drop(open(&files, &[]).verify(run())));
+        for file in &mut files[..2] {
+            *file.last_mut().unwrap() ^= 1;
+        }
+        assert!(watch_combine(search, "damage", &files, &[]).unwrap() == secret);
+        files[0].drain(..1001);
+        assert!(watch_combine(search, "a lost start", &files, &[]).unwrap() == secret);
+        assert!(watch_combine(search, "too few files", &files[3..], &[]).is_err());
     });
 }
 
