@@ -4,7 +4,8 @@
 usage: .ci/memory.py PATH/TO/shamir-mod [WORD...]    every mode, or those that contain a WORD
 needs: Linux with ptrace, gcc, b3sum, openssl
 
-It finds any 15 bytes in a row, and most runs of 8. Give it a release build: others leave more on the stack.
+It finds any 15 bytes in a row, and most runs of 8. Of hex and of long texts it finds any 23, and most runs of 16.
+Give it a release build: others leave more on the stack.
 """
 
 import base64
@@ -21,6 +22,7 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from functools import reduce
+from itertools import pairwise, product
 from pathlib import Path
 
 MODES = [
@@ -115,6 +117,10 @@ def finds(memory: Memory, needles: Needles) -> Iterator[str]:
         hits = set().union(*(everything.intersection(words(needle, start)) for start in range(8)))
         # Padding is no secret.
         hits = {word for word in hits if word.to_bytes(8, "little").count(0) < 4}
+        # Few letters meet by chance: the heap holds the process's own map, in hex.
+        if hits and len(needle) << 30 > len(set(needle)) ** 8:
+            pairs = (pair for start in range(8) for pair in pairwise(words(needle, start)))
+            hits = {word for pair in pairs if hits.issuperset(pair) for word in pair}
         for where, held in memory.items():
             if hits & held:
                 yield f"{8 * len(hits & held)} bytes of {what} in {where}"
@@ -244,11 +250,18 @@ def main(binary: str, wanted: Sequence[str]) -> int:
     tool("gcc", "-shared", "-fPIC", "-xc", "-", "-o", "spy.so", data=SPY.encode())
     os.mkdir("case")
     os.chdir("case")
-    Path("k").write_bytes(os.urandom(3000))
-    for piped in (False, True):
+    for spell, piped in product((bytes, base64.b16encode), (False, True)):
+        read, other = spell(os.urandom(1500)), spell(os.urandom(600_000))
+        Path("k").write_bytes(read)
         memory = memory_at_exit(["sha256sum", "<k"], piped)
-        if not any(finds(memory, {"k": Path("k").read_bytes()})) or any(finds(memory, {"other": os.urandom(3000)})):
+        if not any(finds(memory, {"k": read})) or any(finds(memory, {"other": other})):
             sys.exit("the search fails its control, a program that wipes nothing")
+
+    # Nothing takes an argument for a secret, so only the allocator wipes its copies.
+    argument = base64.b32encode(os.urandom(2000))
+    memory = memory_at_exit([binary, "inspect", argument.decode()], status=1)
+    if any(finds({"[heap]": memory["[heap]"]}, {"an argument": argument})):
+        sys.exit("freed blocks are not wiped")
 
     leaks = 0
     for mode in (mode for mode in MODES if not wanted or any(word in mode for word in wanted)):

@@ -9,11 +9,13 @@ mod output;
 mod sys;
 mod ui;
 
+use std::alloc::System;
 use std::env;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::Parser;
+use zeroizing_alloc::ZeroAlloc;
 
 use crate::args::{Cli, Command};
 use crate::output::cleanup;
@@ -22,6 +24,11 @@ use crate::ui::discreet;
 use crate::ui::failure::{Failure, Result};
 use crate::ui::session::Session;
 use crate::ui::words::escaped;
+
+/// The libraries wipe their buffers. This also wipes the QR library's copies of a share, and whatever
+/// a struct's padding has carried from the stack to the heap.
+#[global_allocator]
+static ALLOCATOR: ZeroAlloc<System> = ZeroAlloc(System);
 
 fn main() -> ExitCode {
     sys::forbid_core_dumps();
