@@ -250,8 +250,8 @@ def main(binary: str, wanted: Sequence[str]) -> int:
     tool("gcc", "-shared", "-fPIC", "-xc", "-", "-o", "spy.so", data=SPY.encode())
     os.mkdir("case")
     os.chdir("case")
-    for spell, piped in product((bytes, base64.b16encode), (False, True)):
-        read, other = spell(os.urandom(1500)), spell(os.urandom(600_000))
+    for in_hex, piped in product((False, True), repeat=2):
+        read, other = (data.hex().encode() if in_hex else data for data in map(os.urandom, (1500, 600_000)))
         Path("k").write_bytes(read)
         memory = memory_at_exit(["sha256sum", "<k"], piped)
         if not any(finds(memory, {"k": read})) or any(finds(memory, {"other": other})):
