@@ -97,6 +97,24 @@ fn a_return_is_put_back_into_any_record() {
 }
 
 #[test]
+fn a_return_is_put_back_wherever_the_frames_say_that_the_file_ends() {
+    let options = SplitOptions::new(1, 1).code(Family::Classic);
+    let with_nonce = |nonce: u16| {
+        let secret = [&b"\r\n"[..], &nonce.to_be_bytes(), &[7; 700]].concat();
+        Set::of(&options.clone().sealed(true).chunk_size(300), secret)
+    };
+    // A byte early, the second frame states a small length if its signature starts with a zero.
+    let misleads = |set: &Set| set.files[0][134 + 68 + 300 + 4] == 0;
+    let set = (0..).map(with_nonce).find(misleads).unwrap();
+    let reports = set.recovers(&set.sent(to_lf));
+    assert_eq!(problems(&reports), [[Problem::ReturnsRestored]]);
+
+    // What follows a file makes up for the byte that its last record lacks.
+    let set = share_with_pairs(2000, 1);
+    set.recovers(&set.sent(|file| [&to_lf(file)[..], b"\nRegards\n"].concat()));
+}
+
+#[test]
 fn returns_that_are_beyond_search_are_named() {
     for (len, pairs) in [(100_000, 4), (1_200_000, 18)] {
         let file = &share_with_pairs(len, pairs).files[0];

@@ -8,7 +8,7 @@ use crate::io::filter::Filter;
 use crate::read::report::Problem;
 use crate::read::spelling::{HEAD_LEN, Journey};
 use crate::read::unpack::outline::{End, HEADER_ROOM, Outline, Outliner};
-use crate::read::unpack::returns::lacks_returns;
+use crate::read::unpack::returns::{lacks_returns, may_lack_returns};
 use crate::read::unpack::{Findings, Item, Streams, Unpacker};
 use crate::text::transfer::{TextMode, is_text};
 
@@ -122,7 +122,7 @@ impl Unpacker {
         });
         let (bytes, is_undone) = (undone.as_deref().unwrap_or(bytes), undone.is_some());
         let (_, end) = end_of(self, bytes);
-        let restored = (is_undone || lacks_returns(bytes, end, 1))
+        let restored = (is_undone || may_lack_returns(bytes, end))
             .then(|| self.restorer.restore(bytes, &mut self.outliner))
             .flatten();
         let bytes = restored.as_deref().unwrap_or(bytes);
@@ -132,8 +132,7 @@ impl Unpacker {
             (false, Some(_)) => Some(Problem::ReturnsRestored),
             (false, None) => None,
         });
-        // One missing return would have been found.
-        if !is_undone && outline.is_some() && lacks_returns(bytes, end, 2) {
+        if !is_undone && outline.is_some() && lacks_returns(bytes, end) {
             journey.problems.push(Problem::ReturnsLost);
         }
 

@@ -282,7 +282,7 @@ impl Unpacker {
         if let Some(outline) = self.outliner.of(start) {
             let limit = start.len() - HEADER_ROOM;
             match outline.end(limit, |at| outline.stated(start, at)) {
-                End::Lost if lacks_returns(start, End::Lost, 2) => {
+                End::Lost if lacks_returns(start, End::Lost) => {
                     journey.problems.push(Problem::ReturnsLost);
                 }
                 End::At(end) if start.get(end..).is_some_and(has_magic) => {

@@ -3,7 +3,7 @@
 //! A transfer that turns LF into CRLF and leaves existing pairs alone comes to the same, once it is
 //! undone. Any line feed may have lost one, and about one in 256 has. So each record is tried with
 //! one, two or three put back until its signature holds, which is within reach in a small file.
-//! This runs only on a file that is known to be damaged, and its time shows where line feeds are.
+//! This runs only on a file that does not end where it should, and its time shows where line feeds are.
 
 use wiped::Wiped;
 use zeroize::Zeroizing;
@@ -34,12 +34,19 @@ impl Default for Restorer {
     }
 }
 
+/// Whether a search is worth trying. Any `end` but the file's own may come from a lost return: a
+/// frame that is read out of place can state any length, and a text may follow the file.
+pub(super) fn may_lack_returns(bytes: &[u8], end: End) -> bool {
+    end != End::At(bytes.len()) && LineEnds::count_vartime(bytes).lacks_pairs()
+}
+
 /// Whether a file with this `end` has the marks of CRLF turned into LF: it has no such pair, and
-/// lacks about as many bytes as it would have had pairs. `bytes` is the file, or a long start of it.
-pub(super) fn lacks_returns(bytes: &[u8], end: End, at_least: usize) -> bool {
+/// lacks about as many bytes as it would have had pairs. One missing return would have been found.
+/// `bytes` is the file, or a long start of it.
+pub(super) fn lacks_returns(bytes: &[u8], end: End) -> bool {
     let is_plausible = |ends: LineEnds| match end {
-        End::At(end) => (at_least..=MOST + ends.feeds / 64).contains(&(end - bytes.len())),
-        _ => at_least <= 1 || ends.feeds >= MANY_FEEDS,
+        End::At(end) => (2..=MOST + ends.feeds / 64).contains(&(end - bytes.len())),
+        _ => ends.feeds >= MANY_FEEDS,
     };
     let is_short = matches!(end, End::At(end) if end > bytes.len());
     (is_short || end == End::Lost) && {
