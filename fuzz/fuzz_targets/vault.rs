@@ -77,18 +77,11 @@ fn mistype(input: &mut Unstructured<'_>) -> Result<()> {
             false => format!("{{\"value\": {:?}}}", String::from_utf8(text).unwrap()).into(),
         };
     }
-    // At a threshold of 1, keys may be copies of one whole key, and copies count once.
-    let is_whole = threshold == 1 && [15, 23, 31, 32].contains(&secret.len()) && !wrong.is_empty();
-    // A bare key that is mistyped and the one below it may be one wrapped key: if the first has no
-    // padding and is no shorter, or if both are as long as a key of Vault's. That costs the
-    // second too.
-    let lines = Vec::from_iter(wrong.iter().chain(keys.first()));
-    let may_be_wrapped = !labelled
-        && holders - threshold < 2 * (wrong.len() + 1)
-        && lines.windows(2).any(|pair| {
-            pair[0].len() >= pair[1].len() && !pair[0].ends_with(b"=")
-                || [44, 66].contains(&(pair[0].len() + pair[1].len()))
-        });
+    // At a threshold of 1, keys may be copies of one whole key, and copies count once. Bare ones may
+    // all look like one name, or be only as many as the two halves of a mistyped one.
+    let are_alike = threshold == 1
+        && !wrong.is_empty()
+        && (!labelled || [15, 23, 31, 32].contains(&secret.len()));
     match combine(&text, Some(threshold)) {
         Some((found, verified)) => {
             assert!(
@@ -98,7 +91,7 @@ fn mistype(input: &mut Unstructured<'_>) -> Result<()> {
         }
         // A key of a few bytes, alone on a line, cannot always be told from a word.
         None => assert!(
-            secret.len() < 16 || is_whole || may_be_wrapped,
+            secret.len() < 16 || are_alike,
             "no secret at threshold {threshold} from\n{}",
             text.escape_ascii()
         ),

@@ -1,7 +1,10 @@
 //! Shares of other tools: known sets, damage, and the texts that keys are kept in.
 
+mod single;
 mod stored;
+mod support;
 mod vault_text;
+mod wrapped;
 
 use std::io::Cursor;
 

@@ -1,25 +1,11 @@
 //! Vault keys inside what they are stored in, and things that only look like keys.
 
 use base64ct::{Base64, Base64Url, Base64UrlUnpadded, Encoding};
-use share_set::foreign::{
-    Fault, Format, Unreadable, VaultKeys, VaultReader, recognize, split_vault,
-};
+use share_set::foreign::{Fault, Unreadable, recognize};
 
+use crate::support::{b64, keys_of, noise, read_with, unseal_with};
 use crate::vault_text::{cut, hex, lines};
-use crate::{Combined, KEYS, ROOT_KEY, combine, pattern, read, unseal};
-
-fn b64(bytes: impl AsRef<[u8]>) -> String {
-    Base64::encode_string(bytes.as_ref())
-}
-
-fn noise(seed: u8, len: usize) -> Vec<u8> {
-    let mut bytes = vec![0; len];
-    blake3::Hasher::new()
-        .update(&[seed])
-        .finalize_xof()
-        .fill(&mut bytes);
-    bytes
-}
+use crate::{KEYS, ROOT_KEY, pattern, read, unseal};
 
 fn digest(seed: usize, len: usize) -> String {
     hex(&b64(noise(seed as u8, len)))
@@ -34,46 +20,13 @@ fn quoted(text: &str) -> String {
     format!("\"{}\"", escaped.replace('\x1b', "\\u001b"))
 }
 
-fn secret_of(data: &str) -> String {
+pub(crate) fn secret_of(data: &str) -> String {
     format!(
         "apiVersion: v1\ndata:\n{data}  root: {}\nkind: Secret\nmetadata:\n  creationTimestamp: \"2024-05-06T07:08:09Z\"\n  \
          name: vault-unseal-keys-production-cluster-eu-west\n  resourceVersion: \"12345678\"\n  \
          uid: 0b7e3c1a-52d4-4f7e-9a31-6c2d8e4f5a10\ntype: Opaque\n",
         b64("hvs.Zm9yIHRlc3RzIG9ubHkgMTIz")
     )
-}
-
-fn read_with(text: &str, threshold: usize) -> VaultKeys {
-    let mut reader = VaultReader::new();
-    reader.read(text.as_bytes()).unwrap();
-    reader.finish_with(Some(threshold)).unwrap()
-}
-
-fn unseal_with(text: &str, threshold: usize) -> Combined {
-    let shares = read_with(text, threshold)
-        .keys
-        .into_iter()
-        .map(|key| key.share);
-    combine(Format::Vault, shares.collect(), Some(threshold))
-}
-
-/// Five keys on lines through `secret`, the same at every run.
-fn keys_of(secret: &[u8]) -> Vec<String> {
-    let times = |a: u8, x: u8| {
-        let step = |sum: u8, bit: u8| (sum << 1) ^ (0x1b * (sum >> 7)) ^ (a * (x >> bit & 1));
-        (0..8).rev().fold(0, step)
-    };
-    let slopes = noise(7, secret.len());
-    let key = |x: u8| {
-        let value = |(&byte, &slope): (&u8, &u8)| byte ^ times(slope, x);
-        b64(secret
-            .iter()
-            .zip(&slopes)
-            .map(value)
-            .chain([x])
-            .collect::<Vec<_>>())
-    };
-    [23, 190, 77, 141, 5].map(key).into()
 }
 
 #[test]
@@ -233,97 +186,6 @@ fn a_cut_key_is_never_taken_for_a_note() {
 }
 
 #[test]
-fn spare_keys_settle_how_lines_belong_together() {
-    let joined = |keys: &[String], width: usize| {
-        keys.iter()
-            .map(|key| cut(key, width, "\n") + "\n\n")
-            .collect::<String>()
-    };
-    // Paragraphs at a usual width are keys, and a spare one removes the doubt.
-    let text = joined(&keys_of(&pattern(95)), 64);
-    assert_eq!(unseal(&text, None).0, Ok((pattern(95), false)));
-    assert!(
-        read(&[text.as_bytes()]).unwrap().assumed_unwrapped
-            && !read_with(&text, 2).assumed_unwrapped
-    );
-    // At an odd width only spare keys show that they are.
-    assert_eq!(
-        unseal_with(&joined(&keys_of(&pattern(59)), 40), 2).0,
-        Ok((pattern(59), true))
-    );
-    // And they show when a paragraph is two whole keys.
-    let keys = keys_of(&pattern(47));
-    let text = joined(&[keys[..2].concat(), keys[2..4].concat()], 64);
-    assert_eq!(unseal_with(&text, 2).0, Ok((pattern(47), true)));
-}
-
-/// The last lines are true shares of the secret's end.
-#[test]
-fn the_ends_of_wrapped_keys_never_pass_for_keys() {
-    let mut keys = keys_of(&pattern(80));
-    keys[0].replace_range(..4, "AAAA");
-    for gap in ["\n", "\n\n", "\n\n\n\n", " ", "\nand then\n"] {
-        for width in [40, 56, 64, 76] {
-            let text: String = keys[..3]
-                .iter()
-                .map(|key| format!("{}{gap}{}\n", &key[..width], &key[width..]))
-                .collect();
-            assert!(unseal_with(&text, 2).0.is_err(), "{text}");
-        }
-    }
-}
-
-#[test]
-fn a_key_at_a_threshold_of_one_is_whole_whatever_it_ends_in() {
-    for last in 0..=255 {
-        let secret = [&noise(last, 31)[..], &[last]].concat();
-        let key = b64(&secret);
-        assert_eq!(*split_vault(&secret[..], 1, 2).unwrap()[1], key);
-        for text in [
-            format!("Unseal Key 1: {key}"),
-            hex(&key),
-            secret_of(&format!("  key: {}\n", b64(&key))),
-            key,
-        ] {
-            assert_eq!(
-                unseal(&text, Some(1)).0,
-                Ok((secret.clone(), false)),
-                "{text}"
-            );
-            assert_eq!(
-                read_with(&text, 1).assumed_last_byte,
-                (1..=10).contains(&last)
-            );
-        }
-    }
-    for secret in [
-        ROOT_KEY,
-        b"0123456789abcdef0123456789abcdef",
-        &KEYS[0].as_bytes()[..32],
-    ] {
-        assert_eq!(unseal(&b64(secret), Some(1)).0, Ok((secret.into(), false)));
-        assert_eq!(unseal_with(&b64(secret), 1).0, Ok((secret.into(), false)));
-    }
-}
-
-#[test]
-fn a_secret_of_any_length_reads_back_from_any_one_share_at_a_threshold_of_one() {
-    for len in 1..=50 {
-        let secret = noise(len as u8, len);
-        for line in split_vault(&secret[..], 1, 12).unwrap() {
-            assert_eq!(unseal_with(&line, 1).0.unwrap().0, secret, "{}", *line);
-        }
-        // As version 0.1.0 wrote them, with an x at every length.
-        let old = |x| b64([&secret[..], &[x]].concat());
-        assert_eq!(
-            unseal_with(&format!("{}\n{}", old(1), old(2)), 1).0,
-            Ok((secret.clone(), true))
-        );
-        assert_eq!(unseal_with(&old(1), 1).0 == Ok((secret, false)), len != 31);
-    }
-}
-
-#[test]
 fn ciphertexts_and_the_shares_of_other_tools_are_named() {
     let sealed = |start: &[u8], i: usize| [start, &noise(i as u8, 300)].concat();
     let armored = |name: &str| {
@@ -455,20 +317,4 @@ fn lines_within_strings_within_strings_keep_their_columns() {
         assert_eq!(read_with(&text, 4).keys.len(), 4, "{text}");
         text = format!("{{\"value\": {}}}", quoted(&text));
     }
-}
-
-#[test]
-fn a_mistyped_first_key_does_not_make_the_others_whole() {
-    let secret = noise(2, 31);
-    let key = |x: u8| [&secret[..], &[x]].concat();
-    let mut keys = [3, 1, 1, 1, 1, 2, 4].map(key);
-    keys[0][4] ^= 1;
-    let text = keys
-        .map(|key| format!("Unseal Key: {}\n", b64(key)))
-        .concat();
-    let mut found = Vec::new();
-    let shares = read_with(&text, 1).keys.into_iter().map(|key| key.share);
-    let mut shares = share_set::foreign::Shares::new(Format::Vault, shares, Some(1));
-    shares.combine(&mut found, share_set::Run::new()).unwrap();
-    assert_eq!(found, secret);
 }

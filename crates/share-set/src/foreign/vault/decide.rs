@@ -68,9 +68,12 @@ pub(super) fn keys(
         || suggested
             .iter()
             .any(|reading| reading.in_doubt || reading.strays > 0);
-    let confirmed = suggested
-        .iter()
-        .chain(&others)
+    let all = || suggested.iter().chain(&others);
+    let parted: Vec<_> = all()
+        .filter_map(|reading| reading.parted(&layout, threshold))
+        .collect();
+    let confirmed = all()
+        .chain(&parted)
         .find(|reading| has_choice && reading.is_confirmed(threshold));
     let unreadable = Guess::new(&layout, 0, threshold);
     let chosen = confirmed.or(suggested.first()).unwrap_or(&unreadable);
@@ -268,6 +271,21 @@ impl<'a> Guess<'a> {
             strays,
             in_doubt,
         }
+    }
+
+    /// The same, but that lines are not joined where that would swallow a key: a damaged key and the
+    /// one below it can look like one that is wrapped. The keys so gained must not outnumber the
+    /// others, or they could be the ends of wrapped keys, confirming each other.
+    fn parted(&self, layout: &[(&'a Paragraph, bool)], threshold: Option<usize>) -> Option<Self> {
+        let is_key = |candidate: &Candidate| candidate.of_len(self.len).is_some();
+        let swallows = |block: &Paragraph| !is_key(&block.whole) && block.parts.iter().any(is_key);
+        let layout: Vec<_> = (layout.iter())
+            .map(|&(block, is_one)| (block, is_one && !swallows(block)))
+            .collect();
+        let (parted, keys) = (Self::new(&layout, self.len, threshold), self.keys().count());
+        (keys + 1..=2 * keys)
+            .contains(&parted.keys().count())
+            .then_some(parted)
     }
 
     fn keys(&self) -> impl Iterator<Item = (&'a Candidate, &'a [u8])> {
