@@ -1,10 +1,10 @@
 //! The signed header that starts every file.
 
-use ed25519_dalek::{Signer, SigningKey};
+use ed25519_dalek::SigningKey;
 use wiped::{Wiped, same};
 
 use crate::format::check_bytes;
-use crate::format::crypto::signature::PublicKey;
+use crate::format::crypto::signature::{self, PublicKey};
 use crate::format::info::SetInfo;
 use crate::format::names::{Fingerprint, Piece};
 use crate::format::params::{LATEST_VERSION, MAGIC, PARAMS_LEN, Params, domain, little_endian};
@@ -50,7 +50,7 @@ pub(crate) fn len(common: &[u8]) -> usize {
 }
 
 pub(crate) fn encode(set: &SetInfo, piece: Piece, key: &SigningKey) -> Vec<u8> {
-    let signature = key.sign(&message(set.common(), piece)).to_bytes();
+    let signature = signature::sign(key, &message(set.common(), piece));
     let mut bytes = [
         set.common(),
         &(piece.number() as u16).to_le_bytes(),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ed25519_dalek::{Signer, SigningKey};
+use ed25519_dalek::SigningKey;
 use errata::LocalDecoder;
 use shamir_mod::Scheme;
 use wiped::Wiped;
@@ -10,7 +10,7 @@ use zeroize::Zeroizing;
 
 use crate::format::check_bytes;
 use crate::format::crypto::cipher::TAG_LEN;
-use crate::format::crypto::hash;
+use crate::format::crypto::{hash, signature};
 use crate::format::info::SetInfo;
 use crate::format::keys::KEY_LEN;
 use crate::format::names::Piece;
@@ -213,8 +213,8 @@ impl Track {
 
     /// Writes the frame of a record whose body is in place.
     pub(crate) fn sign(&self, record: &mut [u8], place: Place, key: &SigningKey) {
-        let signature = key.sign(&self.message(&self.hash(record), place));
-        record[LENGTH_LEN..PLAIN_FRAME].copy_from_slice(&signature.to_bytes());
+        let signature = signature::sign(key, &self.message(&self.hash(record), place));
+        record[LENGTH_LEN..PLAIN_FRAME].copy_from_slice(&signature);
         self.shape.complete_frame(record, place.length);
     }
 

@@ -4,15 +4,27 @@ use zeroize::Zeroize;
 
 /// More than any operation uses, and half of the smallest stack that a C library gives a thread.
 const SCRUBBED_STACK: usize = 64 << 10;
+/// More than a hash, a signature or the widest path of the cipher uses.
+const PRIMITIVE_STACK: usize = 32 << 10;
 
-/// Runs `work`, and then wipes the stack that it used: ciphers and hashes leave keys and data there.
+/// Runs `work`, and then wipes the stack that it used.
 pub(crate) fn scrubbed<T>(work: impl FnOnce() -> T) -> T {
+    scrubbed_to::<SCRUBBED_STACK, T>(work)
+}
+
+/// As [`scrubbed`], for one hash, signature or encryption of a whole record. These leave keys and
+/// data on the stack, which the next struct to be built there would take to the heap in its padding.
+pub(crate) fn primitive<T>(work: impl FnOnce() -> T) -> T {
+    scrubbed_to::<PRIMITIVE_STACK, T>(work)
+}
+
+fn scrubbed_to<const DEPTH: usize, T>(work: impl FnOnce() -> T) -> T {
     #[inline(never)]
     fn below<T>(work: impl FnOnce() -> T) -> T {
         work()
     }
     let result = below(work);
-    zeroize::zeroize_stack::<SCRUBBED_STACK>();
+    zeroize::zeroize_stack::<DEPTH>();
     result
 }
 

@@ -9,7 +9,6 @@ use crate::format::batch::Batch;
 use crate::format::info::SetInfo;
 use crate::format::names::Piece;
 use crate::format::record::{Health, Track};
-use crate::io::stack::wipe;
 use crate::io::workers::{Halt, Ticket, lock};
 use crate::read::find::cursor::Passage;
 use crate::read::find::overlap::Overlap;
@@ -50,15 +49,6 @@ struct Seen {
     filled: usize,
     length: Option<usize>,
     likely_length: usize,
-}
-
-/// These lists are written between one hash or decryption and the next, so their padding holds
-/// what those left on the stack.
-impl Drop for Chunk {
-    fn drop(&mut self) {
-        wipe(&mut self.batches);
-        wipe(&mut self.seen);
-    }
 }
 
 impl Chunk {
@@ -119,14 +109,10 @@ impl<'a> Chunks<'a> {
 
     /// A bound on the records that a [`Chunk`] holds, however many copies there are.
     pub(crate) fn records(&self) -> usize {
-        self.pieces()
+        let pieces = self.files.chunk_by(|a, b| a.piece == b.piece);
+        pieces
             .map(|copies| copies.len().min(2) * copies[0].track.columns)
             .sum()
-    }
-
-    /// The copies of each piece.
-    fn pieces(&self) -> impl Iterator<Item = &[OpenFile<'a>]> {
-        self.files.chunk_by(|a, b| a.piece == b.piece)
     }
 
     /// Reads and checks the ticket's chunk in every file.
@@ -138,13 +124,8 @@ impl<'a> Chunks<'a> {
         chunk.number = ticket.chunk;
         chunk.seen.clear();
         chunk.conflict.clear();
-        if chunk.batches.is_empty() {
-            // A list that grew would leave its old block unwiped.
-            chunk.batches.reserve(self.pieces().count());
-            chunk.seen.reserve(self.files.len());
-        }
         let mut gate = 0;
-        for (slot, copies) in self.pieces().enumerate() {
+        for (slot, copies) in self.files.chunk_by(|a, b| a.piece == b.piece).enumerate() {
             let first = &copies[0];
             let new_batch = || Batch::new(first.track.clone(), slot + 1);
             if slot == chunk.batches.len() {

@@ -14,7 +14,7 @@ use crate::format::keys::Keys;
 use crate::format::names::Piece;
 use crate::format::spread::{Extender, Spread};
 use crate::io::run::Run;
-use crate::io::stack::try_scrubbed;
+use crate::io::stack::{primitive, try_scrubbed};
 use crate::io::workers::{Halt, Ticket, drive, lock};
 use crate::read::chunks::{Chunk, Chunks};
 use crate::read::decode::{Decoder, Failure, Selection};
@@ -230,7 +230,7 @@ impl<'a> Recovery<'a, '_> {
         let (seed, secret) = plain.split_first_chunk()?;
         let key = self
             .signing_key
-            .get_or_init(|| SigningKey::from_bytes(seed));
+            .get_or_init(|| primitive(|| SigningKey::from_bytes(seed)));
         (key.verifying_key().as_bytes() == self.set.key().as_bytes()).then_some(secret)
     }
 

@@ -16,7 +16,7 @@ use crate::format::info::{SEED_LEN, SetInfo};
 use crate::format::keys::Keys;
 use crate::format::spread::{Extender, Spread};
 use crate::io::run::Run;
-use crate::io::stack::try_scrubbed;
+use crate::io::stack::{primitive, try_scrubbed};
 use crate::io::stream::Stream;
 use crate::io::workers::{Halt, Ticket, drive, lock};
 use crate::text::line::ShareLine;
@@ -85,7 +85,7 @@ fn deal<R: Read + Send, W: Write + Send>(
     let mut rng = run.rng()?;
     let mut seed = Zeroizing::new([0; SEED_LEN]);
     rng.fill_bytes(&mut *seed);
-    let key = SigningKey::from_bytes(&seed);
+    let key = primitive(|| SigningKey::from_bytes(&seed));
     let mut stream =
         Stream::new(seed[..if options.is_sealed() { 0 } else { SEED_LEN }].chain(secret));
 
@@ -102,7 +102,7 @@ fn deal<R: Read + Send, W: Write + Send>(
     let outputs = Outputs::new(files.into_iter().zip(outputs), options.is_armored());
     let keys = set
         .has_key_record()
-        .then(|| Keys::deal(&set, &mut rng))
+        .then(|| try_scrubbed(|| Keys::deal(&set, &mut rng)))
         .transpose()?;
     let encoder = match (&keys, Spread::of(&set)?) {
         (None, _) => Encoder::Shares(set.scheme().dealer()),

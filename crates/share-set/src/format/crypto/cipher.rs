@@ -10,10 +10,18 @@ use aes_gcm::aes::{Aes256Enc, Block};
 use aes_gcm::{AeadInOut, AesGcm, KeyInit};
 
 use crate::format::crypto::self_check::{self, Width};
+use crate::io::stack::{primitive, wipe};
 
 pub(crate) const TAG_LEN: usize = 16;
 
-pub(crate) struct Cipher(AesGcm<Aes, U12>);
+/// A list of one, so that moving it copies no key, and so that its padding is wiped with it.
+pub(crate) struct Cipher(Vec<AesGcm<Aes, U12>>);
+
+impl Drop for Cipher {
+    fn drop(&mut self) {
+        wipe(&mut self.0);
+    }
+}
 
 impl Cipher {
     /// Whoever makes or opens a set has refused by now, if no width is right.
@@ -22,16 +30,17 @@ impl Cipher {
     }
 
     pub(crate) fn at(width: Width, key: &[u8; 32]) -> Self {
-        Self(Aes(Aes256Enc::new(key.into()), width).into())
+        Self(primitive(|| {
+            vec![Aes(Aes256Enc::new(key.into()), width).into()]
+        }))
     }
 
     /// Writes the ciphertext of `plain`, or of what stands in its place, and then its tag. The two
     /// must fill `sealed`.
     pub(crate) fn encrypt(&self, nonce: [u8; 12], plain: Option<&[u8]>, sealed: &mut [u8]) {
         let (ciphertext, tag) = sealed.split_at_mut(sealed.len() - TAG_LEN);
-        let made = self
-            .0
-            .encrypt_inout_detached(&nonce.into(), &[], from(plain, ciphertext));
+        let buffer = from(plain, ciphertext);
+        let made = primitive(|| self.0[0].encrypt_inout_detached(&nonce.into(), &[], buffer));
         tag.copy_from_slice(&made.expect("a chunk is far shorter than GCM's limit"));
     }
 
@@ -41,8 +50,7 @@ impl Cipher {
         let len = room.len() - TAG_LEN;
         let tag: [u8; TAG_LEN] = std::array::from_fn(|i| sealed.unwrap_or(room)[len + i]);
         let buffer = from(sealed.map(|sealed| &sealed[..len]), &mut room[..len]);
-        self.0
-            .decrypt_inout_detached(&nonce.into(), &[], buffer, &tag.into())
+        primitive(|| self.0[0].decrypt_inout_detached(&nonce.into(), &[], buffer, &tag.into()))
             .is_ok()
     }
 }

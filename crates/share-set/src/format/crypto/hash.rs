@@ -3,10 +3,12 @@
 use zeroize::Zeroizing;
 
 use crate::format::crypto::self_check::{self, Width};
+use crate::io::stack::primitive;
 
 /// The keyed hash of `bytes`.
 pub(crate) fn keyed(key: &[u8; 32], bytes: &[u8]) -> blake3::Hash {
-    keyed_at(self_check::hash().unwrap_or(Width::Narrow), key, bytes)
+    let width = self_check::hash().unwrap_or(Width::Narrow);
+    primitive(|| keyed_at(width, key, bytes))
 }
 
 pub(crate) fn keyed_at(width: Width, key: &[u8; 32], bytes: &[u8]) -> blake3::Hash {

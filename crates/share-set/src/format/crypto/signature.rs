@@ -3,11 +3,17 @@
 use std::sync::LazyLock;
 
 use curve25519_dalek::constants::EIGHT_TORSION;
-use ed25519_dalek::{Signature, Verifier, VerifyingKey};
+use ed25519_dalek::{Signature, Signer, SigningKey, Verifier, VerifyingKey};
+
+use crate::io::stack::primitive;
 
 /// The canonical encodings of the points of small order.
 static SMALL_ORDER: LazyLock<[[u8; 32]; 8]> =
     LazyLock::new(|| EIGHT_TORSION.map(|point| point.compress().to_bytes()));
+
+pub(crate) fn sign(key: &SigningKey, message: &[u8]) -> [u8; 64] {
+    primitive(|| key.sign(message).to_bytes())
+}
 
 /// A public key that is not of small order.
 pub(crate) struct PublicKey(VerifyingKey);
