@@ -1,7 +1,10 @@
 //! Sets in memory, and the layout of their files as `docs/format.md` gives it.
 
+use std::cell::Cell;
 use std::ops::Range;
+use std::sync::Mutex;
 
+use share_set::shamir_mod::Generator;
 use share_set::{
     Error, Family, Input, Inputs, Piece, Report, Run, SetInfo, ShareLine, SplitOptions, Status,
     split,
@@ -63,8 +66,12 @@ pub(crate) struct Set {
 }
 
 impl Set {
+    /// Each set of a test is another, and the same at every run.
     pub(crate) fn new(options: &SplitOptions, secret: Vec<u8>) -> Self {
-        Self::on(options, secret, Run::new())
+        thread_local!(static MADE: Cell<u64> = const { Cell::new(0) });
+        let seed = blake3::hash(&MADE.replace(MADE.get() + 1).to_le_bytes());
+        let source = Mutex::new(Generator::from_key(seed.as_bytes()));
+        Self::on(options, secret, Run::new().randomness(&source))
     }
 
     pub(crate) fn on(options: &SplitOptions, secret: Vec<u8>, run: Run<'_>) -> Self {

@@ -85,7 +85,7 @@ impl Search {
     }
 
     fn watch<T>(&mut self, operation: &'static str, work: impl FnOnce() -> T) -> T {
-        let (result, remnants) = allocator::watch(work);
+        let (result, remnants) = allocator::watch(|| stack::on_zeros(work));
         self.left.push((operation, remnants));
         result
     }

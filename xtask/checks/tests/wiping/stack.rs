@@ -5,16 +5,22 @@ use std::{hint::black_box, mem::MaybeUninit};
 /// More words than any operation uses.
 const DEPTH: usize = 8 << 10;
 
-/// Runs `work` on a zeroed stack, and returns that stack as `work` left it, deepest byte first.
-pub(crate) fn left_by<T>(work: impl FnOnce() -> T) -> (T, Vec<u8>) {
+/// Runs `work` on a zeroed stack, so that it picks up nothing that the test itself left there.
+#[inline(always)]
+pub(crate) fn on_zeros<T>(work: impl FnOnce() -> T) -> T {
     #[inline(never)]
     fn below<T>(work: impl FnOnce() -> T) -> T {
         work()
     }
 
-    let mut left = vec![[0; 8]; DEPTH];
     clear();
-    let result = below(work);
+    below(work)
+}
+
+/// As [`on_zeros`], and returns the stack as `work` left it, deepest byte first.
+pub(crate) fn left_by<T>(work: impl FnOnce() -> T) -> (T, Vec<u8>) {
+    let mut left = vec![[0; 8]; DEPTH];
+    let result = on_zeros(work);
     copy(&mut left);
     (result, left.into_flattened())
 }
