@@ -5,7 +5,7 @@ import path from "node:path";
 import { after, afterEach, before, beforeEach, describe, it } from "node:test";
 
 import { BROWSERS, Visitor, until } from "./browsers.mjs";
-import { FIXTURES, noise, photograph, printedText, sheets, split, write } from "./sets.mjs";
+import { FIXTURES, FIXTURE_SECRET, noise, photograph, printedText, sheets, split, storedShort, write } from "./sets.mjs";
 
 const TEXT = "<img src=x onerror=alert(1)> the key is under the third stone\n";
 const LARGE_MIB = Number(process.env.PAGE_MIB ?? 24);
@@ -18,11 +18,11 @@ function once(make) {
 const plain = once(() => split(noise(700_000)));
 const short = once(() => split(TEXT, "--short"));
 const large = once(() => split(noise(LARGE_MIB << 20)));
-const sheet = once(() => sheets(short()));
+const sheet = once(() => sheets(storedShort()));
 const photos = once(() => [
   photograph(sheet()(1), { dpi: 300, lean: 0.1, turn: 7, blur: 0.2 }),
   photograph(sheet()(3), { dpi: 170, lean: 0.06, turn: 104, blur: 0.25 }),
-  photograph(sheet()(5), { dpi: 170, lean: 0.12, turn: 215, blur: 0.15 }),
+  photograph(sheet()(4), { dpi: 170, lean: 0.12, turn: 215, blur: 0.15 }),
 ]);
 
 function changed(file, change, name = path.basename(file)) {
@@ -56,7 +56,7 @@ for (const browser of process.env.PAGE_BROWSER?.split(",") ?? Object.keys(BROWSE
       for (const name of names) {
         const set = files.filter((file) => file.startsWith(`${name}.`)).map((file) => path.join(FIXTURES, file));
         await user.load();
-        await recovers(set, Buffer.from([...Array(150).keys()]), name);
+        await recovers(set, FIXTURE_SECRET, name);
       }
     });
 
@@ -150,14 +150,14 @@ for (const browser of process.env.PAGE_BROWSER?.split(",") ?? Object.keys(BROWSE
 
     it("recovers from tilted, blurred photographs of three sheets", async () => {
       assert.match(await user.add(photos()[0]), /Share 1 is good/);
-      await recovers(photos().slice(1), short().secret);
+      await recovers(photos().slice(1), FIXTURE_SECRET);
     });
 
     it("recovers from a sheet's text, its PDF and a scanner's PDF", async () => {
       const scan = fs.readFileSync(photos()[1]);
       const wrapped = ["%PDF-1.4\n1 0 obj\n<< /Filter /DCTDecode >>\nstream\n", scan, "\nendstream\nendobj\n"];
-      await user.enter(printedText(sheet()(2)));
-      await recovers([sheet()(4), write("scan.pdf", Buffer.concat(wrapped.map((part) => Buffer.from(part))))], short().secret);
+      await user.enter(printedText(sheet()(1)));
+      await recovers([sheet()(4), write("scan.pdf", Buffer.concat(wrapped.map((part) => Buffer.from(part))))], FIXTURE_SECRET);
     });
 
     it("says what is wrong with a picture", async () => {

@@ -8,6 +8,7 @@ import path from "node:path";
 const ROOT = path.resolve(import.meta.dirname, "../../../..");
 export const PAGE = path.join(ROOT, "target/dist/recover.html");
 export const FIXTURES = path.join(ROOT, "crates/share-set/tests/fixtures");
+export const FIXTURE_SECRET = Buffer.from([...Array(150).keys()]);
 const BINARY = process.env.SHAMIR_MOD ?? path.join(ROOT, "target/debug/shamir-mod");
 
 const top = fs.mkdtempSync(path.join(os.tmpdir(), "recovery-page-"));
@@ -41,6 +42,15 @@ export function split(secret, ...flags) {
   const line = (holder) => /shmod1\w+/.exec(fs.readFileSync(share(holder), "utf8"))[0];
   const quorum = [...[1, 2, 4].map(share), ...publics];
   return { secret: Buffer.from(secret), folder, share, publics, line, quorum, fingerprint: JSON.parse(told).fingerprint };
+}
+
+/** A stored short set, whose pictures are the same in every run. It has shares 1, 3 and 4. */
+export function storedShort() {
+  const folder = scratch();
+  for (const piece of ["1.share", "3.share", "4.share", "public"]) {
+    fs.copyFileSync(path.join(FIXTURES, `short.${piece}`), path.join(folder, `will.${piece}`));
+  }
+  return { folder };
 }
 
 /** Prints a short set, and gives each holder's PDF. */
