@@ -5,4 +5,5 @@ mod options;
 mod sheet;
 
 pub use options::{Paper, SheetOptions, TitleError};
+pub use share_set;
 pub use sheet::Sheets;
