@@ -11,6 +11,9 @@ pub(crate) const LAG: usize = 256;
 /// How much longer than its input the output of one step may be.
 pub(crate) const SLACK: usize = 32;
 
+/// What each kind of buffer may take, over all the files of a call.
+const ALL_WINDOWS: usize = 2 << 20;
+
 /// What one step of a filter did.
 pub(crate) struct Step {
     pub(crate) taken: usize,
@@ -37,14 +40,16 @@ pub(crate) trait Filter {
         output
     }
 
-    /// Rewrites `source` while it is read. An error comes after all the bytes before it.
-    fn over<'a>(self, source: Stream<'a>) -> Stream<'a>
+    /// Rewrites `source`, one of so many `files`, while it is read. An error comes after all the
+    /// bytes before it.
+    fn over<'a>(self, source: Stream<'a>, files: usize) -> Stream<'a>
     where
         Self: Sized + Send + 'a,
     {
         Stream::new(Filtered {
             filter: self,
             source,
+            widest: (ALL_WINDOWS / files).clamp(4 * LAG, 64 << 10),
             ended: false,
             input: Window::default(),
             output: Window::default(),
@@ -82,6 +87,7 @@ impl Window {
 struct Filtered<'a, F> {
     filter: F,
     source: Stream<'a>,
+    widest: usize,
     ended: bool,
     input: Window,
     output: Window,
@@ -92,8 +98,7 @@ impl<F: Filter> Filtered<'_, F> {
     fn advance(&mut self, wanted: usize) -> bool {
         let input = &mut self.input;
         if !self.ended && input.rest().len() <= LAG {
-            // A set of many files has short records, so its buffers stay small.
-            input.make_room((wanted / 2).next_power_of_two().clamp(4 * LAG, 64 << 10));
+            input.make_room((wanted / 2).next_power_of_two().clamp(4 * LAG, self.widest));
             input.end += self.source.fill(&mut input.bytes[input.end..]);
             self.ended = input.end < input.bytes.len();
         }

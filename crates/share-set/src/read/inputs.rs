@@ -96,11 +96,14 @@ impl<'a> Inputs<'a> {
     /// Reads each header. One that is damaged is mended, or tried under the headers of the others.
     pub fn open(inputs: impl IntoIterator<Item = Input<'a>>) -> Self {
         let (mut streams, mut positions, mut lines) = (Vec::new(), Vec::new(), Vec::new());
+        let inputs = Vec::from_iter(inputs);
+        let is_file = |input: &&Input<'_>| matches!(input.0, Given::File(..));
+        let files = inputs.iter().filter(is_file).count();
         for (input, source) in inputs.into_iter().enumerate() {
             match source.0 {
                 Given::Line(line) => lines.push((input, line)),
                 Given::File(stream, mut journey) => {
-                    streams.push(journey.undo(stream));
+                    streams.push(journey.undo(stream, files));
                     positions.push((input, journey));
                 }
             }

@@ -121,7 +121,7 @@ mod tests {
                 .join(&b"\r\n"[..]);
             let filter = TextMode { transfers };
             assert_eq!(*filter.apply(&sent), *bytes);
-            assert_eq!(filter.over(Stream::new(&sent[..])).peek(5001), bytes);
+            assert_eq!(filter.over(Stream::new(&sent[..]), 1).peek(5001), bytes);
         }
     }
 }

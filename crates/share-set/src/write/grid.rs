@@ -63,11 +63,12 @@ pub(crate) struct Outputs<'a>(Vec<(Piece, Mutex<Sink<'a>>)>);
 
 impl<'a> Outputs<'a> {
     pub(crate) fn new<W: Write + Send + 'a>(
-        files: impl Iterator<Item = (Piece, &'a mut W)>,
+        files: impl ExactSizeIterator<Item = (Piece, &'a mut W)>,
         armor: bool,
     ) -> Self {
+        let count = files.len();
         let mut files: Vec<_> = files
-            .map(|(piece, file)| (piece, Mutex::new(Sink::new(file, piece, armor))))
+            .map(|(piece, file)| (piece, Mutex::new(Sink::new(file, piece, armor, count))))
             .collect();
         files.sort_by_key(|&(piece, _)| piece);
         Self(files)

@@ -14,12 +14,18 @@ pub(super) struct Sink<'a> {
 }
 
 impl<'a> Sink<'a> {
-    pub(super) fn new(file: &'a mut (dyn Write + Send), piece: Piece, armor: bool) -> Self {
+    /// One of so many `files`.
+    pub(super) fn new(
+        file: &'a mut (dyn Write + Send),
+        piece: Piece,
+        armor: bool,
+        files: usize,
+    ) -> Self {
         let label = match piece {
             Piece::Share(_) => Label::Share,
             Piece::Public => Label::Public,
         };
-        let armorer = armor.then(|| Armorer::new(label));
+        let armorer = armor.then(|| Armorer::new(label, files));
         Self { file, armorer }
     }
 

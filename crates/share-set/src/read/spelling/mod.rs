@@ -79,13 +79,13 @@ impl Journey {
         }
     }
 
-    /// Gives the bytes that `stream` spells.
-    pub(super) fn undo<'a>(&mut self, mut stream: Stream<'a>) -> Stream<'a> {
+    /// Gives the bytes that `stream`, one of so many `files`, spells.
+    pub(super) fn undo<'a>(&mut self, mut stream: Stream<'a>, files: usize) -> Stream<'a> {
         let mut spelling = Spelling::of(&mut stream);
         if let Spelling::Base64(block, filter) = spelling {
             self.note_block(&block);
             let plain = Plain::new(stream.peek(HEAD_LEN));
-            stream = filter.over(plain.over(stream));
+            stream = filter.over(plain.over(stream, files), files);
             spelling = Spelling::of(&mut stream);
         }
         match spelling {
@@ -96,7 +96,7 @@ impl Journey {
             Spelling::Binary | Spelling::Base64(..) => stream,
             Spelling::TextMode(filter) => {
                 self.problems.push(Problem::TextMode);
-                filter.over(stream)
+                filter.over(stream, files)
             }
             Spelling::Recoded => {
                 self.problems.push(Problem::Recoded);

@@ -19,7 +19,7 @@ fn file(len: usize) -> Vec<u8> {
 }
 
 fn armored(bytes: &[u8], at_a_time: usize) -> String {
-    let (mut armorer, mut text) = (Armorer::new(Label::Share), Vec::new());
+    let (mut armorer, mut text) = (Armorer::new(Label::Share, 1), Vec::new());
     for piece in bytes.chunks(at_a_time) {
         armorer.write(piece, &mut text).unwrap();
     }
@@ -33,8 +33,8 @@ fn read(bytes: &[u8]) -> Vec<u8> {
     let text = Plain::new(bytes).apply(bytes);
     let block = Blocks::new(&text, MAGIC).next().unwrap();
     let held = Unarmor::block(&text, &block, MAGIC);
-    let plain = Plain::new(bytes).over(Stream::new(bytes));
-    let mut stream = Unarmor::new(&text, &block, MAGIC).over(plain);
+    let plain = Plain::new(bytes).over(Stream::new(bytes), 1);
+    let mut stream = Unarmor::new(&text, &block, MAGIC).over(plain, 1);
     let (mut streamed, mut piece) = (Vec::new(), [0; 100]);
     while let len @ 1.. = stream.fill(&mut piece) {
         streamed.extend(&piece[..len]);

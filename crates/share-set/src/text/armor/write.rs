@@ -9,6 +9,8 @@ use crate::text::armor::base64::{LINE_BYTES, LINE_LEN, encode_lines};
 
 /// The most lines in one write: enough to spread its cost, and few enough to stay in the cache.
 const BLOCK_LINES: usize = 2048;
+/// The most lines that the files of a set hold together: 8 MiB.
+const ALL_LINES: usize = 64 * BLOCK_LINES;
 
 /// One file that is being armored.
 pub(crate) struct Armorer {
@@ -18,16 +20,19 @@ pub(crate) struct Armorer {
     partial: Wiped,
     partial_len: usize,
     block: Wiped,
+    block_lines: usize,
 }
 
 impl Armorer {
-    pub(crate) fn new(label: Label) -> Self {
+    /// For one of so many `files`.
+    pub(crate) fn new(label: Label, files: usize) -> Self {
         Self {
             label,
             begun: false,
             partial: Wiped::zeroed(LINE_BYTES),
             partial_len: 0,
             block: Wiped::default(),
+            block_lines: (ALL_LINES / files).clamp(1, BLOCK_LINES),
         }
     }
 
@@ -42,9 +47,9 @@ impl Armorer {
             return Ok(());
         }
         let (lines, rest) = bytes.as_chunks();
-        self.make_room(1 + lines.len().min(BLOCK_LINES));
+        self.make_room(1 + lines.len().min(self.block_lines));
         let mut len = encode_lines(self.partial.as_chunks().0, &mut self.block);
-        for lines in lines.chunks(BLOCK_LINES) {
+        for lines in lines.chunks(self.block_lines) {
             len += encode_lines(lines, &mut self.block[len..]);
             file.write_all(&self.block[..std::mem::take(&mut len)])?;
         }
