@@ -60,6 +60,31 @@ fn open(files: &[Vec<u8>]) -> Inputs<'_> {
 fn memory_is_bounded() {
     headers_of_many_sets_take_little_each();
     files_that_have_all_lost_their_way_take_64_mib_at_most();
+    armored_files_hold_no_record_until_it_is_read();
+    armor_takes_little_more_for_many_holders();
+}
+
+fn armored_files_hold_no_record_until_it_is_read() {
+    for len in [400_000, 1_200_000] {
+        let file = files(&SplitOptions::new(2, 2).armor(true), len).remove(0);
+        let copies = (0..200).map(|_| Input::file(&file[..]));
+        let taken = peak(|| assert_eq!(Inputs::open(copies).sets().len(), 1));
+        assert!(taken < 10 << 20, "{taken}");
+    }
+}
+
+/// The key record of each file is longer than its other records.
+fn armor_takes_little_more_for_many_holders() {
+    let [plain, armored] = [false, true].map(|armor| {
+        let options = SplitOptions::new(2, 400).spread(true).armor(armor);
+        let (files, mut sinks) = (files(&options, 10), [io::sink(); 400]);
+        [
+            peak(|| drop(split(&[0; 10][..], &options, &mut sinks, Run::new()).unwrap())),
+            peak(|| assert!(open(&files).combine(io::sink(), Run::new()).result.is_ok())),
+        ]
+    });
+    assert!(armored[0] < plain[0] + (10 << 20), "{armored:?} {plain:?}");
+    assert!(armored[1] < plain[1] + (24 << 20), "{armored:?} {plain:?}");
 }
 
 fn headers_of_many_sets_take_little_each() {

@@ -137,9 +137,14 @@ impl Phase<'_> {
             has_keys: params.mode != Mode::Direct,
         };
         let len = [PLAIN_LEN, GUARDED_LEN][usize::from(Params::claims_guard(&bytes))];
-        match self.record_at(len, 0, sizes, 1) {
-            Some(_) => (len, Next::Frame(sizes, 0)),
-            None => (PARAMS_LEN, Next::Search(sizes)),
+        // The headers of all files are read before any record, so a long one must not be held now.
+        // A length that is long, and yet within a chunk, hardly survives a wrong shift.
+        let long = (sizes.shape.chunk / 2).max(STEP)..=sizes.shape.chunk;
+        let first = self.frame_at(len, 0, sizes.bound());
+        let is_long = first.is_some_and(|length| long.contains(&length));
+        match is_long || self.record_at(len, 0, sizes, 1).is_some() {
+            true => (len, Next::Frame(sizes, 0)),
+            false => (PARAMS_LEN, Next::Search(sizes)),
         }
     }
 
