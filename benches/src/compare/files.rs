@@ -129,12 +129,23 @@ pub(crate) fn splitting<'a, 's>(
 
 /// Recovery from what the contender before it has split.
 pub(crate) fn combining<'a, 's>(combine: &'a str, count: usize) -> Contender<'a, Site<'s>> {
-    Contender::new(
-        |_| (),
-        move |site: &mut Site<'_>| site.combine(combine, count),
+    warmed(
+        move |site| site.combine(combine, count),
         |site| site.take_result(),
     )
-    .once()
+}
+
+/// A recovery that runs once untimed before each turn. A virtual machine hands free memory back to
+/// its host, and the first writes there can take nine times as long.
+fn warmed<'a, 's>(
+    work: impl Fn(&mut Site<'s>) + Copy + 'a,
+    check: impl Fn(&mut Site<'s>) -> bool + Copy + 'a,
+) -> Contender<'a, Site<'s>> {
+    let warm = move |site: &mut Site<'s>| {
+        work(site);
+        assert!(check(site), "a contender's output is wrong");
+    };
+    Contender::new(warm, work, check).once()
 }
 
 fn bare_splitting<'a, 's>() -> Contender<'a, Site<'s>> {
@@ -163,7 +174,7 @@ fn bare_combining<'a, 's>() -> Contender<'a, Site<'s>> {
         fs::metadata(site.path("back")).is_ok_and(|back| back.len() as usize == LEN)
             && fs::remove_file(site.path("back")).is_ok()
     };
-    Contender::new(|_| (), work, check).once()
+    warmed(work, check)
 }
 
 pub(crate) fn run(report: &mut Report, binary: &Path) -> Result<()> {
