@@ -19,6 +19,8 @@ use crate::format::params::{domain, little_endian};
 const LENGTH_LEN: usize = 4;
 pub(crate) const PLAIN_FRAME: usize = LENGTH_LEN + 64;
 pub(crate) const GUARDED_FRAME: usize = PLAIN_FRAME + check_bytes::check_len(PLAIN_FRAME);
+/// The most bytes that a file may lose or gain at one place, at the cost of no other record.
+pub(crate) const REACH: u64 = 1 << 20;
 
 /// How long a record is, given the unpadded length of its chunk.
 #[derive(Clone, Copy)]

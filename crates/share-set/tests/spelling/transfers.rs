@@ -126,6 +126,21 @@ fn returns_that_are_beyond_search_are_named() {
 }
 
 #[test]
+fn digits_before_a_binary_file_do_not_make_it_base64() {
+    let set = Set::new(&SplitOptions::new(2, 2).code(Family::Classic), 500);
+    let attachment = wrapped(&base64(&noise(2, 100_000)), 76);
+    for junk in [vec![b'j'; 1 << 20], attachment] {
+        let inputs = set.sent(|file| [&junk, file].concat());
+        let files = inputs.iter().map(|file| Input::file(&file[..]));
+        let mut secret = Vec::new();
+        let outcome = Inputs::open(files).combine(&mut secret, Run::new());
+        assert_eq!(problems(&outcome.reports), [&[Problem::Shifted]; 2]);
+        assert!(outcome.result.is_ok() && secret == set.secret);
+        set.recovers(&inputs);
+    }
+}
+
+#[test]
 fn one_return_added_to_the_magic_is_no_transfer() {
     let mut file = share_with_pairs(5000, 2).files.remove(0);
     file.insert(7, b'\r');

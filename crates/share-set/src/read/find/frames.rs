@@ -3,8 +3,6 @@
 use crate::format::record::{PLAIN_FRAME, Track};
 use crate::io::stream::Stream;
 
-/// The most bytes that a file may lose or gain at one place, at the cost of no other record.
-pub(crate) const REACH: u64 = 1 << 20;
 /// How much is read at a time while searching.
 const STEP: u64 = 16 << 10;
 
@@ -24,7 +22,7 @@ pub(crate) enum Room {
     None,
     /// A few records.
     Near,
-    /// [`REACH`] and a few records.
+    /// [`REACH`](crate::format::record::REACH) and a few records.
     Far,
 }
 

@@ -3,9 +3,9 @@
 use crate::format::header::{self, COMMON_LEN, Header};
 use crate::format::info::SetInfo;
 use crate::format::names::Piece;
-use crate::format::record::{Digest, Track};
+use crate::format::record::{Digest, REACH, Track};
 use crate::io::stream::Stream;
-use crate::read::find::frames::{REACH, Room, next_frame_vartime};
+use crate::read::find::frames::{Room, next_frame_vartime};
 use crate::read::find::search::digest_of;
 
 /// How many frames are tried in a file, if records are long.

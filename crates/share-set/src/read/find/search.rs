@@ -5,9 +5,9 @@
 //! back at once. After lost bytes the first frames that follow are kept, and tried as each record
 //! falls due, until it is their turn.
 
-use crate::format::record::{Digest, Track};
+use crate::format::record::{Digest, REACH, Track};
 use crate::io::stream::Stream;
-use crate::read::find::frames::{Frame, REACH, Room, next_frame_vartime};
+use crate::read::find::frames::{Frame, Room, next_frame_vartime};
 
 /// How many frames are kept after the last good record, and as many around the expected place.
 const KEPT: usize = 3;

@@ -6,6 +6,7 @@ pub(super) mod phase;
 use std::io;
 
 use crate::format::params::MAGIC;
+use crate::format::record::REACH;
 use crate::io::filter::Filter;
 use crate::io::stream::Stream;
 use crate::read::report::{Problem, Report};
@@ -19,6 +20,8 @@ use crate::text::transfer::{RECODED_LEN, TextMode, is_recoded, is_text};
 pub(super) const HEAD_LEN: usize = 4096;
 /// How far into a text the block of a single file may start.
 pub(super) const NOTES_LEN: usize = 64 << 10;
+/// How much is looked through for a binary file behind digits, over all the files of a call.
+const ALL_JUNK: usize = 16 << 20;
 
 pub(super) enum Spelling {
     /// As it was written, or as nothing known.
@@ -31,7 +34,8 @@ pub(super) enum Spelling {
 
 impl Spelling {
     /// Looks at the start of a file, and at no more than the magic of one that is as it was written.
-    pub(super) fn of(stream: &mut Stream<'_>) -> Self {
+    /// Digits with no start of their own may be junk before a binary file, which is sought within `reach`.
+    pub(super) fn of(stream: &mut Stream<'_>, reach: usize) -> Self {
         let magic = stream.peek(MAGIC.len());
         if magic == MAGIC {
             return Self::Binary;
@@ -50,7 +54,9 @@ impl Spelling {
             let bytes = stream.peek(window);
             let is_all = bytes.len() < window || window == NOTES_LEN;
             let text = Plain::new(bytes).apply(bytes);
-            let headless = || Block::headless(&text).filter(|_| bytes.len() == NOTES_LEN);
+            let is_long = bytes.len() == NOTES_LEN;
+            let headless =
+                || Block::headless(&text).filter(|_| is_long && !holds_magic(stream, reach));
             if let Some(block) = Blocks::new(&text, &MAGIC).next().or_else(headless)
                 && (is_all || block.whole.start + 2 * MAGIC_REACH <= text.len())
             {
@@ -60,6 +66,11 @@ impl Spelling {
         }
         Self::Binary
     }
+}
+
+fn holds_magic(stream: &mut Stream<'_>, reach: usize) -> bool {
+    let bytes = stream.peek(reach + MAGIC.len());
+    !bytes.is_ascii() && bytes.windows(MAGIC.len()).any(|place| place == MAGIC)
 }
 
 /// What is known of a file before its header is read.
@@ -81,12 +92,13 @@ impl Journey {
 
     /// Gives the bytes that `stream`, one of so many `files`, spells.
     pub(super) fn undo<'a>(&mut self, mut stream: Stream<'a>, files: usize) -> Stream<'a> {
-        let mut spelling = Spelling::of(&mut stream);
+        let reach = (ALL_JUNK / files).min(REACH as usize);
+        let mut spelling = Spelling::of(&mut stream, reach);
         if let Spelling::Base64(block, filter) = spelling {
             self.note_block(&block);
             let plain = Plain::new(stream.peek(HEAD_LEN));
             stream = filter.over(plain.over(stream, files), files);
-            spelling = Spelling::of(&mut stream);
+            spelling = Spelling::of(&mut stream, 0);
         }
         match spelling {
             Spelling::Binary if self.from_base64 => {

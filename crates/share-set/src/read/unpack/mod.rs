@@ -17,6 +17,7 @@ use wiped::Wiped;
 
 use crate::format::header::has_magic;
 use crate::format::params::MAGIC;
+use crate::format::record::REACH;
 use crate::io::stack::scrubbed;
 use crate::io::stream::Stream;
 use crate::read::inputs::Input;
@@ -223,7 +224,8 @@ impl Unpacker {
 
     /// Takes apart an input that is not simply one binary file.
     fn sort(&mut self, stream: &mut Stream<'_>, from: Origin) -> io::Result<Findings> {
-        let spelling = Spelling::of(stream);
+        let junk = if from == Origin::AmongPipes { 0 } else { REACH };
+        let spelling = Spelling::of(stream, junk as usize);
         if matches!(spelling, Spelling::Recoded) {
             return Ok(Findings::whole());
         }
