@@ -19,6 +19,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from functools import reduce
@@ -97,6 +98,9 @@ def memory_at_exit(command: Sequence[str], piped: bool = False, status: int = 0)
         ptrace(CONTINUE, child.pid)
         while (stop := os.waitpid(child.pid, 0)[1]) >> 8 != signal.SIGTRAP | EXIT_EVENT << 8:
             ptrace(CONTINUE, child.pid, os.WSTOPSIG(stop))
+        # A thread that is still ending could unmap its stack while that is being read.
+        while len(os.listdir(f"/proc/{child.pid}/task")) > 1:
+            time.sleep(0.001)
         memory: Memory = {}
         for fields in map(str.split, maps):
             if fields[1][1] == "w":
