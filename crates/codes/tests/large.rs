@@ -97,3 +97,54 @@ fn hopeless_and_oversized_patterns_are_refused_at_once() {
         assert!(matches!(refusal, Error::SystemTooLarge { lost: 1, .. }));
     }
 }
+
+#[test]
+fn a_few_columns_of_a_long_code_are_solved_and_checked() {
+    let expanded = Layout::expanded(127, 2, &0x83.into(), 1).unwrap();
+    let cubed = Layout::expanded(5, 1, &1.into(), 25).unwrap();
+    let plain = Layout::new(101, 3).unwrap();
+    for (layout, k) in [
+        (plain.clone(), 101),
+        (plain, 80),
+        (expanded, 120),
+        (cubed, 125),
+    ] {
+        let code = ArrayCode::blaum_roth(layout.clone(), k, k - 2).unwrap();
+        let mut word = [5, 11]
+            .map(|step| {
+                let bytes = (0..2 * code.unit_len()).map(|i| (i * step % 251) as u8);
+                let mut column: Vec<_> = bytes.collect();
+                layout.fill_check_rows(&mut column).unwrap();
+                column
+            })
+            .to_vec();
+        word.extend(run(&code.encoder().unwrap(), &word));
+        let present = [k - 1, 7, 30, 31];
+        let mut given = present.map(|j| word[j].clone());
+        let solver = code.solver(&present, &[], &[50, 0]).unwrap();
+        assert!(run(&solver, &given) == [&word[50][..], &word[0]]);
+        let checker = code.checker(&present, &[]).unwrap();
+        assert_eq!(run(&checker, &given).concat(), vec![0; 4 * code.unit_len()]);
+        given[2].clone_from(&word[29]);
+        assert!(
+            run(&checker, &given)
+                .iter()
+                .all(|sum| sum.iter().any(|&byte| byte != 0))
+        );
+    }
+}
+
+#[test]
+fn one_column_costs_no_step_for_each_pair_of_erased_ones() {
+    for (p, k) in [(2039, 2039), (8191, 8191), (8191, 4000)] {
+        let code = ArrayCode::blaum_roth(Layout::new(p, 1).unwrap(), k, k - 1).unwrap();
+        // At a threshold of 1, two columns differ by a product and its inverse.
+        let column: Vec<_> = (0..p - 1).map(|i| (i % 251) as u8).collect();
+        let plans = [(5, 0), (0, 5)].map(|(j, e)| code.solver(&[j], &[], &[e]).unwrap());
+        assert!(run(&plans[1], &run(&plans[0], [&column])) == [column]);
+        let checker = code.checker(&[5, 9], &[]).unwrap();
+        for plan in plans.iter().chain([&checker]) {
+            assert!(plan.xors().unwrap() < 2 * p * p);
+        }
+    }
+}

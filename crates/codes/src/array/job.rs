@@ -5,7 +5,7 @@ use alloc::{boxed::Box, vec::Vec};
 use ring_mp::{Element, ScheduleBuilder};
 
 use super::{
-    ArrayCode, Family,
+    ArrayCode, Family, lagrange,
     steps::{Steps, Stepwise},
     system::{System, Unknowns},
     vandermonde::{self, Rotated},
@@ -34,6 +34,8 @@ pub(super) enum Job {
 pub(super) enum Method {
     /// Equations 5 to 7 on these parities.
     Vandermonde(Progression),
+    /// The same with every parity zero, as [`lagrange`] has it.
+    Lagrange,
     Elimination(System),
 }
 
@@ -60,7 +62,9 @@ impl Job {
             Self::Encode => code.checks,
             Self::Syndromes => pattern.known_count(),
             Self::Solve(_, wanted) => wanted.len(),
-            Self::Check(Method::Vandermonde(_)) => pattern.known_count() - pattern.erased.len(),
+            Self::Check(Method::Vandermonde(_) | Method::Lagrange) => {
+                pattern.known_count() - pattern.erased.len()
+            }
             Self::Check(Method::Elimination(system)) => system.echelon.checks().len(),
             Self::Nothing => 0,
         }
@@ -69,6 +73,9 @@ impl Job {
     /// The number of terms in all steps, to within a small factor.
     fn terms(&self, code: &ArrayCode, pattern: &Pattern<'_>) -> usize {
         let dense = match self {
+            Self::Solve(Method::Lagrange, _) | Self::Check(Method::Lagrange) => {
+                return (pattern.inputs() + self.outputs(code, pattern)) * code.order();
+            }
             Self::Solve(Method::Elimination(system), _)
             | Self::Check(Method::Elimination(system)) => system.echelon.entries(),
             _ => 0,
@@ -103,6 +110,14 @@ impl Job {
                 let syndromes = walk.syndromes(parities.parities().take(pattern.erased.len()));
                 let solved = walk.solve(*parities, &syndromes, wanted)?;
                 Ok(walk.turned(solved))
+            }
+            Self::Solve(Method::Lagrange, wanted) => {
+                let weighted = walk.weighted();
+                (wanted.iter().map(|&e| walk.interpolate(&weighted, e))).collect()
+            }
+            Self::Check(Method::Lagrange) => {
+                walk.inputs = walk.weighted();
+                Ok(walk.syndromes(0..self.outputs(code, pattern)))
             }
             Self::Solve(Method::Elimination(system), wanted) => walk.eliminate(system, wanted),
             Self::Check(Method::Vandermonde(parities)) => walk.spare_checks(*parities),
@@ -193,6 +208,32 @@ impl<S: Steps> Walk<'_, S> {
             Ok((value, (shift + back) % order))
         };
         wanted.iter().map(solve).collect()
+    }
+
+    /// Λ(X_j)·D_j for each column at hand.
+    fn weighted(&mut self) -> Vec<S::Value> {
+        let (ring, pattern) = (self.code.layout.ring(), self.pattern);
+        let columns = pattern.present.iter().zip(self.inputs.clone());
+        let weigh = |(&j, column)| {
+            let weight = lagrange::product(ring, 0, j, pattern.erased.iter().copied());
+            self.combine(&[weight], &[column])
+        };
+        columns.map(weigh).collect()
+    }
+
+    /// The erased column `e` from the [`weighted`](Self::weighted) ones.
+    fn interpolate(&mut self, weighted: &[S::Value], e: usize) -> Result<S::Value, Error> {
+        let (ring, pattern) = (self.code.layout.ring(), self.pattern);
+        let divide = |(value, &j): (&S::Value, _)| {
+            vandermonde::divide(self.steps, ring.order(), (value.clone(), 0), e, j)
+        };
+        let quotients = weighted.iter().zip(pattern.present).map(divide);
+        let quotients: Vec<_> = quotients.collect::<Result<_, _>>()?;
+        let sum = self.steps.sum(quotients);
+        Ok(self.combine(
+            &[lagrange::inverse_product(ring, e, &pattern.erased)],
+            &[sum],
+        ))
     }
 
     /// Carries out the rotations that are still due.

@@ -2,6 +2,7 @@
 
 mod echelon;
 mod job;
+mod lagrange;
 mod steps;
 mod system;
 mod vandermonde;
@@ -131,6 +132,16 @@ impl ArrayCode {
         })
     }
 
+    /// The quicker way to use these parities, for so many `wanted` columns.
+    fn method(&self, pattern: &Pattern<'_>, parities: Progression, wanted: usize) -> Method {
+        let products = pattern.present.len() + wanted;
+        let pays = lagrange::pays(self.layout.ring(), pattern.erased.len(), products);
+        match self.family {
+            Family::BlaumRoth if pays => Method::Lagrange,
+            _ => Method::Vandermonde(parities),
+        }
+    }
+
     /// The parities whose spare checks come first: enough for the erasures, and telling all columns apart.
     fn checking_parities(&self, pattern: &Pattern<'_>) -> Option<Progression> {
         let distinct = |step| self.nodes(step, 0..self.columns).len() == self.columns;
@@ -192,7 +203,7 @@ impl Code for ArrayCode {
         let determines =
             |system: &System| wanted.iter().all(|&e| system.determines(self, &pattern, e));
         let method = match self.solving_parities(&pattern, wanted) {
-            Some(parities) => Method::Vandermonde(parities),
+            Some(parities) => self.method(&pattern, parities, wanted.len()),
             None => (System::new(self, &pattern)?.filter(determines))
                 .map(Method::Elimination)
                 .ok_or(pattern.undetermined())?,
@@ -206,7 +217,7 @@ impl Code for ArrayCode {
             .or_else(|| self.solving_parities(&pattern, &pattern.erased));
         let method = match parities {
             Some(_) if pattern.known_count() == pattern.erased.len() => None,
-            Some(parities) => Some(Method::Vandermonde(parities)),
+            Some(parities) => Some(self.method(&pattern, parities, 0)),
             None => System::new(self, &pattern)?.map(Method::Elimination),
         };
         (method.map_or(Job::Nothing, Job::Check)).into_plan(self, &pattern)
@@ -220,10 +231,7 @@ impl Code for ArrayCode {
         };
         let exponents: Vec<_> = columns.iter().map(|&j| self.exponent(step, j)).collect();
         let weight = |(&j, &x): (&usize, &usize)| {
-            let times = |y, &node| ring.add(&ring.mul_alpha(&y, x), &ring.mul_alpha(&y, node));
-            nodes
-                .iter()
-                .fold(ring.alpha(self.exponent(first, j)), times)
+            lagrange::product(ring, self.exponent(first, j), x, nodes.iter().copied())
         };
         let weights = columns.iter().zip(&exponents).map(weight).collect();
         Ok(Locators::Ring {

@@ -30,7 +30,7 @@ pub(super) fn cancel<S: Steps>(
 }
 
 /// value/(α^a + α^b).
-fn divide<S: Steps>(
+pub(super) fn divide<S: Steps>(
     steps: &mut S,
     order: usize,
     (value, shift): Rotated<S>,

@@ -16,7 +16,7 @@ use gf::Element;
 use super::{
     ReedSolomon,
     arithmetic::Arithmetic,
-    rows::{Rows, Rule},
+    rows::{Rows, Rule, without_root},
 };
 use crate::pattern::{List, Pattern, Progression};
 
@@ -101,10 +101,23 @@ impl<'a> System<'a> {
         if self.code.evaluation {
             return List::new();
         }
-        with_roots(
-            &self.code.arithmetic,
-            self.pattern.erased.iter().map(|&i| self.points[i]),
-        )
+        let (
+            arithmetic,
+            Pattern {
+                present, erased, ..
+            },
+        ) = (&self.code.arithmetic, self.pattern);
+        if erased.len() <= 4 * (present.len() + 4) {
+            return with_roots(arithmetic, erased.iter().map(|&i| self.points[i]));
+        }
+        // It is less work to take the few columns at hand out of the product over all.
+        let all = with_geometric_roots(arithmetic, &self.points);
+        present.iter().fold(all, |product, &j| {
+            let mut quotient: List<_> =
+                without_root(arithmetic, &product, self.points[j]).collect();
+            quotient.reverse();
+            quotient
+        })
     }
 
     /// Equation 7 for each wanted column: the inputs to read, unless all, and the rows over them.
@@ -161,12 +174,40 @@ fn with_roots(
     list
 }
 
+/// [`with_roots`] in linear time for the k distinct roots 1, q, q², …, by Gauss's binomial theorem: going
+/// down from x^k, coefficient j is the one above times (q^(j−1) + q^k)/(1 + q^j).
+fn with_geometric_roots(arithmetic: &Arithmetic, roots: &[Element]) -> List<Element> {
+    let k = roots.len();
+    let q_to_k = arithmetic.mul(roots[k - 1], roots[1]);
+    let mut list = List::from_elem(Element::ONE, k + 1);
+    for j in 1..k {
+        let divisor = arithmetic.inverse(Element::ONE + roots[j]);
+        let ratio = arithmetic.mul(roots[j - 1] + q_to_k, divisor);
+        list[k - j] = arithmetic.mul(list[k - j + 1], ratio);
+    }
+    // Here the divisor may be zero.
+    list[0] = arithmetic.product(roots.iter().copied());
+    list
+}
+
 #[cfg(test)]
 mod tests {
     use gf::Field;
 
     use super::*;
-    use crate::rs::rows::without_root;
+
+    #[test]
+    fn geometric_roots_give_the_same_polynomial() {
+        let code = ReedSolomon::new(Field::GF256, 255, 1).unwrap();
+        for (step, k) in [(1, 2), (1, 40), (1, 254), (1, 255), (3, 85), (7, 100)] {
+            let roots: Vec<_> = (0..k).map(|j| code.locators[j * step % 255]).collect();
+            let slow = with_roots(&code.arithmetic, roots.iter().copied());
+            assert!(
+                with_geometric_roots(&code.arithmetic, &roots) == slow,
+                "{step}, {k}"
+            );
+        }
+    }
 
     /// G(x), the numerator and the denominator. The rest is in `tests/paper.rs`.
     #[test]

@@ -140,3 +140,25 @@ fn impossible_fields_are_refused() {
         assert_eq!(refused(&[&share]), (0, vec![(0, Fault::Malformed)]));
     }
 }
+
+/// A share of 1-of-2 is also one of 1-of-n for some secret, so a stranger can name any n.
+#[test]
+fn one_share_that_names_thousands_of_holders_opens() {
+    let br = |p| Scheme::builder(Family::Br, 1, 2).prime(p).packet(1);
+    for (builder, holders) in [
+        (br(2039), 2038u16),
+        (br(8191), 8190),
+        (br(8191), 4000),
+        (br(8191).expanded(0x201B.into(), 1), 8190),
+    ] {
+        let share = &split(&builder.build().unwrap(), KEY, 1)[0];
+        let share = forged(share, |bytes| {
+            bytes[32..34].copy_from_slice(&holders.to_le_bytes())
+        });
+        assert_eq!(
+            StoredShare::from_bytes(&share).unwrap().holders(),
+            holders.into()
+        );
+        assert_eq!(stored::recover([share]).unwrap().secret().len(), KEY.len());
+    }
+}
