@@ -25,6 +25,17 @@ pub fn has_magic(prefix: &[u8]) -> bool {
     matching(prefix, &MAGIC) >= MAGIC.len() - 2
 }
 
+/// Each place at which a magic stands, whatever a transfer made of its line feed. Only a match
+/// branches.
+pub(crate) fn magics(bytes: &[u8]) -> impl Iterator<Item = usize> {
+    let wanted = u64::from_be_bytes(MAGIC) >> 8;
+    let searched = if bytes.is_ascii() { &[] } else { bytes };
+    let words = searched.windows(MAGIC.len()).enumerate();
+    words.filter_map(move |(at, word)| {
+        (u64::from_be_bytes(*word.first_chunk()?) >> 8 == wanted).then_some(at)
+    })
+}
+
 fn matching(a: &[u8], b: &[u8]) -> usize {
     a.iter().zip(b).filter(|(x, y)| x == y).count()
 }

@@ -208,13 +208,11 @@ fn find_header(
     let (mut from, mut tries) = (1, HEADER_TRIES);
     while from <= reach && tries > 0 {
         let step = STEP.min(reach + 1 - from);
-        let mut places = stream
-            .window(from, step as usize + MAGIC.len() - 1)
-            .windows(MAGIC.len());
-        if places.len() == 0 {
+        let bytes = stream.window(from, step as usize + MAGIC.len() - 1);
+        if bytes.len() < MAGIC.len() {
             break;
         }
-        let Some(offset) = places.position(|place| place == MAGIC) else {
+        let Some(offset) = header::magics(bytes).next() else {
             from += step;
             continue;
         };

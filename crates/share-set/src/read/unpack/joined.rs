@@ -2,7 +2,7 @@
 
 use wiped::Wiped;
 
-use crate::format::header::has_magic;
+use crate::format::header::{has_magic, magics};
 use crate::format::params::MAGIC;
 use crate::io::filter::Filter;
 use crate::read::report::Problem;
@@ -46,16 +46,6 @@ pub(super) fn starts(bytes: &[u8], outliner: &mut Outliner) -> Vec<usize> {
         });
     }
     starts
-}
-
-/// Each place at which the bytes of the magic before its line feed stand. Only a match branches.
-fn magics(bytes: &[u8]) -> impl Iterator<Item = usize> {
-    let wanted = u64::from_be_bytes(MAGIC) >> 8;
-    let searched = if bytes.is_ascii() { &[] } else { bytes };
-    let words = searched.windows(MAGIC.len()).enumerate();
-    words.filter_map(move |(at, word)| {
-        (u64::from_be_bytes(*word.first_chunk()?) >> 8 == wanted).then_some(at)
-    })
 }
 
 /// The longest end of `bytes` that is a text.
