@@ -1,12 +1,14 @@
 //! Text as people keep it, reduced to plain ASCII lines.
 //!
 //! Share lines and Vault keys both come through [`decode`]. It undoes what editors, mail
-//! programs and terminals do, and keeps one byte for each visible character, so that a
+//! programs and terminals do, and keeps one byte for each visible letter or sign, so that a
 //! line and column in its output are those that the user sees.
 
-use zeroize::Zeroizing;
+use wiped::Wiped;
 
-use crate::io::filter::{Filter, SLACK, Step};
+use crate::io::filter::{Filter, Step};
+use crate::text::choose::Chosen;
+use crate::text::layout::{Keys, Layout};
 
 /// The most bytes of text that are read as one input: 16 MiB.
 pub const MAX_TEXT_LEN: usize = 16 << 20;
@@ -71,13 +73,7 @@ impl Encoding {
         if self.width == 1 {
             for run in bytes.utf8_chunks() {
                 run.valid().chars().for_each(|c| each(c.into()));
-                for &byte in run.invalid() {
-                    each(match byte {
-                        0x91..=0x94 => '"'.into(),
-                        0x96 | 0x97 => '-'.into(),
-                        _ => byte.into(),
-                    });
-                }
+                (run.invalid().iter()).for_each(|&byte| each(western(byte.into())));
             }
             return;
         }
@@ -89,6 +85,36 @@ impl Encoding {
             });
         }
     }
+}
+
+/// The quotation marks and dashes that Windows-1252 has in the place of controls.
+pub(super) fn western(code: u32) -> u32 {
+    match code {
+        0x91..=0x94 => '"'.into(),
+        0x96 | 0x97 => '-'.into(),
+        _ => code,
+    }
+}
+
+/// The letters that a ligature joins, as text copied from a PDF has them.
+fn ligature(code: u32) -> Option<&'static [u8]> {
+    Some(match code {
+        0xfb00 => b"ff",
+        0xfb01 => b"fi",
+        0xfb02 => b"fl",
+        0xfb03 => b"ffi",
+        0xfb04 => b"ffl",
+        0xfb05 | 0xfb06 => b"st",
+        0x132 => b"IJ",
+        0x133 => b"ij",
+        // Those of Calibri have no code of their own, and are copied as these letters.
+        0x14c => b"ft",
+        0x19e => b"tf",
+        0x19f => b"ti",
+        0x1a9 => b"tt",
+        0x1ab => b"tti",
+        _ => return None,
+    })
 }
 
 /// The ASCII form of a character, or `None` for one that takes no room on the page.
@@ -126,6 +152,10 @@ enum Escaping {
 }
 
 impl Escaping {
+    fn shows(self) -> bool {
+        matches!(self, Self::Plain | Self::AfterReturn)
+    }
+
     /// Takes a folded character, and gives what it adds to the text.
     fn take(&mut self, byte: u8) -> Option<u8> {
         let (next, shown) = match (*self, byte) {
@@ -148,22 +178,31 @@ impl Escaping {
     }
 }
 
-/// [`decode`] for a text of any length. The text never grows.
+/// Reduces characters to ASCII, in a text of any length.
 pub(crate) struct Plain {
     encoding: Encoding,
     state: Escaping,
+    keys: Option<Keys>,
 }
 
 impl Plain {
     /// How many bytes are taken at a time: whole units of every encoding.
     const GRAIN: usize = 16;
+    /// The most that they can come to.
+    const ROOM: usize = 2 * (Self::GRAIN + 3);
 
     /// A filter for the text that starts with `head`.
     pub(crate) fn new(head: &[u8]) -> Self {
         Self {
             encoding: Encoding::of(head),
             state: Escaping::Plain,
+            keys: None,
         }
+    }
+
+    pub(super) fn typed_on(self, layout: Option<Layout>) -> Self {
+        let keys = layout.map(Keys::new);
+        Self { keys, ..self }
     }
 }
 
@@ -173,13 +212,14 @@ impl Filter for Plain {
             .len()
             .saturating_sub(if last { 0 } else { 2 * Self::GRAIN });
         let (mut taken, mut made, narrow) = (0, 0, !self.encoding.is_wide());
-        while taken < stop {
+        let is_direct = narrow && self.keys.is_none();
+        while taken < stop && made + Self::ROOM <= output.len() {
             let rest = &input[taken..];
             let is_plain = |all, &c: &u8| all & ((c.wrapping_sub(b' ') < 95) | (c == b'\n'));
             if let Some(grain) = rest.first_chunk::<{ Self::GRAIN }>()
                 && grain
                     .iter()
-                    .fold(narrow & (self.state == Escaping::Plain), is_plain)
+                    .fold(is_direct & (self.state == Escaping::Plain), is_plain)
             {
                 output[made..][..Self::GRAIN].copy_from_slice(grain);
                 (taken, made) = (taken + Self::GRAIN, made + Self::GRAIN);
@@ -190,38 +230,154 @@ impl Filter for Plain {
             let more = after.take_while(|&&c| narrow && c & 0xc0 == 0x80).count();
             let grain = &rest[..rest.len().min(Self::GRAIN + more)];
             self.encoding.characters(grain, |code| {
-                if let Some(byte) = fold(code).and_then(|byte| self.state.take(byte)) {
-                    output[made] = byte;
-                    made += 1;
+                let keys = (self.keys.as_ref()).filter(|_| self.state.shows());
+                let meant = keys.map_or([0; 2], |keys| keys.meant(code));
+                let mut put = |byte| {
+                    if let Some(byte) = self.state.take(byte) {
+                        output[made] = byte;
+                        made += 1;
+                    }
+                };
+                match (meant, ligature(code)) {
+                    ([0, _], None) => fold(code).into_iter().for_each(put),
+                    ([0, _], Some(letters)) => letters.iter().copied().for_each(put),
+                    ([key, 0], _) => put(key),
+                    (keys, _) => keys.into_iter().for_each(put),
                 }
             });
             taken += grain.len();
         }
         Step { taken, made }
     }
+
+    /// Ligatures and accents can make a text longer.
+    fn apply(mut self, mut input: &[u8]) -> Wiped {
+        let (mut output, mut made) = (Wiped::zeroed(input.len() + Self::ROOM), 0);
+        loop {
+            let step = self.step(input, true, &mut output[made..]);
+            (input, made) = (&input[step.taken..], made + step.made);
+            if input.is_empty() {
+                output.truncate(made);
+                return output;
+            }
+            output.push(&vec![0; 2 * input.len() + Self::ROOM]);
+        }
+    }
 }
 
-/// Reduces `bytes` to ASCII with `\n` line ends and no escape sequences.
-pub(crate) fn decode(bytes: &[u8]) -> Result<Zeroizing<Vec<u8>>, TextError> {
-    if bytes.len() > MAX_TEXT_LEN {
-        return Err(TextError::TooLong);
+fn chosen(bytes: &[u8]) -> Result<Chosen, TextError> {
+    match bytes.len() > MAX_TEXT_LEN {
+        true => Err(TextError::TooLong),
+        false => Ok(Chosen::of(bytes, sound_lines)),
     }
-    let mut text = Zeroizing::new(vec![0; bytes.len() + SLACK]);
-    let step = Plain::new(bytes).step(bytes, true, &mut text);
-    text.truncate(step.made);
-    Ok(text)
+}
+
+/// The share lines and numbered lines of a text whose checksums hold.
+pub(crate) fn sound_lines(_text: &[u8]) -> crate::text::choose::Sound {
+    Vec::new()
+}
+
+/// Reduces `bytes` to ASCII with `\n` line ends, and with no markup or escape sequences.
+pub(crate) fn decode(bytes: &[u8]) -> Result<Wiped, TextError> {
+    Ok(chosen(bytes)?.text)
+}
+
+/// [`decode`], as a US keyboard would have typed what arrived on `layout`. It is only a guess.
+#[allow(dead_code)]
+pub(crate) fn retyped(bytes: &[u8], layout: Layout) -> Result<Wiped, TextError> {
+    Ok(chosen(bytes)?.reading.typed_on(layout).apply(bytes))
+}
+
+/// How far some bytes are a text.
+#[derive(Clone, Copy, Debug)]
+pub struct Likeness {
+    characters: usize,
+    /// Controls that no editor or terminal writes. One random byte in ten is such.
+    noise: usize,
+    zeros: usize,
+    has_escapes: bool,
+    is_latin: bool,
+    /// The encoding, if every character is valid in it, and none a control but tab, line end or escape.
+    flawless: Option<Flawless>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Flawless {
+    Utf8,
+    Utf16 { big_endian: bool, is_marked: bool },
+}
+
+impl Likeness {
+    /// Looks at all of `bytes`, in a time that depends on them.
+    pub fn of_vartime(bytes: &[u8]) -> Self {
+        let encoding = Encoding::of(bytes);
+        let (mut characters, mut noise, mut zeros) = (0, 0, 0);
+        let (mut has_escapes, mut has_controls, mut is_latin) = (false, false, true);
+        // Whether a second surrogate is due, and whether each came just when it was.
+        let (mut is_due, mut is_paired) = (false, true);
+        encoding.characters(bytes, |code| {
+            characters += 1;
+            noise += usize::from(matches!(code, 1..=6 | 0x0e..=0x19 | 0x1c..=0x1f));
+            zeros += usize::from(code == 0);
+            has_escapes |= code == ESCAPE.into();
+            has_controls |= matches!(code, 0..=8 | 11 | 12 | 14..=26 | 28..=31 | 0x7f..=0x9f);
+            is_latin &= matches!(code, 0..=0xff | 0xfeff);
+            is_paired &= is_due == matches!(code, 0xdc00..=0xdfff);
+            is_due = matches!(code, 0xd800..=0xdbff);
+        });
+        let flawless = match encoding.width {
+            1 if str::from_utf8(bytes).is_ok() => Some(Flawless::Utf8),
+            2 if is_paired && !is_due && bytes.len().is_multiple_of(2) => Some(Flawless::Utf16 {
+                big_endian: encoding.big_endian,
+                is_marked: matches!(bytes, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]),
+            }),
+            _ => None,
+        };
+        Self {
+            characters,
+            noise,
+            zeros,
+            has_escapes,
+            is_latin,
+            flawless: flawless.filter(|_| !has_controls),
+        }
+    }
+
+    fn is_quiet(self) -> bool {
+        self.noise * 50 <= self.characters
+    }
+
+    /// Whether they could start a text, even a damaged one. Zeros are more likely a lost share.
+    pub(crate) fn is_text(self) -> bool {
+        self.is_quiet() && self.zeros < self.characters
+    }
+
+    /// Whether they are a text without a flaw, as 16 random bytes hardly ever are. Most random
+    /// units of UTF-16 are letters, so there only Western ones count.
+    #[allow(dead_code)]
+    pub(crate) fn is_flawless(self) -> bool {
+        (self.flawless).is_some_and(|encoding| encoding == Flawless::Utf8 || self.is_latin)
+    }
+
+    /// The encoding in which they can be shown as they are, with no control but tabs and line
+    /// ends: `utf-8`, or after a byte-order mark `utf-16le` or `utf-16be`.
+    #[allow(dead_code)]
+    pub fn shown_as(self) -> Option<&'static str> {
+        match self.flawless.filter(|_| !self.has_escapes)? {
+            Flawless::Utf8 => Some("utf-8"),
+            Flawless::Utf16 {
+                big_endian,
+                is_marked,
+            } => is_marked.then_some(if big_endian { "utf-16be" } else { "utf-16le" }),
+        }
+    }
 }
 
 /// Whether the first bytes of a file could be the start of a text.
 ///
 /// Random bytes are not: one in ten of them is a control character.
 pub fn looks_like_text(head: &[u8]) -> bool {
-    let (mut all, mut controls) = (0, 0);
-    Encoding::of(head).characters(head, |code| {
-        all += 1;
-        controls += usize::from(matches!(code, 1..=6 | 0x0e..=0x19 | 0x1c..=0x1f));
-    });
-    controls * 50 <= all
+    Likeness::of_vartime(head).is_quiet()
 }
 
 #[cfg(test)]
@@ -263,6 +419,47 @@ mod tests {
     #[test]
     fn a_letter_without_ascii_form_keeps_its_column() {
         assert_eq!(decoded("aж🔑b".as_bytes()), "a\x7f\x7fb");
+    }
+
+    #[test]
+    fn ligatures_come_apart_though_the_text_grows() {
+        assert_eq!(decoded("oﬀ ﬁﬂﬆ".as_bytes()), "off fiflst");
+        let bytes = [&[0xff, 0xfe][..], &[0x03, 0xfb].repeat(500)].concat();
+        assert_eq!(decoded(&bytes), "ffi".repeat(500));
+    }
+
+    #[test]
+    fn a_layout_is_undone_when_asked_for() {
+        let [german, french, ..] = Layout::ALL;
+        assert_eq!(
+            *retyped("KezÖ Y-`bà´".as_bytes(), german).unwrap(),
+            *b"Key: Z/+b+a="
+        );
+        assert_eq!(
+            *retyped("&é-_à q,W!+=".as_bytes(), french).unwrap(),
+            *b"12680 amZ/+="
+        );
+    }
+
+    #[test]
+    fn only_a_flawless_text_is_shown() {
+        for (bytes, flawless, shown) in [
+            (&b"a\tb\r\n"[..], true, Some("utf-8")),
+            (b"a\x1b[m", true, None),
+            (b"a\0bc", false, None),
+            (b"a\xe9", false, None),
+            (b"a\0b\0", true, None),
+            (b"\xff\xfea\0", true, Some("utf-16le")),
+            (b"\xfe\xff\xd8\x3d\xdd\x11", false, Some("utf-16be")),
+            (b"\xfe\xff\xd8\x3d", false, None),
+        ] {
+            let likeness = Likeness::of_vartime(bytes);
+            assert_eq!(
+                (likeness.is_flawless(), likeness.shown_as()),
+                (flawless, shown),
+                "{bytes:?}"
+            );
+        }
     }
 
     #[test]

@@ -6,7 +6,7 @@
 use zeroize::Zeroizing;
 
 use crate::io::filter::{Filter, Step};
-use crate::text::decode::{Encoding, looks_like_text};
+use crate::text::decode::{Encoding, Likeness};
 
 /// The most times that a file can have been through a transfer in text mode.
 const MAX_TRANSFERS: usize = 3;
@@ -96,9 +96,9 @@ pub(crate) fn is_recoded(head: &[u8], magic: &[u8; 8]) -> bool {
         && (encoding.is_wide() || is_utf8 || !head.contains(&0))
 }
 
-/// Whether a file that starts with `head` is a text. One of zeros is more likely a lost share.
+/// Whether a file that starts with `head` is a text.
 pub(crate) fn is_text(head: &[u8]) -> bool {
-    looks_like_text(head) && head.iter().any(|&byte| byte != 0)
+    Likeness::of_vartime(head).is_text()
 }
 
 #[cfg(test)]

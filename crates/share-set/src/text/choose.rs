@@ -1,0 +1,139 @@
+//! Choosing among the ways to read a text. Checksums and signatures are the judges.
+
+use std::ops::Range;
+
+use wiped::Wiped;
+
+use crate::text::layout::Layout;
+use crate::text::saved::Reading;
+
+/// How much of a text is compared with its markup on and off.
+const COMPARED_LEN: usize = 1 << 20;
+/// How much of a text is tried in every layout.
+const PROBE_LEN: usize = 16 << 10;
+/// No key is shorter, and no word of a note as long.
+const KEY_LEN: usize = 24;
+
+/// The stretches of a text that a checksum or a signature vouches for, by where they start.
+pub(crate) type Sound = Vec<Range<usize>>;
+
+/// A text as ASCII, and how it was read.
+pub(crate) struct Chosen {
+    pub(crate) text: Wiped,
+    /// The reading of every line but those that are sound only in another layout.
+    pub(crate) reading: Reading,
+    /// The layouts of those lines.
+    pub(crate) layouts: Vec<Layout>,
+}
+
+impl Chosen {
+    /// Reads `bytes` in the way that gives the most that `judge` finds sound.
+    pub(crate) fn of(bytes: &[u8], mut judge: impl FnMut(&[u8]) -> Sound) -> Self {
+        let (mut reading, mut text) = Reading::unwrap(bytes);
+        if reading != Reading::default() {
+            // A share may stand in the markup itself, as in the value of a form's field.
+            let literal = Reading::default().apply(start(bytes, COMPARED_LEN));
+            let shown = start(&text, COMPARED_LEN);
+            let is_hidden = match (judge(&literal).len(), judge(shown).len()) {
+                (0, 0) => !reading.rtf && !has_mark(shown) && !has_key(shown) && has_key(&literal),
+                (in_literal, in_shown) => in_literal > in_shown,
+            };
+            if is_hidden {
+                drop(text);
+                (reading, text) = (Reading::default(), Reading::default().apply(bytes));
+            }
+        }
+        let mut chosen = Self {
+            text,
+            reading,
+            layouts: Vec::new(),
+        };
+        chosen.retype(bytes, judge);
+        chosen
+    }
+
+    /// Replaces the lines that are sound only in another layout.
+    fn retype(&mut self, bytes: &[u8], mut judge: impl FnMut(&[u8]) -> Sound) {
+        // Markup may be many times as long as its text.
+        let bytes_per_letter = bytes.len().div_ceil(self.text.len().max(1));
+        let probe = start(bytes, PROBE_LEN * bytes_per_letter.min(16));
+        let mut lines = Lines::of(self.reading.apply(probe), &mut judge);
+        for layout in Layout::ALL {
+            if !lines.has_doubt() {
+                return;
+            }
+            let reading = self.reading.typed_on(layout);
+            if lines.take(&Lines::of(reading.apply(probe), &mut judge)) {
+                let mut all = Lines::of(std::mem::take(&mut self.text), &mut judge);
+                all.take(&Lines::of(reading.apply(bytes), &mut judge));
+                self.text = all.text;
+                self.layouts.push(layout);
+            }
+        }
+    }
+}
+
+/// A text, and which of its lines hold something sound.
+struct Lines {
+    text: Wiped,
+    sound: Vec<bool>,
+}
+
+impl Lines {
+    fn of(text: Wiped, judge: impl FnOnce(&[u8]) -> Sound) -> Self {
+        let (mut stretches, mut end) = (judge(&text).into_iter().peekable(), 0);
+        let sound = lines(&text).map(|line| {
+            while stretches.next_if(|stretch| stretch.end <= end).is_some() {}
+            end += line.len();
+            stretches.peek().is_some_and(|stretch| stretch.start < end)
+        });
+        let sound = sound.collect();
+        Self { text, sound }
+    }
+
+    /// Whether something of ours starts on a line that is not sound.
+    fn has_doubt(&self) -> bool {
+        (lines(&self.text).zip(&self.sound)).any(|(line, sound)| !sound && has_mark(line))
+    }
+
+    /// Takes the lines that are sound only in `other`, and says whether there were any.
+    fn take(&mut self, other: &Self) -> bool {
+        let (mut text, mut gains) = (Wiped::default(), false);
+        let mut others = lines(&other.text).zip(&other.sound);
+        for (line, sound) in lines(&self.text).zip(&mut self.sound) {
+            let better = others.next().filter(|&(_, &other)| other && !*sound);
+            text.push(better.map_or(line, |(line, _)| line));
+            *sound |= better.is_some();
+            gains |= better.is_some();
+        }
+        self.text = text;
+        gains
+    }
+}
+
+fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.split_inclusive(|&c| c == b'\n')
+}
+
+fn start(bytes: &[u8], len: usize) -> &[u8] {
+    &bytes[..bytes.len().min(len)]
+}
+
+/// Whether `text` has the start of a line or of a block, as any layout types it.
+fn has_mark(text: &[u8]) -> bool {
+    let marks = [
+        b"shmo", b"sh,o", b"sh?o", b"sh;o", b"sh:o", b"shpu", b"ivni",
+    ];
+    let marks = marks.map(|mark| u32::from_be_bytes(*mark));
+    let mut seen = 0;
+    text.iter().fold(false, |found, &c| {
+        seen = seen << 8 | u32::from(c | 0x20);
+        (marks.iter()).fold(found, |found, &mark| found | (mark == seen))
+    })
+}
+
+/// Whether `text` has a word that could be a key in hex or base64.
+fn has_key(text: &[u8]) -> bool {
+    let mut words = text.split(|c| !(c.is_ascii_alphanumeric() | matches!(c, b'+' | b'/')));
+    words.any(|word| word.len() >= KEY_LEN)
+}

@@ -1,0 +1,126 @@
+//! Quoted-printable (RFC 2045, 6.7), in those parts of a mail whose headers name it.
+
+use super::{Machine, Output, after, line_end, number, places, run};
+
+const HEADER: &str = "content-transfer-encoding:";
+/// The lengths at which encoders break a line inside a word.
+const WIDTHS: std::ops::RangeInclusive<usize> = 70..=78;
+
+/// Where the reader stands in a mail.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Mail {
+    part: Part,
+    is_line_start: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Part {
+    Literal,
+    /// Among the headers of an encoded part.
+    Announced,
+    Encoded,
+    /// A body that was saved without its headers, and has no parts.
+    Bare,
+}
+
+impl Mail {
+    /// The start of `text`, if any of it is in quoted-printable.
+    pub(super) fn of(text: &[u8]) -> Option<Self> {
+        let is_named = |rest| after(rest, "transfer-encoding:").is_some_and(names_it);
+        let part = match places(text, b'-').any(is_named) {
+            true => Part::Literal,
+            false => is_bare(text).then_some(Part::Bare)?,
+        };
+        Some(Self {
+            part,
+            is_line_start: true,
+        })
+    }
+
+    fn start_line(&mut self, line: &[u8]) {
+        self.part = match (self.part, after(line, HEADER)) {
+            (_, Some(value)) if names_it(value) => Part::Announced,
+            (_, Some(_)) => Part::Literal,
+            (Part::Announced, _) if blank_rest(line).is_some() => Part::Encoded,
+            // The next part, which is literal unless it says otherwise.
+            (Part::Encoded, _) if is_boundary(line) => Part::Literal,
+            (part, _) => part,
+        };
+    }
+}
+
+impl Machine for Mail {
+    fn token(&mut self, text: &[u8], output: &mut Output<'_>) -> usize {
+        if std::mem::take(&mut self.is_line_start) {
+            self.start_line(text);
+        }
+        if let Some(len) = line_end(text) {
+            self.is_line_start = true;
+            output.push(b'\n');
+            return len;
+        }
+        if let ([b'=', rest @ ..], Part::Encoded | Part::Bare) = (text, self.part) {
+            if let Some(len) = blank_rest(rest) {
+                return 1 + len;
+            }
+            if let Some(byte) = escaped(rest) {
+                output.push(byte);
+                return 3;
+            }
+        }
+        output.push(text[0]);
+        1
+    }
+}
+
+fn names_it(value: &[u8]) -> bool {
+    after(value.trim_ascii_start(), "quoted-printable").is_some()
+}
+
+/// Whether `text` starts with a line of dashes and a name, and then a part's headers.
+fn is_boundary(text: &[u8]) -> bool {
+    let line = run(text, |c| !matches!(c, b'\r' | b'\n'));
+    line.starts_with(b"--") && after(text[line.len()..].trim_ascii_start(), "content-").is_some()
+}
+
+/// The length of the rest of a line and its end, if that rest is blank.
+fn blank_rest(rest: &[u8]) -> Option<usize> {
+    let blanks = run(rest, |c| matches!(c, b' ' | b'\t')).len();
+    Some(blanks + line_end(&rest[blanks..])?)
+}
+
+fn escaped(rest: &[u8]) -> Option<u8> {
+    number(rest.get(..2)?, 16).map(|byte| byte as u8)
+}
+
+/// Whether every equals sign is one of quoted-printable, and one of them can be little else.
+fn is_bare(text: &[u8]) -> bool {
+    let is_digit = |c: &u8| c.is_ascii_alphanumeric() | matches!(c, b'+' | b'/');
+    let text = if text.contains(&b'=') { text } else { &[] };
+    let mut is_shown = false;
+    for line in text.split(|c| matches!(c, b'\r' | b'\n')) {
+        for rest in places(line, b'=') {
+            is_shown |= match escaped(rest) {
+                Some(b'=' | b' ' | b'\t' | b'\r' | b'\n') => !rest.get(2).is_some_and(is_digit),
+                Some(0xc2..) => rest.get(2) == Some(&b'=') && rest.len() > 3,
+                Some(_) => false,
+                // The padding of base64 completes a group of four.
+                None if rest.is_empty() => {
+                    let word = line.iter().rev().skip(1).take_while(|c| is_digit(c));
+                    let is_padding = word.count() % 4 == 3;
+                    WIDTHS.contains(&line.len()) && (!is_padding || has_prefix(line))
+                }
+                // The start of a text may end inside an escape.
+                None if matches!(rest, [b'0'..=b'9' | b'A'..=b'F']) => false,
+                None => return false,
+            };
+        }
+    }
+    is_shown
+}
+
+/// Whether a line holds the start of one of ours, which is no base64.
+fn has_prefix(line: &[u8]) -> bool {
+    let starts = |at| ["shmod1", "shpub1"].map(|prefix| after(&line[at..], prefix).is_some());
+    (0..line.len()).flat_map(starts).any(|is_there| is_there)
+}
