@@ -62,6 +62,39 @@ fn memory_is_bounded() {
     files_that_have_all_lost_their_way_take_64_mib_at_most();
     armored_files_hold_no_record_until_it_is_read();
     armor_takes_little_more_for_many_holders();
+    armored_files_with_damaged_headers_share_one_allowance();
+    strays_hold_little_and_leave_room_to_look_behind_junk();
+}
+
+fn armored_files_with_damaged_headers_share_one_allowance() {
+    // A last record, and a full one.
+    for len in [200_000, 600_000] {
+        let set = files(&SplitOptions::new(2, 2).armor(true), len);
+        // Digits of the parameters, of the key and of the signature, and the first two lines.
+        for digits in [50..51, 100..101, 150..151, 33..163] {
+            let mut damaged = set[0].clone();
+            damaged.drain(digits);
+            let copies = (0..250).map(|_| &damaged).chain(&set);
+            let taken = peak(|| {
+                let inputs = Inputs::open(copies.map(|file| Input::file(&file[..])));
+                assert_eq!(inputs.sets()[0].shares(), [1, 2]);
+            });
+            assert!(taken < 90 << 20, "{taken}");
+        }
+    }
+}
+
+fn strays_hold_little_and_leave_room_to_look_behind_junk() {
+    let mut set = files(&SplitOptions::new(2, 2), 100);
+    set[0].splice(..0, vec![1; 900_000]);
+    for (stray, count) in [(b"Dear Ann,\n".repeat(7000), 2000), (vec![1; 1 << 20], 40)] {
+        let strays = (0..count).map(|_| &stray);
+        let taken = peak(|| {
+            let inputs = Inputs::open(strays.chain(&set).map(|file| Input::file(&file[..])));
+            assert_eq!(inputs.combine(io::sink(), Run::new()).result.unwrap(), 100);
+        });
+        assert!(taken < 24 << 20, "{taken}");
+    }
 }
 
 fn armored_files_hold_no_record_until_it_is_read() {

@@ -40,6 +40,11 @@ fn matching(a: &[u8], b: &[u8]) -> usize {
     a.iter().zip(b).filter(|(x, y)| x == y).count()
 }
 
+/// Whether so much of `key` is the public key in `common` that it cannot be chance.
+pub(crate) fn is_key_of(key: &[u8], common: &[u8]) -> bool {
+    matching(key, &common[PARAMS_LEN..]) >= 12
+}
+
 pub(crate) fn fingerprint(common: &[u8]) -> Fingerprint {
     Fingerprint(blake3::derive_key(
         &domain(common[MAGIC.len()], "fingerprint"),
@@ -155,7 +160,7 @@ impl Header {
 
     /// Whether so much of the public key is that of `common` that it cannot be chance.
     pub(crate) fn resembles(&self, common: &[u8]) -> bool {
-        matching(&self.0[PARAMS_LEN..COMMON_LEN], &common[PARAMS_LEN..]) >= 12
+        is_key_of(&self.0[PARAMS_LEN..COMMON_LEN], common)
     }
 
     /// Whether the signature is the one for `piece` of the set with these common bytes.

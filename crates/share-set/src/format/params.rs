@@ -166,6 +166,12 @@ impl Params {
         bytes[9] & (SHORT | LOCAL_REPAIR | SPREAD) != 0
     }
 
+    /// Whether `bytes`, which follow a magic, state a threshold of 1 and no key. The files of such a
+    /// set may hold the secret as it is.
+    pub(crate) fn claims_shown_secret(bytes: &[u8]) -> bool {
+        matches!(bytes, [_, flags, _, _, _, 1, 0, ..] if flags & (SHORT | SPREAD) == 0)
+    }
+
     /// The scheme, if the format allows it.
     pub(crate) fn scheme(&self) -> Option<Scheme> {
         if self.holders > MAX_HOLDERS || (self.mode != Mode::Direct && self.family != Family::Rs) {

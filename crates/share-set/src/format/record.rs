@@ -98,15 +98,10 @@ impl Shape {
         (length <= self.chunk).then_some(length)
     }
 
-    /// The length in these [`PLAIN_FRAME`] bytes, if they could be a frame as it was written: a
-    /// signature ends in a number below 2^253, and is not mostly zeros.
+    /// The length in these [`PLAIN_FRAME`] bytes, if they could be a frame of this shape.
     #[inline]
     pub(crate) fn framed_length_vartime(self, frame: &[u8]) -> Option<usize> {
-        let (length, signature) = frame.split_first_chunk()?;
-        let length = u32::from_le_bytes(*length) as usize;
-        let zeros = || signature.iter().filter(|&&byte| byte == 0).count();
-        (length <= self.chunk && signature[63] <= 0x10 && signature[..8] != [0; 8] && zeros() <= 12)
-            .then_some(length)
+        framed_length_vartime(frame, self.chunk)
     }
 
     fn mended_frame(self, record: &[u8]) -> [u8; GUARDED_FRAME] {
@@ -125,6 +120,31 @@ impl Shape {
         check_bytes::protect(frame, PLAIN_FRAME);
         *frame != before[..self.frame]
     }
+}
+
+/// The length, of at most `bound`, in these [`PLAIN_FRAME`] bytes, if they could be a frame as it was
+/// written: a signature ends in a number below 2^253, and is not mostly zeros.
+#[inline]
+pub(crate) fn framed_length_vartime(frame: &[u8], bound: usize) -> Option<usize> {
+    let (length, signature) = frame.split_first_chunk()?;
+    let length = u32::from_le_bytes(*length) as usize;
+    let zeros = || signature.iter().filter(|&&byte| byte == 0).count();
+    (length <= bound && signature[63] <= 0x10 && signature[..8] != [0; 8] && zeros() <= 12)
+        .then_some(length)
+}
+
+/// Whether the frame that starts `bytes` has what could be an honest signature of some set.
+pub(crate) fn seems_signed_vartime(bytes: &[u8]) -> bool {
+    signature::is_plausible_vartime(&bytes[LENGTH_LEN..PLAIN_FRAME])
+}
+
+/// Whether the frame that starts `bytes` is followed by its check bytes.
+pub(crate) fn is_guarded_vartime(bytes: &[u8]) -> bool {
+    bytes.first_chunk::<GUARDED_FRAME>().is_some_and(|stored| {
+        let mut frame = Zeroizing::new(*stored);
+        check_bytes::protect(&mut *frame, PLAIN_FRAME);
+        *frame == *stored
+    })
 }
 
 /// Where a record belongs. Its signature covers all of this.

@@ -42,18 +42,19 @@ pub(crate) trait Filter {
 
     /// Rewrites `source`, one of so many `files`, while it is read. An error comes after all the
     /// bytes before it.
-    fn over<'a>(self, source: Stream<'a>, files: usize) -> Stream<'a>
+    fn over<'a>(self, mut source: Stream<'a>, files: usize) -> Stream<'a>
     where
         Self: Sized + Send + 'a,
     {
-        Stream::new(Filtered {
+        source.wrap(|source| Filtered {
             filter: self,
             source,
             widest: (ALL_WINDOWS / files).clamp(4 * LAG, 64 << 10),
             ended: false,
             input: Window::default(),
             output: Window::default(),
-        })
+        });
+        source
     }
 }
 

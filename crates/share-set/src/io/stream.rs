@@ -6,6 +6,21 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use wiped::Wiped;
 
+/// The memory that the streams of one call have taken to look ahead.
+#[derive(Clone, Default)]
+pub(crate) struct Pool(Arc<AtomicUsize>);
+
+impl Pool {
+    pub(crate) fn held(&self) -> usize {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    /// Notes that a buffer of `old` bytes has made way for one of `new`.
+    fn exchange(&self, old: usize, new: usize) {
+        self.0.fetch_add(new.wrapping_sub(old), Ordering::Relaxed);
+    }
+}
+
 pub(crate) struct Stream<'a> {
     /// `None` once the reader has ended or failed. It is never asked again.
     reader: Option<Box<dyn Read + Send + 'a>>,
@@ -16,8 +31,7 @@ pub(crate) struct Stream<'a> {
     end: usize,
     /// How many bytes have been consumed.
     position: u64,
-    /// The memory that this stream, and those that it is pooled with, have taken to look ahead.
-    pool: Arc<AtomicUsize>,
+    pool: Pool,
 }
 
 impl<'a> Stream<'a> {
@@ -29,29 +43,33 @@ impl<'a> Stream<'a> {
             start: 0,
             end: 0,
             position: 0,
-            pool: Arc::default(),
+            pool: Pool::default(),
         }
     }
 
-    /// Makes these streams count their look-ahead together.
-    pub(crate) fn pool(streams: &mut [Self]) {
-        let taken = streams.iter().map(|stream| stream.ahead.len()).sum();
-        let pool = Arc::new(AtomicUsize::new(taken));
-        streams
-            .iter_mut()
-            .for_each(|stream| stream.pool = pool.clone());
+    /// Counts the look-ahead in `pool` from now on.
+    pub(crate) fn join(&mut self, pool: &Pool) {
+        self.pool.exchange(self.ahead.len(), 0);
+        pool.exchange(0, self.ahead.len());
+        self.pool = pool.clone();
     }
 
     /// Reads from now on through what `reader` makes of the rest, and counts positions anew.
+    /// Both streams count in the pool.
     pub(crate) fn wrap<R: Read + Send + 'a>(&mut self, reader: impl FnOnce(Self) -> R) {
         let pool = self.pool.clone();
         *self = Self::new(reader(std::mem::replace(self, Self::new(io::empty()))));
         self.pool = pool;
     }
 
+    /// Ends the stream, and lets go of its reader and of all that either holds.
+    pub(crate) fn close(&mut self) {
+        self.wrap(|_| io::empty());
+    }
+
     /// The memory that the other streams of the pool have taken to look ahead.
     pub(crate) fn others_hold(&self) -> usize {
-        self.pool.load(Ordering::Relaxed) - self.ahead.len()
+        self.pool.held() - self.ahead.len()
     }
 
     pub(crate) fn position(&self) -> u64 {
@@ -124,8 +142,7 @@ impl<'a> Stream<'a> {
         let (mut ahead, end) = (Wiped::zeroed(len), front.len() + self.held());
         ahead[..front.len()].copy_from_slice(front);
         ahead[front.len()..end].copy_from_slice(&self.ahead[self.start..self.end]);
-        self.pool.fetch_add(len, Ordering::Relaxed);
-        self.pool.fetch_sub(self.ahead.len(), Ordering::Relaxed);
+        self.pool.exchange(self.ahead.len(), len);
         (self.ahead, self.start, self.end) = (ahead, 0, end);
     }
 }
@@ -151,6 +168,6 @@ fn pull(
 
 impl Drop for Stream<'_> {
     fn drop(&mut self) {
-        self.pool.fetch_sub(self.ahead.len(), Ordering::Relaxed);
+        self.pool.exchange(self.ahead.len(), 0);
     }
 }

@@ -2,23 +2,29 @@
 
 use std::collections::HashMap;
 use std::fmt;
-use std::io::Read;
+use std::io::{self, Read};
 
 use crate::error::{Error, Result};
 use crate::format::crypto::self_check;
 use crate::format::found::Found;
+use crate::format::header::magics;
 use crate::format::info::SetInfo;
 use crate::format::names::{Piece, SetId};
 use crate::io::stack::scrubbed;
-use crate::io::stream::Stream;
+use crate::io::stream::{Pool, Stream};
 use crate::read::find::cursor::Cursor;
 use crate::read::find::identify::identify;
 use crate::read::group::{Group, Member};
 use crate::read::lines::typed::assemble;
 use crate::read::report::{Problem, Report};
-use crate::read::spelling::Journey;
+use crate::read::spelling::{HEAD_LEN, Journey};
 use crate::text::line::ShareLine;
 use crate::text::line::typed::Typed;
+
+/// The starts of texts in which no file was seen are kept while all files hold less than this.
+const MAX_STRAY_STARTS: usize = 8 << 20;
+/// The most that the starts of all files may take: 1,000 with the longest notes before their armor.
+const MAX_STARTS: usize = 96 << 20;
 
 /// Something that may be a piece of a set.
 pub struct Input<'a>(Given<'a>);
@@ -99,11 +105,12 @@ impl<'a> Inputs<'a> {
         let inputs = Vec::from_iter(inputs);
         let is_file = |input: &&Input<'_>| matches!(input.0, Given::File(..));
         let files = inputs.iter().filter(is_file).count();
+        let pool = Pool::default();
         for (input, source) in inputs.into_iter().enumerate() {
             match source.0 {
                 Given::Line(line) => lines.push((input, line)),
                 Given::File(stream, mut journey) => {
-                    streams.push(journey.undo(stream, files));
+                    streams.push(admit(stream, &mut journey, files, &pool));
                     positions.push((input, journey));
                 }
             }
@@ -117,7 +124,8 @@ impl<'a> Inputs<'a> {
             firsts: HashMap::new(),
         };
         let from_base64 = positions.iter().map(|(_, journey)| journey.from_base64);
-        let files = scrubbed(|| identify(streams, from_base64));
+        let files = scrubbed(|| identify(streams, from_base64, &pool));
+        let count = files.len();
         for ((input, journey), file) in positions.into_iter().zip(files) {
             this.reports[input] = journey.report(&file.report);
             if let Some((set, piece)) = file.identity {
@@ -129,7 +137,7 @@ impl<'a> Inputs<'a> {
                 this.groups[group].files.push(Member {
                     input,
                     piece,
-                    cursor: Cursor::new(file.stream, file.records_ahead),
+                    cursor: Cursor::new(file.stream, file.records_ahead, count),
                     header: file.header,
                 });
             }
@@ -268,6 +276,40 @@ impl<'a> Inputs<'a> {
                 }
                 _ => None,
             })
+    }
+}
+
+/// The bytes that `stream` spells, unless its start had to be read and there is no room for that.
+fn admit<'a>(
+    mut stream: Stream<'a>,
+    journey: &mut Journey,
+    files: usize,
+    pool: &Pool,
+) -> Stream<'a> {
+    stream.join(pool);
+    let before = pool.held();
+    let mut stream = journey.undo(stream, files);
+    if pool.held() < before + HEAD_LEN / 4 {
+        return stream;
+    }
+    let held = stream.held();
+    if !journey.from_base64 && magics(stream.peek(held)).next().is_none() {
+        if before > MAX_STRAY_STARTS && !stream.has_failed() {
+            stream.close();
+        }
+    } else if before > MAX_STARTS {
+        stream.wrap(|_| NoRoom);
+    }
+    stream
+}
+
+/// Stands for a file that is given up.
+struct NoRoom;
+
+impl Read for NoRoom {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        let cause = "the starts of the files before it fill 96 MiB: give only the files of one set";
+        Err(io::Error::new(io::ErrorKind::OutOfMemory, cause))
     }
 }
 

@@ -51,6 +51,36 @@ fn what_is_no_share_is_still_offered_as_a_file() {
     }
 }
 
+#[test]
+fn inputs_share_one_allowance_of_headers_and_each_keeps_a_few() {
+    // No signature is checked under this version, so the test is quick.
+    let stray = b"\x89SHM\0\x1a\xff\n\0".repeat(6000);
+    let set = Set::new(&SplitOptions::new(2, 2), 32);
+    let inputs = [vec![stray; 5], vec![set.files.concat()]].concat();
+    let refused = |part: &Part<'_>| matches!(part, Part::Unusable(_));
+    let parts = parts(&inputs, true);
+    let expected = [false, false, false, true, true, false, false, false];
+    assert_eq!(Vec::from_iter(parts.iter().map(refused)), expected);
+}
+
+#[test]
+fn base64_is_read_and_put_in_phase_with_no_room_to_hold_a_record() {
+    let set = Set::new(&SplitOptions::new(2, 2).armor(true), 1_200_000);
+    // These are adopted for the record that they hold, and fill the room until it is read.
+    let mut hog = set.files[2][..750_000].to_vec();
+    hog.drain(33..163);
+    // Each copy of the first share loses a digit, and is needed for the other's loss.
+    let mut inputs = set.files.clone();
+    inputs.push(set.files[0].clone());
+    inputs[0].remove(1000);
+    inputs[3].remove(900_000);
+    inputs.extend(vec![hog; 30]);
+    let inputs = Inputs::open(inputs.iter().map(|file| Input::file(&file[..])));
+    let mut secret = Vec::new();
+    inputs.combine(&mut secret, Run::new()).result.unwrap();
+    assert!(secret == set.secret);
+}
+
 struct Broken;
 
 impl Read for Broken {

@@ -4,5 +4,6 @@ mod armor;
 mod fixtures;
 mod hostile;
 mod joined;
+mod nested;
 mod support;
 mod transfers;

@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use curve25519_dalek::constants::EIGHT_TORSION;
+use curve25519_dalek::edwards::CompressedEdwardsY;
 use ed25519_dalek::{Signature, Signer, SigningKey, Verifier, VerifyingKey};
 
 use crate::io::stack::primitive;
@@ -13,6 +14,15 @@ static SMALL_ORDER: LazyLock<[[u8; 32]; 8]> =
 
 pub(crate) fn sign(key: &SigningKey, message: &[u8]) -> [u8; 64] {
     primitive(|| key.sign(message).to_bytes())
+}
+
+/// Whether an honest signer could have made `signature`, under whatever key. Its R is then in the
+/// subgroup of prime order, as one random string in 16 is. And it has some 57 different bytes: fewer
+/// than 40 come once in 10^11, and are the mark of a name or a table.
+pub(crate) fn is_plausible_vartime(signature: &[u8]) -> bool {
+    let is_new = |&at: &usize| !signature[..at].contains(&signature[at]);
+    let r = || CompressedEdwardsY(*signature.first_chunk()?).decompress();
+    (0..signature.len()).filter(is_new).count() >= 40 && r().is_some_and(|r| r.is_torsion_free())
 }
 
 /// A public key that is not of small order.

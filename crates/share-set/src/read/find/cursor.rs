@@ -26,10 +26,10 @@ pub(crate) struct Passage {
 }
 
 impl<'a> Cursor<'a> {
-    /// The first batch should start `ahead` of the stream, and is sought from the stream on.
-    pub(crate) fn new(stream: Stream<'a>, ahead: usize) -> Self {
-        let mut search = Search::default();
-        search.found(stream.position());
+    /// The first batch should start `ahead` of the stream, and is sought from the stream on. The
+    /// call has so many `files`.
+    pub(crate) fn new(stream: Stream<'a>, ahead: usize, files: usize) -> Self {
+        let search = Search::new(stream.position(), files);
         Self {
             expected: stream.position() + ahead as u64,
             stream,
@@ -138,7 +138,10 @@ impl<'a> Cursor<'a> {
                 read |= found.is_some();
             }
             match found {
-                Some(at) => self.step_to(at + len(batch) as u64),
+                Some(at) => {
+                    self.search.pass_to(at);
+                    self.step_to(at + len(batch) as u64);
+                }
                 None => self.expected += len(batch) as u64,
             }
         }

@@ -1,5 +1,6 @@
 //! Telling which piece of which set a file is, also when its header is damaged, moved or lost.
 
+use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
 
 use crate::format::crypto::self_check;
@@ -8,9 +9,11 @@ use crate::format::info::SetInfo;
 use crate::format::names::{Fingerprint, Piece};
 use crate::format::params::MAGIC;
 use crate::format::record::{REACH, Track};
-use crate::io::stream::Stream;
+use crate::io::budget::{Budget, CHECK};
+use crate::io::stream::{Pool, Stream};
 use crate::read::find::frames::Room;
 use crate::read::find::probe::{Guesser, Lead};
+use crate::read::find::remains::{SIGHT, Sweep};
 use crate::read::report::{Problem, Report};
 use crate::read::spelling::phase::keep_in_phase;
 
@@ -18,6 +21,8 @@ use crate::read::spelling::phase::keep_in_phase;
 const HEADER_TRIES: usize = 16;
 /// How much is read at a time while searching for a header.
 const STEP: u64 = 16 << 10;
+/// Files wait for a later header only while the others hold less, which leaves room to find it.
+const MAX_WAITING: usize = 12 << 20;
 
 pub(crate) struct File<'a> {
     pub(crate) stream: Stream<'a>,
@@ -29,14 +34,17 @@ pub(crate) struct File<'a> {
     pub(crate) header: Option<Vec<u8>>,
     /// Whether it was decoded from base64, and has had only its own header to keep it in phase.
     may_slip: bool,
+    /// Whether its body holds a signed header of another set.
+    holds_a_set: bool,
 }
 
 /// Reads the header of each stream, and tries the damaged ones under the others.
-pub(crate) fn identify(
-    mut streams: Vec<Stream<'_>>,
+pub(crate) fn identify<'a>(
+    mut streams: Vec<Stream<'a>>,
     from_base64: impl Iterator<Item = bool>,
-) -> Vec<File<'_>> {
-    Stream::pool(&mut streams);
+    pool: &Pool,
+) -> Vec<File<'a>> {
+    streams.iter_mut().for_each(|stream| stream.join(pool));
     let new = |(stream, may_slip)| File {
         stream,
         report: Report::default(),
@@ -44,6 +52,7 @@ pub(crate) fn identify(
         records_ahead: 0,
         header: None,
         may_slip,
+        holds_a_set: false,
     };
     let mut files: Vec<_> = streams.into_iter().zip(from_base64).map(new).collect();
     if let Err(cpu) = self_check::signatures() {
@@ -60,7 +69,8 @@ pub(crate) fn identify(
             signed => file.enter(&signed, 0, &mut sets),
         }
     }
-    let mut guesser = Guesser::new();
+    sets.put_fullest_first();
+    let mut guesser = Guesser::new(orphans.len());
     if let Some(common) = guesser.voted_header(orphans.iter().map(|(_, header)| header)) {
         sets.learn(&common);
     }
@@ -70,6 +80,7 @@ pub(crate) fn identify(
     // A header behind junk may be the only one of its set, so the rest wait while there is room.
     let mut waiting = Vec::new();
     for (input, header) in orphans {
+        guesser.0.next_turn();
         let adopted = adopt(&mut files, input, &header, &sets, 0, &mut guesser);
         let file = &mut files[input];
         let room = Room::of(&file.stream, 0);
@@ -83,17 +94,21 @@ pub(crate) fn identify(
             };
             adopted.as_ref().is_none_or(same)
         };
-        match (find_header(&mut file.stream, reach, agrees), adopted) {
+        guesser.0.next_turn();
+        let found = file.find_header(reach, agrees, &mut guesser.0);
+        let may_wait = room == Room::Far && file.stream.others_hold() < MAX_WAITING;
+        match (found, adopted) {
             (Some((signed, at)), _) => {
                 file.report.note(Problem::Shifted);
                 file.enter(&signed, at, &mut sets);
             }
             (None, Some((set, piece))) => file.adopt(set, piece, &mut sets),
-            (None, None) if room == Room::Far => waiting.push((input, header, sets.list.len())),
+            (None, None) if may_wait => waiting.push((input, header, sets.list.len())),
             (None, None) => file.reject(&header),
         }
     }
     for (input, header, tried) in waiting {
+        guesser.0.next_turn();
         match adopt(&mut files, input, &header, &sets, tried, &mut guesser) {
             Some((set, piece)) => files[input].adopt(set, piece, &mut sets),
             None => files[input].reject(&header),
@@ -113,7 +128,7 @@ impl File<'_> {
             .learn(header.common())
             .filter(|set| set.has_file(piece))
         else {
-            self.stream.skip(usize::MAX);
+            self.stream.close();
             return self.report.note(Problem::Unsupported);
         };
         let (set, len) = (set.clone(), header::len(header.common()));
@@ -149,13 +164,61 @@ impl File<'_> {
         }
     }
 
+    /// A signed header that has lost some of its magic, or that starts within `reach` and in no other
+    /// file's body, and its start.
+    fn find_header(
+        &mut self,
+        reach: u64,
+        agrees: impl Fn(&Header) -> bool,
+        budget: &mut Budget,
+    ) -> Option<(Reading, isize)> {
+        let signed = |stream: &mut Stream<'_>, at: u64, lost: usize| {
+            let reading = Header::peek(stream, at, &MAGIC[..lost]);
+            let is_signed = !matches!(reading, Reading::Unsigned(_));
+            let start = at as isize - lost as isize;
+            (is_signed && agrees(reading.header())).then_some((reading, start))
+        };
+        let stream = &mut self.stream;
+        for lost in 1..=MAGIC.len() {
+            if stream.peek(MAGIC.len()).starts_with(&MAGIC[lost..])
+                && let Some(found) = signed(stream, 0, lost)
+            {
+                return Some(found);
+            }
+        }
+        let (mut from, mut tries) = (1, HEADER_TRIES);
+        while from <= reach && tries > 0 {
+            let step = STEP.min(reach + 1 - from);
+            let bytes = stream.window(from, step as usize + MAGIC.len() - 1);
+            if bytes.len() < MAGIC.len() {
+                break;
+            }
+            let Some(at) = header::magics(bytes).next().map(|at| from + at as u64) else {
+                from += step;
+                continue;
+            };
+            budget.spend(1).then_some(())?;
+            if let Some(found) = signed(stream, at, 0) {
+                // The set is not learnt yet, or files that hold its records would be adopted by it.
+                let set = SetInfo::decode(found.0.header().common());
+                if !set.is_some_and(|set| is_hidden(stream, at as usize, &set, budget)) {
+                    return Some(found);
+                }
+                self.holds_a_set = true;
+                budget.spend(at as usize / CHECK);
+            }
+            (from, tries) = (at + 1, tries - 1);
+        }
+        None
+    }
+
     fn reject(&mut self, header: &Header) {
         let error = self.stream.take_error();
-        self.stream.skip(usize::MAX);
+        self.stream.close();
         match header.newer_version() {
             _ if error.is_some() => self.report.note_error(error),
             Some(version) => self.report.note(Problem::NewerVersion { version }),
-            None if header.has_magic() => self.report.note(Problem::Header),
+            None if header.has_magic() || self.holds_a_set => self.report.note(Problem::Header),
             None => self.report.note(Problem::NotAShare),
         }
     }
@@ -179,6 +242,19 @@ impl Sets {
         Some(&self.list[self.positions[&fingerprint]])
     }
 
+    /// Then strays of many sets do not use up the guesses of a file of the set that is meant.
+    fn put_fullest_first(&mut self) {
+        let mut counts = HashMap::<_, usize>::new();
+        (self.found.iter()).for_each(|(set, _)| *counts.entry(*set).or_default() += 1);
+        (self.list).sort_by_cached_key(|set| Reverse(counts.get(&set.fingerprint()).copied()));
+        self.positions = self
+            .list
+            .iter()
+            .map(SetInfo::fingerprint)
+            .zip(0..)
+            .collect();
+    }
+
     fn lead(&self, set: &SetInfo, stated: Option<Piece>) -> Lead {
         let (set, mut pieces) = (set.clone(), set.files());
         let is_found = |piece| self.found.contains(&(set.fingerprint(), piece));
@@ -187,41 +263,15 @@ impl Sets {
     }
 }
 
-/// A signed header that has lost some of its magic, or that starts within `reach`, and its start.
-fn find_header(
-    stream: &mut Stream<'_>,
-    reach: u64,
-    agrees: impl Fn(&Header) -> bool,
-) -> Option<(Reading, isize)> {
-    let signed = |stream: &mut Stream<'_>, at: u64, lost: usize| {
-        let reading = Header::peek(stream, at, &MAGIC[..lost]);
-        let is_signed = !matches!(reading, Reading::Unsigned(_));
-        (is_signed && agrees(reading.header())).then_some((reading, at as isize - lost as isize))
+/// Whether the header of `set` that is `at` bytes into `stream` lies in a file of another set. It
+/// looks further ahead only if what is held leaves that open, and there is room.
+fn is_hidden(stream: &mut Stream<'_>, at: usize, set: &SetInfo, budget: &mut Budget) -> bool {
+    let (held, has_room) = (stream.held(), Room::of(stream, 0) == Room::Far);
+    let mut within = |len: usize| {
+        let bytes = stream.peek(len);
+        Sweep::new(bytes, 0, bytes.len() < len).hides(at, set, budget)
     };
-    for lost in 1..=MAGIC.len() {
-        if stream.peek(MAGIC.len()).starts_with(&MAGIC[lost..])
-            && let Some(found) = signed(stream, 0, lost)
-        {
-            return Some(found);
-        }
-    }
-    let (mut from, mut tries) = (1, HEADER_TRIES);
-    while from <= reach && tries > 0 {
-        let step = STEP.min(reach + 1 - from);
-        let bytes = stream.window(from, step as usize + MAGIC.len() - 1);
-        if bytes.len() < MAGIC.len() {
-            break;
-        }
-        let Some(offset) = header::magics(bytes).next() else {
-            from += step;
-            continue;
-        };
-        if let Some(found) = signed(stream, from + offset as u64, 0) {
-            return Some(found);
-        }
-        (from, tries) = (from + offset as u64 + 1, tries - 1);
-    }
-    None
+    within(held) && (!has_room || within(at + SIGHT))
 }
 
 /// The set and piece of a file whose header is not signed, among all sets but the first `tried`.
@@ -243,7 +293,8 @@ fn adopt(
     let list = &sets.list[tried..];
     let Some(set) = list.iter().find(|set| header.resembles(set.common())) else {
         for set in list {
-            guesser.spend().then_some(())?;
+            // Listing the pieces of a large set takes as long as a few checks.
+            guesser.0.spend(1 + set.holders() / 256).then_some(())?;
             if let Some(piece) = probe(&sets.lead(set, None), guesser) {
                 return Some((set.clone(), piece));
             }
@@ -270,6 +321,9 @@ fn chunks_in<'f, 'a: 'f>(files: impl Iterator<Item = &'f mut File<'a>>, set: &Se
         else {
             continue;
         };
+        if Room::of(&file.stream, set.holders()) == Room::None {
+            return REACH;
+        }
         let len = file.stream.peek(left).len();
         if len == left {
             return REACH;

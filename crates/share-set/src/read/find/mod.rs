@@ -5,4 +5,5 @@ mod frames;
 pub(super) mod identify;
 pub(super) mod overlap;
 mod probe;
+pub(super) mod remains;
 mod search;

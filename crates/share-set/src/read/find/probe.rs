@@ -4,6 +4,7 @@ use crate::format::header::{self, COMMON_LEN, Header};
 use crate::format::info::SetInfo;
 use crate::format::names::Piece;
 use crate::format::record::{Digest, REACH, Track};
+use crate::io::budget::{Budget, CHECK};
 use crate::io::stream::Stream;
 use crate::read::find::frames::{Room, next_frame_vartime};
 use crate::read::find::search::digest_of;
@@ -14,6 +15,8 @@ const PROBED_FRAMES: usize = 8;
 const PROBED_BYTES: usize = 16 << 10;
 /// How many signatures all the guessing in one call may check: a few seconds' worth.
 const GUESSES: usize = 80_000;
+/// How many more are divided among the files, for each of the three turns that one may have.
+const RESERVED: usize = 32_000;
 
 /// A set that a file may belong to.
 pub(crate) struct Lead {
@@ -24,16 +27,15 @@ pub(crate) struct Lead {
 
 /// What may still be spent on damaged headers. A wrong guess costs nothing else: every chunk is
 /// checked against its signature all the same.
-pub(crate) struct Guesser(usize);
+pub(crate) struct Guesser(pub(crate) Budget);
 
 impl Guesser {
-    pub(crate) fn new() -> Self {
-        Self(GUESSES)
+    pub(crate) fn new(files: usize) -> Self {
+        Self(Budget::new(GUESSES, RESERVED.div_ceil(files.max(1))))
     }
 
     pub(crate) fn spend(&mut self) -> bool {
-        self.0 = self.0.saturating_sub(1);
-        self.0 > 0
+        self.0.spend(1)
     }
 
     /// The byte-wise majority of the damaged headers, if the signature of one of them bears it out.
@@ -87,9 +89,14 @@ impl Guesser {
                 _ => 0,
             } + (start + 2 * len) as u64;
             let (mut from, mut tries) = (0, PROBED_FRAMES.max(PROBED_BYTES / len));
-            while tries > 0
-                && let Some(frame) = next_frame_vartime(stream, widest, &mut from, to)
-            {
+            while tries > 0 {
+                let before = from;
+                let frame = next_frame_vartime(stream, widest, &mut from, to);
+                let hashed = frame.map_or(0, |frame| widest.shape.record_len(frame.length));
+                // Looking for frames takes about twice as long as hashing.
+                let work = (2 * (from - before) as usize + hashed) / CHECK;
+                self.0.spend(work).then_some(())?;
+                let Some(frame) = frame else { break };
                 let in_step = frame.at.abs_diff(start as u64).is_multiple_of(len as u64);
                 if widest.shape.is_last(frame.length) && !frame.fits && !in_step {
                     continue;

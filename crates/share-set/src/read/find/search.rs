@@ -6,13 +6,15 @@
 //! falls due, until it is their turn.
 
 use crate::format::record::{Digest, REACH, Track};
+use crate::io::budget;
 use crate::io::stream::Stream;
 use crate::read::find::frames::{Frame, Room, next_frame_vartime};
 
 /// How many frames are kept after the last good record, and as many around the expected place.
 const KEPT: usize = 3;
-/// A signature check takes about as long as hashing this many bytes.
-const CHECK: u64 = 128 << 10;
+const CHECK: u64 = budget::CHECK as u64;
+/// What far searches may take over all the files of a call, beside what good records earn them.
+const ALL_FAR: u64 = 40_000 * CHECK;
 /// Far searches may take this many times the work that the same bytes would take if intact.
 const EFFORT: u64 = 16;
 
@@ -32,9 +34,28 @@ pub(crate) struct Search {
     /// The work done in far searches, in bytes hashed, and the farthest place that they reached.
     spent: u64,
     farthest: u64,
+    /// This file's part of [`ALL_FAR`].
+    granted: u64,
+    /// How many bytes before the anchor are no good record.
+    passed: u64,
 }
 
 impl Search {
+    /// For one of so many `files`. Each has an equal part, so none depends on what the others do.
+    pub(crate) fn new(start: u64, files: usize) -> Self {
+        Self {
+            anchor: start,
+            scanned: start,
+            granted: ALL_FAR / files as u64,
+            ..Self::default()
+        }
+    }
+
+    /// Notes that the next good record starts at `start`.
+    pub(crate) fn pass_to(&mut self, start: u64) {
+        self.passed += start.saturating_sub(self.anchor);
+    }
+
     /// Notes that a good record ends at `anchor`.
     pub(crate) fn found(&mut self, anchor: u64) {
         self.later = self.later.filter(|(_, frame)| frame.at >= anchor);
@@ -140,10 +161,12 @@ impl Search {
         to: u64,
     ) -> Option<Frame> {
         let len = track.full_record_len() as u64;
+        let worth = |bytes: u64| bytes.saturating_mul(EFFORT * (1 + CHECK / len));
+        let earned = worth(self.anchor.saturating_sub(self.passed));
         let mut from = self.anchor;
         loop {
             self.farthest = self.farthest.max(from);
-            let allowed = (self.farthest + len).saturating_mul(EFFORT * (1 + CHECK / len));
+            let allowed = worth(self.farthest + len).min(self.granted.saturating_add(earned));
             if self.spent > allowed {
                 return None;
             }

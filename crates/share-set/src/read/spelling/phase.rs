@@ -14,16 +14,18 @@ use crate::format::header::{GUARDED_LEN, PLAIN_LEN};
 use crate::format::info::SetInfo;
 use crate::format::keys::KEY_LEN;
 use crate::format::params::{MAGIC, MAX_HOLDERS, Mode, PARAMS_LEN, Params};
-use crate::format::record::{PLAIN_FRAME, Shape};
+use crate::format::record::{PLAIN_FRAME, Shape, framed_length_vartime};
 use crate::io::stream::Stream;
 
 /// How many bytes are searched at a time.
 const STEP: usize = 16 << 10;
+/// A record is held only while the other streams of the call hold less than this.
+const MAX_HELD: usize = 12 << 20;
 /// The longest body of a key record.
 const MAX_KEYS: usize = KEY_LEN * (2 * MAX_HOLDERS + 1);
 
 /// Puts each record of `stream`, which was decoded from base64, in phase. It goes by the sizes of
-/// `set`, or else by those that the header states, and holds a record or two.
+/// `set`, or else by those that the header states, and holds a record or two if there is room.
 pub(in crate::read) fn keep_in_phase(stream: &mut Stream<'_>, set: Option<&SetInfo>) {
     let next = set.map_or(Next::Header, |set| {
         Next::Search(Sizes {
@@ -83,7 +85,7 @@ fn stated(bytes: &[u8], shift: usize, bound: usize) -> Option<usize> {
     }
     let mut frame = [0; PLAIN_FRAME];
     shifted(bytes, shift, &mut frame);
-    Shape::encrypted(bound, 1, 1).framed_length_vartime(&frame)
+    framed_length_vartime(&frame, bound)
 }
 
 impl Sizes {
@@ -102,6 +104,11 @@ impl Phase<'_> {
         stated(self.ahead(at, PLAIN_FRAME + 1), shift, bound)
     }
 
+    /// Whether the bytes up to `at` may be held.
+    fn can_see(&self, at: usize) -> bool {
+        at <= self.stream.held().max(2 * STEP) || self.stream.others_hold() < MAX_HELD
+    }
+
     /// Whether the stream ends at `at`. The last digit may have left a part of a byte.
     fn ends_at(&mut self, at: usize) -> bool {
         (at..=at + 1).contains(&self.stream.peek(at + 2).len())
@@ -116,6 +123,9 @@ impl Phase<'_> {
         let as_keys = is_keys.then_some(shape.frame + length);
         let as_chunk = (length <= shape.chunk).then(|| shape.record_len(length));
         as_keys.into_iter().chain(as_chunk).find(|&len| {
+            if !self.can_see(at + len) {
+                return false;
+            }
             match self.frame_at(at + len, shift, sizes.bound()) {
                 Some(next) if next == length || next == shape.chunk => true,
                 Some(_) => depth > 0 && self.record_at(at + len, shift, sizes, depth - 1).is_some(),
@@ -175,6 +185,17 @@ impl Phase<'_> {
         }
     }
 
+    /// How much of a record that nothing bears out is given before the search starts. Of a chunk
+    /// that there is no room to hold, that is all but the end.
+    fn unseen(&mut self, sizes: Sizes) -> usize {
+        let length = self.frame_at(0, self.shift, sizes.shape.chunk);
+        let chunk = length.filter(|&length| !sizes.has_keys || length > MAX_KEYS);
+        match chunk.map(|length| sizes.shape.record_len(length)) {
+            Some(len) if !self.can_see(len) => len - STEP,
+            _ => self.stream.peek(1).len(),
+        }
+    }
+
     /// Decides how many bytes can be given, and what comes after them.
     fn plan(&mut self) -> (usize, Next) {
         match self.next {
@@ -184,7 +205,7 @@ impl Phase<'_> {
                 match self.record_at(0, shift, sizes, 1) {
                     Some(len) if shift > 0 && self.ends_at(len) => (len, Next::End),
                     Some(len) => (len, Next::Frame(sizes, shift)),
-                    None => (self.stream.peek(1).len(), Next::Search(sizes)),
+                    None => (self.unseen(sizes), Next::Search(sizes)),
                 }
             }
             Next::Search(sizes) => self.search_vartime(sizes),
@@ -207,11 +228,20 @@ impl Read for Phase<'_> {
         }
         let len = self.ready.min(buffer.len());
         self.ready -= len;
-        if self.shift == 0 {
-            return Ok(self.stream.fill(&mut buffer[..len]));
+        let len = match self.shift {
+            0 => self.stream.fill(&mut buffer[..len]),
+            shift => {
+                let bytes = self.stream.peek(len + 1);
+                let len = len.min(bytes.len());
+                shifted(bytes, shift, &mut buffer[..len]);
+                self.stream.skip(len);
+                len
+            }
+        };
+        // The stream may end inside a record that was not held.
+        match len {
+            0 => self.stream.take_error().map_or(Ok(0), Err),
+            _ => Ok(len),
         }
-        shifted(self.stream.peek(len + 1), self.shift, &mut buffer[..len]);
-        self.stream.skip(len);
-        Ok(len)
     }
 }

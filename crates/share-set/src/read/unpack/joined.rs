@@ -2,29 +2,36 @@
 
 use wiped::Wiped;
 
-use crate::format::header::{has_magic, magics};
+use crate::format::header::{PLAIN_LEN, has_magic, magics};
 use crate::format::params::MAGIC;
 use crate::io::filter::Filter;
+use crate::read::find::remains::Sweep;
 use crate::read::report::Problem;
 use crate::read::spelling::{HEAD_LEN, Journey};
-use crate::read::unpack::outline::{End, HEADER_ROOM, Outline, Outliner};
+use crate::read::unpack::outline::{End, HEADER_ROOM, MAX_HEADERS, Outline, Outliner};
 use crate::read::unpack::returns::{lacks_returns, may_lack_returns};
-use crate::read::unpack::{Findings, Item, Streams, Unpacker};
+use crate::read::unpack::{Findings, Item, MAX_PARTS, Streams, Unpacker};
+use crate::text::decode::TextError;
 use crate::text::transfer::{TextMode, is_text};
 
-/// No file is shorter, so this many bytes pay for one check of a header's signature.
-const MIN_FILE_LEN: usize = 128;
-
-/// Where the binary files in `bytes` start: at each magic whose header's signature holds.
+/// Where the binary files in `bytes` start: at each magic whose header's signature holds, unless it
+/// lies in the body of another set's file.
 pub(super) fn starts(bytes: &[u8], outliner: &mut Outliner) -> Vec<usize> {
-    let (mut starts, mut checks) = (Vec::new(), bytes.len() / MIN_FILE_LEN + 1);
+    outliner.budget.next_turn();
+    outliner.gave_up = false;
+    let mut starts = Vec::new();
     // A file that shows its secret may hold the files of another set.
     let mut showing: Option<(Outline, usize)> = None;
+    let mut sweep = Sweep::new(bytes, 0, true);
     for at in magics(bytes) {
-        let Some(left) = checks.checked_sub(1) else {
+        // Too many are refused all the same.
+        if starts.len() > MAX_PARTS {
             break;
-        };
-        checks = left;
+        }
+        if !outliner.budget.spend(1) {
+            outliner.gave_up = true;
+            break;
+        }
         let head = &bytes[at..bytes.len().min(at + 2 * HEADER_ROOM)];
         let undone = TextMode::of_magic(head, &MAGIC).map(|filter| filter.apply(head));
         let Some(outline) = outliner.of(undone.as_deref().unwrap_or(head)) else {
@@ -33,17 +40,18 @@ pub(super) fn starts(bytes: &[u8], outliner: &mut Outliner) -> Vec<usize> {
         let is_inside = |(outer, end): &(Outline, usize)| {
             at < *end && outer.set.fingerprint() != outline.set.fingerprint()
         };
-        if showing.as_ref().is_some_and(is_inside) {
+        if showing.as_ref().is_some_and(is_inside)
+            || sweep.hides(at, &outline.set, &mut outliner.budget)
+        {
             continue;
         }
         starts.push(at);
-        showing = outline.may_show_secret().then(|| {
-            let end = match outline.end_in(&bytes[at..]) {
-                End::At(len) => at + len,
-                End::Beyond | End::Lost => bytes.len(),
-            };
-            (outline, end)
-        });
+        let end = match outline.end_in(&bytes[at..]) {
+            End::At(len) => at + len,
+            End::Beyond | End::Lost => bytes.len(),
+        };
+        sweep = Sweep::new(bytes, end, true);
+        showing = outline.may_show_secret().then_some((outline, end));
     }
     starts
 }
@@ -53,13 +61,28 @@ fn text_at_end(bytes: &[u8]) -> usize {
     if is_text(&bytes[..bytes.len().min(HEAD_LEN)]) && !has_magic(bytes) {
         return 0;
     }
-    let is_plain = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
+    plain_end(bytes)
+}
+
+fn is_plain(byte: &u8) -> bool {
+    byte.is_ascii_graphic() || byte.is_ascii_whitespace()
+}
+
+/// Where the printable ASCII starts that `bytes` end with.
+fn plain_end(bytes: &[u8]) -> usize {
     bytes.len() - bytes.iter().rev().take_while(|byte| is_plain(byte)).count()
 }
 
 impl Unpacker {
     /// Finds the files that start at `starts`, and whatever stands before and between them.
     pub(super) fn joined(&mut self, bytes: &[u8], starts: &[usize], journey: &Journey) -> Findings {
+        if self.outliner.gave_up {
+            let error = TextError::TooManyShares { limit: MAX_HEADERS };
+            return Findings::of(Item::Unusable(error.into()));
+        }
+        if starts.len() > MAX_PARTS {
+            return Findings::too_many();
+        }
         let mut found = Findings::default();
         let first = starts.first().copied().unwrap_or(bytes.len());
         if has_magic(&bytes[..first]) {
@@ -89,11 +112,30 @@ impl Unpacker {
         found
     }
 
-    /// Takes what is in the text at the end of `bytes`.
+    /// Takes what is in the text at the end of `bytes`, but for what is the body of a file.
     fn between(&mut self, bytes: &[u8], journey: &Journey, found: &mut Findings) {
+        let mut from = text_at_end(bytes);
+        if from < bytes.len() && !bytes.is_ascii() {
+            let mut sweep = Sweep::new(bytes, 0, true);
+            if let Some(remains) = sweep.before(bytes.len(), &mut self.outliner.budget) {
+                // A text may also stand before the file, as in a mail.
+                let note = bytes[..remains.frame.min(bytes.len())]
+                    .iter()
+                    .take_while(|byte| is_plain(byte));
+                let (note, end) = (note.count(), remains.sure.min(bytes.len()));
+                // Only a header parts it from the frame. Without one it is an earlier record's body.
+                if from == 0 && note + PLAIN_LEN / 2 <= remains.frame {
+                    self.take(&bytes[..note], journey, found);
+                }
+                from = end.max(plain_end(bytes));
+            }
+        }
+        self.take(&bytes[from..], journey, found);
+    }
+
+    fn take(&mut self, text: &[u8], journey: &Journey, found: &mut Findings) {
         // Base64 inside base64 is nobody's accident, and must not recurse.
-        let text = self.text(&bytes[text_at_end(bytes)..], !journey.from_base64);
-        found.0.extend(text.0);
+        found.0.extend(self.text(text, !journey.from_base64).0);
     }
 
     /// Takes the file that `bytes` start with, and what follows it.
@@ -145,7 +187,8 @@ impl Unpacker {
                     len = end;
                 }
             }
-            _ if outline.is_some_and(|outline| outline.may_show_secret()) => {}
+            _ if outline.as_ref().is_some_and(Outline::may_show_secret) => {}
+            _ if outline.is_some() => self.take(&bytes[text_at_end(bytes)..], &journey, &mut after),
             _ => self.between(bytes, &journey, &mut after),
         }
         let mut file = Item::file(&bytes[..len], offset, journey);

@@ -7,10 +7,16 @@ use crate::format::header::{self, Header, Reading};
 use crate::format::info::SetInfo;
 use crate::format::names::Piece;
 use crate::format::record::Track;
+use crate::io::budget::Budget;
 use crate::io::stream::Stream;
 
 /// Room for any header, and for any frame.
 pub(super) const HEADER_ROOM: usize = 256;
+
+/// How many headers are tried in all the inputs of a call: more than a command takes files.
+pub(super) const MAX_HEADERS: usize = 20_000;
+/// How many more each input may try.
+const OWN_HEADERS: usize = 8;
 
 /// The shape of one file.
 pub(super) struct Outline {
@@ -33,8 +39,23 @@ pub(super) enum End {
 }
 
 /// Reads headers. It keeps the last set, whose scheme may be costly to build.
-#[derive(Default)]
-pub(super) struct Outliner(Option<SetInfo>);
+pub(super) struct Outliner {
+    last: Option<SetInfo>,
+    /// What may still be spent on finding where files start.
+    pub(super) budget: Budget,
+    /// Whether that ran out in the latest input.
+    pub(super) gave_up: bool,
+}
+
+impl Default for Outliner {
+    fn default() -> Self {
+        Self {
+            last: None,
+            budget: Budget::new(MAX_HEADERS, OWN_HEADERS),
+            gave_up: false,
+        }
+    }
+}
 
 impl Outliner {
     /// The outline of the file that `stream` starts with, if its header's signature holds.
@@ -43,10 +64,13 @@ impl Outliner {
         else {
             return None;
         };
-        if self.0.as_ref().map(SetInfo::common) != Some(header.common()) {
-            self.0 = Some(SetInfo::decode(header.common())?);
+        if self.last.as_ref().map(SetInfo::common) != Some(header.common()) {
+            self.last = Some(SetInfo::decode(header.common())?);
         }
-        let set = self.0.clone().filter(|set| set.has_file(header.piece()))?;
+        let set = self
+            .last
+            .clone()
+            .filter(|set| set.has_file(header.piece()))?;
         Some(Outline {
             header_len: header::len(set.common()),
             keys: set

@@ -9,6 +9,7 @@ use wiped::Wiped;
 use zeroize::Zeroizing;
 
 use crate::format::record::{Place, Track};
+use crate::io::budget::{Budget, CHECK};
 use crate::read::unpack::outline::{End, HEADER_ROOM, Outliner};
 use crate::text::transfer::LineEnds;
 
@@ -16,8 +17,8 @@ use crate::text::transfer::LineEnds;
 const MOST: usize = 3;
 /// The trials that one call may make for all its files: about a second's worth.
 const TRIALS: usize = 20_000;
-/// Hashing this many bytes costs as much as checking a signature.
-const TRIAL_BYTES: usize = 128 << 10;
+/// Those that each file may make beside them, which mend a small one.
+const OWN_TRIALS: usize = 8;
 /// A longer file has lost some thirty returns, which are beyond any search.
 const MAX_LEN: usize = 2 << 20;
 /// Among so many line feeds, none follows a carriage return in only one file of 400.
@@ -25,12 +26,14 @@ const MANY_FEEDS: usize = 1536;
 
 /// What may still be spent on trials.
 pub(super) struct Restorer {
-    trials: usize,
+    trials: Budget,
 }
 
 impl Default for Restorer {
     fn default() -> Self {
-        Self { trials: TRIALS }
+        Self {
+            trials: Budget::new(TRIALS, OWN_TRIALS),
+        }
     }
 }
 
@@ -61,6 +64,7 @@ impl Restorer {
         if bytes.len() > MAX_LEN {
             return None;
         }
+        self.trials.next_turn();
         let mut file = Restored {
             done: Wiped::default(),
             rest: bytes,
@@ -127,17 +131,16 @@ impl Restorer {
         let mut places = Zeroizing::new(Vec::with_capacity(window.len().min(TRIALS + 1)));
         places.extend(feeds.take(TRIALS + 1));
         let feeds = places;
-        let (cost, mut choices) = (1 + window.len() / TRIAL_BYTES, 1);
+        let (cost, mut choices) = (1 + window.len() / CHECK, 1);
         let mut trial = Wiped::default();
         for count in 1..=MOST.min(feeds.len()) {
             choices = choices * (feeds.len() + 1 - count) / count;
-            // Half is left for the other files.
-            if choices * cost > self.trials / 2 {
+            if choices * cost > self.trials.fair() {
                 return None;
             }
             let mut chosen: Vec<usize> = (0..count).collect();
             loop {
-                self.trials -= cost;
+                self.trials.spend(cost);
                 trial.truncate(0);
                 let mut from = 0;
                 for at in chosen.iter().map(|&feed| feeds[feed]) {
