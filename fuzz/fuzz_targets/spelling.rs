@@ -1,5 +1,6 @@
-//! Armor, base64, text mode and `cat`. Any bytes at all must be taken apart in the same way from a
-//! stream and from a file. A true set must come back from what is harmless, and never come back wrong.
+//! Armor, base64, mail, markup, layouts, text mode and `cat`. Any bytes at all must be taken apart in
+//! the same way from a stream and from a file. A true set must come back from what is harmless, and
+//! never come back wrong.
 
 #![no_main]
 
@@ -77,9 +78,55 @@ fn reflow(input: &mut Unstructured<'_>, text: &[u8]) -> Result<Vec<u8>> {
     Ok(lines.join(&b'\n'))
 }
 
+/// How many ways [`saved`] knows.
+const WAYS: u8 = 6;
+
+/// A text of ASCII as a program saves it or a scanner types it, with markup every `width` bytes.
+fn saved(text: &[u8], way: u8, width: usize) -> Vec<u8> {
+    let spelled = |[head, cut, tail]: [&str; 3], spell: &dyn Fn(u8) -> Option<String>| {
+        let spell = |&c: &u8| spell(c).unwrap_or_else(|| char::from(c).into());
+        let pieces = text
+            .chunks(width)
+            .map(|piece| piece.iter().map(spell).collect());
+        [head, &pieces.collect::<Vec<String>>().join(cut), tail].concat()
+    };
+    let typed = |keys: &str, arrive: &str| {
+        let key = |c| Some(arrive.chars().nth(keys.find(char::from(c))?)?.into());
+        spelled([""; 3], &key)
+    };
+    let mail = "Content-Transfer-Encoding: quoted-printable\r\n\r\n";
+    let text = match way % WAYS {
+        0 => spelled([mail, "=\r\n", ""], &|c| {
+            b"=\r\n".contains(&c).then(|| format!("={c:02X}"))
+        }),
+        1 => spelled(
+            ["<html><style>p{}</style><p>", "<wbr><b a='>'>", "</p>"],
+            &|c| match c {
+                b'\n' => Some("<br>".into()),
+                _ => b"+>".contains(&c).then(|| format!("&#{c};")),
+            },
+        ),
+        2 => spelled(["{\\rtf1{\\fonttbl A;}", "{\\*\\x y}\\b\n", "}"], &|c| {
+            b"-\r\n".contains(&c).then(|| format!("\\'{c:02x}"))
+        }),
+        3 => spelled([""; 3], &|_| None)
+            .replace("ff", "ﬀ")
+            .replace("fl", "ﬂ"),
+        4 => typed("yzYZ-/+=", "zyZYß-`´"),
+        _ => typed("aqzwmAQZWM1234567890-/", "qawz,QAWZ?&é\"'(-è_çà)!"),
+    };
+    text.into()
+}
+
 fn journey(input: &mut Unstructured<'_>) -> Result<()> {
     let (armor, secret) = (input.arbitrary()?, noise(0, input.int_in_range(0..=400)?));
     let mut files = set(input.arbitrary()?, armor, &secret);
+    if armor && input.arbitrary()? {
+        for file in &mut files {
+            *file = saved(file, input.arbitrary()?, input.int_in_range(1..=100)?);
+        }
+        return recover(input, files, &secret);
+    }
     for file in &mut files {
         *file = match file.is_ascii() {
             true => reflow(input, file)?,
@@ -95,6 +142,11 @@ fn journey(input: &mut Unstructured<'_>) -> Result<()> {
             _ => inputs.push(file),
         }
     }
+    recover(input, inputs, &secret)
+}
+
+/// Recovers from the inputs, perhaps in another encoding and after damage.
+fn recover(input: &mut Unstructured<'_>, mut inputs: Vec<Vec<u8>>, secret: &[u8]) -> Result<()> {
     for bytes in &mut inputs {
         if let (Ok(text), true) = (str::from_utf8(bytes), input.arbitrary()?) {
             let units = "\u{feff}".encode_utf16().chain(text.encode_utf16());
@@ -123,6 +175,8 @@ fn seeds() -> Vec<Vec<u8>> {
     let mut seeds: Vec<_> = (0..100).map(|seed| noise(seed, 60)).collect();
     for (mode, armor) in (0..4).flat_map(|mode| [(mode, false), (mode, true)]) {
         let all = set(mode, armor, b"a secret").concat();
+        let ways = (0..WAYS).filter(|_| armor);
+        seeds.extend(ways.map(|way| [vec![0], saved(&all, way, 40)].concat()));
         seeds.extend([with_line_ends(&all, "\r\n"), all].map(|all| [vec![0], all].concat()));
     }
     seeds

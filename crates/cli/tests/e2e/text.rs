@@ -31,6 +31,26 @@ fn armored_files_have_their_usual_names_and_are_intact() {
 }
 
 #[test]
+fn armor_opens_from_a_page_of_html() {
+    let dir = Dir::with_set(300, "-t 2 -n 2 --armor");
+    dir.sh("cat s/* | sed 's|.*|<div>&</div>|' > page.html")
+        .ok();
+    dir.run("verify page.html").ok();
+    dir.recovers("page.html");
+}
+
+#[test]
+fn a_maimed_block_fails_the_check_and_not_the_recovery() {
+    let dir = Dir::with_set(2000, "-t 2 -n 3 --armor --spread");
+    dir.sh("(cat s/key.[12].share; sed '1,2d;$d' s/key.3.share) > all")
+        .ok();
+    dir.run("verify all")
+        .exits(1)
+        .prints("what is left of a block");
+    dir.recovers("all");
+}
+
+#[test]
 fn a_short_set_may_be_one_text() {
     let dir = Dir::with_secret(100);
     let places = "--public-to - --share-to - --share-to -";

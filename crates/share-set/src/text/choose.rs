@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use wiped::Wiped;
 
+use crate::text::armor::is_digit;
 use crate::text::layout::Layout;
 use crate::text::saved::Reading;
 
@@ -34,8 +35,9 @@ impl Chosen {
             // A share may stand in the markup itself, as in the value of a form's field.
             let literal = Reading::default().apply(start(bytes, COMPARED_LEN));
             let shown = start(&text, COMPARED_LEN);
+            let may_hold = |text: &[u8]| has_mark(text) || has_key(text);
             let is_hidden = match (judge(&literal).len(), judge(shown).len()) {
-                (0, 0) => !reading.rtf && !has_mark(shown) && !has_key(shown) && has_key(&literal),
+                (0, 0) => !reading.rtf && !may_hold(shown) && may_hold(&literal),
                 (in_literal, in_shown) => in_literal > in_shown,
             };
             if is_hidden {
@@ -59,7 +61,8 @@ impl Chosen {
         let probe = start(bytes, PROBE_LEN * bytes_per_letter.min(16));
         let mut lines = Lines::of(self.reading.apply(probe), &mut judge);
         for layout in Layout::ALL {
-            if !lines.has_doubt() {
+            // A long text is read only once more.
+            if !lines.has_doubt() || (bytes.len() > COMPARED_LEN && !self.layouts.is_empty()) {
                 return;
             }
             let reading = self.reading.typed_on(layout);
@@ -134,6 +137,6 @@ fn has_mark(text: &[u8]) -> bool {
 
 /// Whether `text` has a word that could be a key in hex or base64.
 fn has_key(text: &[u8]) -> bool {
-    let mut words = text.split(|c| !(c.is_ascii_alphanumeric() | matches!(c, b'+' | b'/')));
+    let mut words = text.split(|c| !is_digit(c));
     words.any(|word| word.len() >= KEY_LEN)
 }

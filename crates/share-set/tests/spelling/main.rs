@@ -5,5 +5,6 @@ mod fixtures;
 mod hostile;
 mod joined;
 mod nested;
+mod saved;
 mod support;
 mod transfers;

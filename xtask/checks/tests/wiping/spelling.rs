@@ -53,6 +53,20 @@ fn armor() {
         let wide: Vec<_> = text.iter().flat_map(|&c| [c, 0]).collect();
         let mut slipped = text.clone();
         slipped.remove(1000);
+        let armor = str::from_utf8(&text).unwrap();
+        let mail = "Content-Transfer-Encoding: quoted-printable\n\n<p>";
+        let mail = mail.to_owned() + &armor.replace('=', "=3D").replace('\n', "<br>=\n");
+        let rtf = format!("{{\\rtf1 {}}}", armor.replace('\n', "\\par "));
+        let swap = |c: &u8| {
+            b"yzYZ"
+                .iter()
+                .position(|key| key == c)
+                .map_or(*c, |at| b"zyZY"[at])
+        };
+        let scanned: Vec<_> = text.iter().map(swap).collect();
+        watch_recovery(search, "HTML in a mail", mail.as_bytes(), &secret);
+        watch_recovery(search, "RTF", rtf.as_bytes(), &secret);
+        watch_recovery(search, "QWERTZ", &scanned, &secret);
         watch_recovery(search, "one block", &text, &secret);
         watch_recovery(search, "UTF-16", &wide, &secret);
         watch_recovery(search, "a lost digit", &[slipped, text].concat(), &secret);

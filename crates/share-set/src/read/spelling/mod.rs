@@ -1,19 +1,24 @@
 //! Seeing through the way in which one file is spelled: armor, base64, or after a transfer in text
 //! mode. A wrong guess gives bytes that no signature accepts, and nothing worse.
 
+pub(super) mod judge;
 pub(super) mod phase;
 
 use std::io;
+
+use wiped::Wiped;
 
 use crate::format::params::MAGIC;
 use crate::format::record::REACH;
 use crate::io::filter::Filter;
 use crate::io::stream::Stream;
 use crate::read::report::{Problem, Report};
+use crate::read::spelling::judge::{is_sound, sound_blocks};
 use crate::read::spelling::phase::keep_in_phase;
 use crate::text::armor::find::{Block, Blocks, MAGIC_REACH};
 use crate::text::armor::read::Unarmor;
-use crate::text::decode::Plain;
+use crate::text::choose::Chosen;
+use crate::text::saved::Reading;
 use crate::text::transfer::{RECODED_LEN, TextMode, is_recoded, is_text};
 
 /// How much of a file tells whether it is text.
@@ -27,8 +32,8 @@ pub(super) enum Spelling {
     /// As it was written, or as nothing known.
     Binary,
     TextMode(TextMode),
-    /// The first block of a text.
-    Base64(Block, Unarmor),
+    /// The first block of a text, when that is read in this way.
+    Base64(Block, Box<Unarmor>, Reading),
     Recoded,
 }
 
@@ -53,19 +58,34 @@ impl Spelling {
             }
             let bytes = stream.peek(window);
             let is_all = bytes.len() < window || window == NOTES_LEN;
-            let text = Plain::new(bytes).apply(bytes);
+            let (reading, text) = read_start(bytes);
             let is_long = bytes.len() == NOTES_LEN;
             let headless =
                 || Block::headless(&text).filter(|_| is_long && !holds_magic(stream, reach));
             if let Some(block) = Blocks::new(&text, &MAGIC).next().or_else(headless)
                 && (is_all || block.whole.start + 2 * MAGIC_REACH <= text.len())
             {
-                let filter = Unarmor::new(&text, &block, &MAGIC);
-                return Self::Base64(block, filter);
+                let filter = Box::new(Unarmor::new(&text, &block, &MAGIC));
+                return Self::Base64(block, filter, reading);
             }
         }
         Self::Binary
     }
+}
+
+/// The start of a text, read in one way from end to end: that in which its first block is sound.
+fn read_start(bytes: &[u8]) -> (Reading, Wiped) {
+    let chosen = Chosen::of(bytes, sound_blocks);
+    if chosen.layouts.is_empty() {
+        return (chosen.reading, chosen.text);
+    }
+    let typed = (chosen.layouts.iter()).map(|&layout| chosen.reading.typed_on(layout));
+    let read = |reading: Reading| (reading, reading.apply(bytes));
+    let starts_soundly = |(_, text): &(Reading, Wiped)| {
+        (Blocks::new(text, &MAGIC).next()).is_some_and(|block| is_sound(text, &block))
+    };
+    let sound = typed.map(read).find(starts_soundly);
+    sound.unwrap_or_else(|| read(chosen.reading))
 }
 
 fn holds_magic(stream: &mut Stream<'_>, reach: usize) -> bool {
@@ -94,10 +114,9 @@ impl Journey {
     pub(super) fn undo<'a>(&mut self, mut stream: Stream<'a>, files: usize) -> Stream<'a> {
         let reach = (ALL_JUNK / files).min(REACH as usize);
         let mut spelling = Spelling::of(&mut stream, reach);
-        if let Spelling::Base64(block, filter) = spelling {
+        if let Spelling::Base64(block, filter, reading) = spelling {
             self.note_block(&block);
-            let plain = Plain::new(stream.peek(HEAD_LEN));
-            stream = filter.over(plain.over(stream, files), files);
+            stream = (*filter).over(reading.over(stream, files), files);
             spelling = Spelling::of(&mut stream, 0);
         }
         match spelling {

@@ -28,6 +28,7 @@ use crate::read::unpack::part::{HeldFile, Part, Shared, UnpackError};
 use crate::read::unpack::returns::{Restorer, lacks_returns};
 use crate::text::decode::{MAX_TEXT_LEN, TextError};
 use crate::text::line::typed::Typed;
+use crate::text::saved::Reading;
 use crate::text::transfer::is_text;
 
 /// The longest input that may hold more than one file: 16 MiB.
@@ -101,8 +102,8 @@ enum Item {
 enum Streams {
     No,
     IfAlone,
-    /// If it finds the block whose body starts here.
-    AsBlock(usize),
+    /// If it reads the text in this way, and finds the block whose body starts here.
+    AsBlock(Reading, usize),
 }
 
 impl Findings {
@@ -134,7 +135,9 @@ impl Findings {
             journey, streams, ..
         } = item
             && match (*streams, spelling) {
-                (Streams::AsBlock(body), Spelling::Base64(block, _)) => block.body.start == body,
+                (Streams::AsBlock(held, body), Spelling::Base64(block, _, reading)) => {
+                    (held, body) == (*reading, block.body.start)
+                }
                 (streams, _) => streams == Streams::IfAlone && is_alone,
             }
         {
@@ -259,8 +262,8 @@ impl Unpacker {
             });
         }
         let starts = joined::starts(bytes, &mut self.outliner);
-        if let (Spelling::Base64(block, _), []) = (&spelling, &starts[..])
-            && let Some(found) = texts::only_block(bytes, block)
+        if let (Spelling::Base64(block, _, reading), []) = (&spelling, &starts[..])
+            && let Some(found) = texts::only_block(bytes, block, *reading)
         {
             return Ok(found);
         }

@@ -92,6 +92,15 @@ pub enum UnpackError {
         "the files taken out of texts and joined files exceed 24 MiB: give each file by itself"
     )]
     TooMuch,
+    /// Beside what was found stands armor that has lost its start, so that it cannot be read.
+    #[error(
+        "line {line} starts what is left of a block of armor: \
+         copy that block again, from its BEGIN line to its END line"
+    )]
+    Maimed {
+        /// The line of the text, from 1.
+        line: usize,
+    },
 }
 
 impl UnpackError {
@@ -100,6 +109,7 @@ impl UnpackError {
         match self {
             Self::Text(_) | Self::NoShare => Status::Foreign,
             Self::JoinedTooLong | Self::TooMuch => Status::Unreadable,
+            Self::Maimed { .. } => Status::Damaged,
         }
     }
 }

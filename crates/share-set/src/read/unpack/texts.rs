@@ -3,26 +3,58 @@
 use wiped::Wiped;
 
 use crate::format::params::MAGIC;
-use crate::io::filter::Filter;
+use crate::read::spelling::judge::sound_blocks;
 use crate::read::spelling::{HEAD_LEN, Journey};
 use crate::read::unpack::part::UnpackError;
 use crate::read::unpack::{Findings, Item, MAX_PARTS, Streams, Unpacker, joined};
 use crate::text::armor::find::{Block, Blocks};
 use crate::text::armor::read::Unarmor;
-use crate::text::decode::{Plain, looks_like_text};
+use crate::text::armor::remains;
+use crate::text::choose::Chosen;
+use crate::text::decode::{looks_like_text, sound_lines};
 use crate::text::line::typed::Typed;
+use crate::text::saved::Reading;
 
 /// A decoded text, and its blocks.
 struct Survey {
     text: Wiped,
     blocks: Vec<Block>,
+    /// The one way in which it was read, if there is one.
+    reading: Option<Reading>,
 }
 
 impl Survey {
     fn of(bytes: &[u8]) -> Self {
-        let text = Plain::new(bytes).apply(bytes);
+        let Chosen {
+            text,
+            reading,
+            layouts,
+        } = Chosen::of(bytes, |text| {
+            let mut sound = [sound_blocks(text), sound_lines(text)].concat();
+            sound.sort_by_key(|stretch| stretch.start);
+            sound
+        });
+        let reading = match layouts[..] {
+            [] => Some(reading),
+            [layout] => Some(reading.typed_on(layout)),
+            _ => None,
+        };
         let blocks = Blocks::new(&text, &MAGIC).take(MAX_PARTS + 1).collect();
-        Self { text, blocks }
+        Self {
+            text,
+            blocks,
+            reading,
+        }
+    }
+
+    /// What stands around the blocks, each thing with its line.
+    fn around(self) -> Vec<(usize, Item)> {
+        let width = (self.blocks.first()).map(|block| remains::width(&self.text, block));
+        let notes = self.notes();
+        let maimed = width.and_then(|width| remains::first_line(&notes, width));
+        let mut items = lines(&notes);
+        items.extend(maimed.map(|line| (line, Item::Unusable(UnpackError::Maimed { line }))));
+        items
     }
 
     /// The text without its blocks. All else keeps its line and column.
@@ -96,14 +128,14 @@ struct Decoded {
     bytes: Wiped,
     block: Block,
     line: usize,
-    streams: bool,
+    streams: Streams,
 }
 
 /// The input itself as the first block, which is not decoded here, and the lines around it.
 fn streamed(survey: Survey) -> Findings {
     let line = survey.lines().next().unwrap_or(1);
     let mut items = vec![(line, Item::Whole(Journey::default()))];
-    items.extend(lines(&survey.notes()));
+    items.extend(survey.around());
     in_order(items)
 }
 
@@ -120,11 +152,14 @@ impl Unpacker {
             bytes: Unarmor::block(&survey.text, block, &MAGIC),
             block: block.clone(),
             line,
-            streams: survey.streams(block),
+            streams: match survey.reading.filter(|_| survey.streams(block)) {
+                Some(reading) => Streams::AsBlock(reading, block.body.start),
+                None => Streams::No,
+            },
         });
         let decoded: Vec<_> = decoded.collect();
         // The text is let go before the files are copied.
-        let mut items = lines(&survey.notes());
+        let mut items = survey.around();
         for decoded in decoded {
             if items.len() <= MAX_PARTS {
                 items.extend(self.block(&decoded).map(|item| (decoded.line, item)));
@@ -143,7 +178,7 @@ impl Unpacker {
         if found.0.is_empty() {
             found.0.push(Item::file(bytes, 0, journey));
         }
-        let can_stream = found.0.len() == 1 && decoded.streams;
+        let is_alone = found.0.len() == 1;
         for item in &mut found.0 {
             if let Item::File {
                 line,
@@ -153,8 +188,8 @@ impl Unpacker {
             } = item
             {
                 (*line, *offset) = (Some(decoded.line), None);
-                *streams = match can_stream && *streams == Streams::IfAlone {
-                    true => Streams::AsBlock(block.body.start),
+                *streams = match is_alone && *streams == Streams::IfAlone {
+                    true => decoded.streams,
                     false => Streams::No,
                 };
             }
@@ -164,11 +199,11 @@ impl Unpacker {
 }
 
 /// A text whose only block is the armored file that [`Input::file`](crate::Input::file) finds.
-pub(super) fn only_block(bytes: &[u8], first: &Block) -> Option<Findings> {
+pub(super) fn only_block(bytes: &[u8], first: &Block, reading: Reading) -> Option<Findings> {
     let survey = first.armored.then(|| Survey::of(bytes))?;
     let is_only =
         matches!(&survey.blocks[..], [only] if only.closed && only.body.start == first.body.start);
-    is_only.then(|| streamed(survey))
+    (is_only && survey.reading == Some(reading)).then(|| streamed(survey))
 }
 
 /// What the start of a long text tells.

@@ -68,7 +68,7 @@ impl Block {
 pub(super) struct Boundary {
     begins: bool,
     /// Whether the label is one of ours. The other is `CERTIFICATE`, which certutil puts on anything.
-    ours: bool,
+    pub(super) ours: bool,
     pub(super) len: usize,
 }
 

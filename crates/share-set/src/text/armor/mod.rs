@@ -3,9 +3,15 @@
 mod base64;
 pub(crate) mod find;
 pub(crate) mod read;
+pub(crate) mod remains;
 #[cfg(test)]
 mod tests;
 pub(crate) mod write;
+
+/// Whether a character is a digit of base64.
+pub(super) fn is_digit(character: &u8) -> bool {
+    base64::digit(*character).is_some()
+}
 
 /// What an armored file says that it holds. Readers go by the signed header instead.
 #[derive(Clone, Copy)]

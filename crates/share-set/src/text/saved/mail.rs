@@ -1,10 +1,11 @@
 //! Quoted-printable (RFC 2045, 6.7), in those parts of a mail whose headers name it.
 
-use super::{Machine, Output, after, line_end, number, places, run};
+use super::{Machine, Output, after, line_end, number, places, positions, run};
+use crate::text::armor::is_digit;
 
 const HEADER: &str = "content-transfer-encoding:";
-/// The lengths at which encoders break a line inside a word.
-const WIDTHS: std::ops::RangeInclusive<usize> = 70..=78;
+/// The longest line that an encoder writes.
+const WIDTH: usize = 76;
 
 /// Where the reader stands in a mail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -95,32 +96,35 @@ fn escaped(rest: &[u8]) -> Option<u8> {
 
 /// Whether every equals sign is one of quoted-printable, and one of them can be little else.
 fn is_bare(text: &[u8]) -> bool {
-    let is_digit = |c: &u8| c.is_ascii_alphanumeric() | matches!(c, b'+' | b'/');
-    let text = if text.contains(&b'=') { text } else { &[] };
     let mut is_shown = false;
-    for line in text.split(|c| matches!(c, b'\r' | b'\n')) {
-        for rest in places(line, b'=') {
-            is_shown |= match escaped(rest) {
-                Some(b'=' | b' ' | b'\t' | b'\r' | b'\n') => !rest.get(2).is_some_and(is_digit),
-                Some(0xc2..) => rest.get(2) == Some(&b'=') && rest.len() > 3,
-                Some(_) => false,
-                // The padding of base64 completes a group of four.
-                None if rest.is_empty() => {
-                    let word = line.iter().rev().skip(1).take_while(|c| is_digit(c));
-                    let is_padding = word.count() % 4 == 3;
-                    WIDTHS.contains(&line.len()) && (!is_padding || has_prefix(line))
-                }
-                // The start of a text may end inside an escape.
-                None if matches!(rest, [b'0'..=b'9' | b'A'..=b'F']) => false,
-                None => return false,
-            };
-        }
+    for at in positions(text, b'=') {
+        let rest = &text[at + 1..];
+        is_shown |= match (escaped(rest), rest) {
+            (Some(b'=' | b' ' | b'\t' | b'\r' | b'\n'), _) => !rest.get(2).is_some_and(is_digit),
+            (Some(0xc2..), [_, _, b'=', next @ ..]) => escaped(next).is_some(),
+            // The start of a text may end inside an escape.
+            (Some(_), _) | (None, [] | [b'0'..=b'9' | b'A'..=b'F']) => false,
+            (None, [b'\r' | b'\n', ..]) => breaks_a_word(&text[..at], rest),
+            (None, _) => return false,
+        };
     }
     is_shown
 }
 
-/// Whether a line holds the start of one of ours, which is no base64.
-fn has_prefix(line: &[u8]) -> bool {
+/// Whether an equals sign at the end of a line is an encoder's break, and no padding of base64.
+fn breaks_a_word(before: &[u8], rest: &[u8]) -> bool {
+    let is_end = |c: &u8| matches!(c, b'\r' | b'\n');
+    let before = &before[before.len().saturating_sub(WIDTH)..];
+    let line = before.rsplit(is_end).next().unwrap_or_default();
     let starts = |at| ["shmod1", "shpub1"].map(|prefix| after(&line[at..], prefix).is_some());
-    (0..line.len()).flat_map(starts).any(|is_there| is_there)
+    if (0..line.len()).flat_map(starts).any(|is_ours| is_ours) {
+        return line.len() < WIDTH;
+    }
+    // Padding completes a group of four, and in a list of keys it ends the next line too.
+    let word = line.iter().rev().take_while(|c| is_digit(c)).count();
+    let next = run(&rest[line_end(rest).unwrap_or(0)..], |c| !is_end(c));
+    line.len() + 1 == WIDTH
+        && word % 4 != 3
+        && next.first().is_some_and(is_digit)
+        && !next.ends_with(b"=")
 }

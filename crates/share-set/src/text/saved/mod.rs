@@ -151,11 +151,17 @@ fn run(text: &[u8], is_in: impl Fn(&u8) -> bool) -> &[u8] {
     &text[..text.iter().take_while(|c| is_in(c)).count()]
 }
 
+/// Each place of `mark` in `text`, which is found fast where there are few.
+fn positions(text: &[u8], mark: u8) -> impl Iterator<Item = usize> {
+    let chunks = (0..).step_by(LAG).zip(text.chunks(LAG));
+    let marked = chunks.filter(move |(_, chunk)| chunk.contains(&mark));
+    let places = marked.flat_map(|(start, chunk)| start..start + chunk.len());
+    places.filter(move |&at| text[at] == mark)
+}
+
 /// What follows each `mark` in `text`, up to [`LAG`] bytes of it.
 fn places(text: &[u8], mark: u8) -> impl Iterator<Item = &[u8]> {
-    let text = if text.contains(&mark) { text } else { &[] };
-    let marks = (0..text.len()).filter(move |&at| text[at] == mark);
-    marks.map(move |at| &text[at + 1..text.len().min(at + LAG)])
+    positions(text, mark).map(|at| &text[at + 1..text.len().min(at + LAG)])
 }
 
 fn number(digits: &[u8], radix: u32) -> Option<u32> {
