@@ -74,8 +74,10 @@ fn damaged(file: &[u8]) -> Vec<(String, Vec<u8>)> {
     all
 }
 
+type Spell = fn(&[u8]) -> Vec<u8>;
+
 #[track_caller]
-fn never_gives_another(secret: &[u8], spell: &[fn(&[u8]) -> Vec<u8>]) {
+fn never_gives_another(secret: &[u8], spell: &[Spell]) {
     for options in showing() {
         let outer = Set::of(&options, secret.into());
         for (name, file) in damaged(&outer.files[0]) {

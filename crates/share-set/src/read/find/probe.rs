@@ -93,8 +93,8 @@ impl Guesser {
                 let before = from;
                 let frame = next_frame_vartime(stream, widest, &mut from, to);
                 let hashed = frame.map_or(0, |frame| widest.shape.record_len(frame.length));
-                // Looking for frames takes about twice as long as hashing.
-                let work = (2 * (from - before) as usize + hashed) / CHECK;
+                // Looking for frames takes up to eight times as long as hashing.
+                let work = (8 * (from - before) as usize + hashed) / CHECK;
                 self.0.spend(work).then_some(())?;
                 let Some(frame) = frame else { break };
                 let in_step = frame.at.abs_diff(start as u64).is_multiple_of(len as u64);
