@@ -12,6 +12,8 @@ use crate::text::saved::Reading;
 const COMPARED_LEN: usize = 1 << 20;
 /// How much of a text is tried in every layout.
 const PROBE_LEN: usize = 16 << 10;
+/// The digits with which every block starts.
+const MAGIC: &[u8] = b"iVNITQAa/w";
 /// No key is shorter, and no word of a note as long.
 const KEY_LEN: usize = 24;
 
@@ -60,10 +62,10 @@ impl Chosen {
         let bytes_per_letter = bytes.len().div_ceil(self.text.len().max(1));
         let probe = start(bytes, PROBE_LEN * bytes_per_letter.min(16));
         let mut lines = Lines::of(self.reading.apply(probe), &mut judge);
+        let mut suspects = lines.suspects();
         for layout in Layout::ALL {
-            // A long text is read only once more.
-            if !lines.has_doubt() || (bytes.len() > COMPARED_LEN && !self.layouts.is_empty()) {
-                return;
+            if !suspects.contains(&layout) {
+                continue;
             }
             let reading = self.reading.typed_on(layout);
             if lines.take(&Lines::of(reading.apply(probe), &mut judge)) {
@@ -71,6 +73,11 @@ impl Chosen {
                 all.take(&Lines::of(reading.apply(bytes), &mut judge));
                 self.text = all.text;
                 self.layouts.push(layout);
+                // A long text is read only once more.
+                if bytes.len() > COMPARED_LEN {
+                    return;
+                }
+                suspects = lines.suspects();
             }
         }
     }
@@ -94,9 +101,17 @@ impl Lines {
         Self { text, sound }
     }
 
-    /// Whether something of ours starts on a line that is not sound.
-    fn has_doubt(&self) -> bool {
-        (lines(&self.text).zip(&self.sound)).any(|(line, sound)| !sound && has_mark(line))
+    /// The layouts that could explain why something of ours starts on a line that is not sound.
+    fn suspects(&self) -> &'static [Layout] {
+        let unsound = (lines(&self.text).zip(&self.sound)).filter(|&(_, sound)| !sound);
+        let mut suspects: &[Layout] = &[];
+        for (line, _) in unsound.filter(|(line, _)| has_mark(line)) {
+            match line.starts_with(MAGIC) {
+                true => suspects = &[Layout::SWAPPED],
+                false => return &Layout::ALL,
+            }
+        }
+        suspects
     }
 
     /// Takes the lines that are sound only in `other`, and says whether there were any.

@@ -50,9 +50,12 @@ impl Layout {
         // A scanner that is set to French, on a computer that is not.
         Self::of(&[("qaQAwzWZ;:!@#$%^&*()6>.", "aqAQzwZWmM1234567890-/:")]),
         // Scanners that send only the letters as keys.
-        Self::of(&[QWERTZ]),
+        Self::SWAPPED,
         Self::of(&[AZERTY]),
     ];
+
+    /// Y and Z alone are swapped. No other layout leaves the first digits of armor as they are.
+    pub(super) const SWAPPED: Self = Self::of(&[QWERTZ]);
 
     const fn of(keys: &'static [(&'static str, &'static str)]) -> Self {
         Self { keys, accents: &[] }
