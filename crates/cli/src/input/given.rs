@@ -338,7 +338,8 @@ impl Given {
         let numbered =
             |entry: &Entry| gfshare_point(entry.path.as_os_str().as_encoded_bytes()).is_some();
         if session.files.iter().any(numbered) {
-            "Files named NAME.001 and so on may be gfshare's: try --format gfshare."
+            "Files named NAME.001 and so on may be gfshare's: try --format gfshare. \
+             If they are the parts of one file, join them first."
         } else if self.stdin == Some(true) {
             "To type short shares, name their public file too."
         } else {

@@ -250,6 +250,26 @@ fn what_cannot_be_read_is_named_with_its_remedy_in_every_format() {
             "SLIP-39",
         ),
         (Vec::new(), "empty"),
+        (sealed(b"PK\x03\x04"), "unzip"),
+        (sealed(b"7z\xbc\xaf\x27\x1c"), "7z x"),
+        (sealed(b"Rar!\x1a\x07\x01\0"), "unrar"),
+        (sealed(b"\xfd7zXZ\0"), "xz -d"),
+        (sealed(b"\x28\xb5\x2f\xfd"), "zstd -d"),
+        (sealed(b"BZh91AY&SY"), "bzip2 -d"),
+        (sealed(b"\x1f\x8b\x08\0"), "gzip -d"),
+        (sealed(b"\xff\xd8\xff\xe0"), "picture"),
+        (sealed(b"%PDF-1.7\n"), "pdftotext"),
+        (sealed(b"bplist00\\NSURLNameKey"), "iCloud"),
+        (
+            format!(
+                "version https://git-lfs.github.com/spec/v1\noid sha256:{}\nsize 9\n",
+                "4d7a".repeat(16)
+            )
+            .into(),
+            "Git LFS",
+        ),
+        (vec![0; 32], "zeros"),
+        (vec![0; 100_000], "zeros"),
     ];
     for format in ["", "--format vault", "--format gfshare"] {
         let dir = Dir::with_set(32, &format!("-t 3 -n 3 {format}"));
@@ -310,4 +330,65 @@ fn verify_checks_foreign_shares_against_spare_ones_and_writes_no_secret() {
         dir.refuses(1, &format!("{verify} s/*[1234]*"))
             .says("disagree");
     }
+}
+
+#[test]
+fn parts_and_placeholders_are_known_by_their_names_in_every_format() {
+    for format in ["", "--format vault", "--format gfshare"] {
+        for (ends, words) in [
+            ([".001", ".002"], "join"),
+            ([".aa", ".ab"], "join"),
+            ([".part1", ".part2"], "join"),
+            ([".nextcloud", ".owncloud"], "placeholder of Nextcloud"),
+        ] {
+            let dir = Dir::with_set(32, &format!("-t 3 -n 3 {format}"));
+            let first = format!("s/{}", dir.list("s")[0]);
+            let bytes = dir.read(&first);
+            let (head, tail) = match words {
+                "join" => bytes.split_at(bytes.len() / 2),
+                _ => (&b" "[..], &b" "[..]),
+            };
+            dir.write(&format!("{first}{}", ends[0]), head);
+            dir.write(&format!("{first}{}", ends[1]), tail);
+            dir.sh(&format!("rm {first}")).ok();
+            // The parts of a small signed share are used for what they hold.
+            match (format, words) {
+                ("", "join") => dir.recovers("s"),
+                _ => dir.refuses(1, &format!("combine {format} s -o out")),
+            }
+            .says(words);
+        }
+    }
+}
+
+#[test]
+fn the_parts_of_an_archive_are_no_gfshare_files_but_its_copies_are() {
+    let dir = Dir::with_secret(0);
+    dir.write("key", [&b"7z\xbc\xaf\x27\x1c"[..], &pattern(94)].concat());
+    dir.sh("cp key a.7z.001").ok();
+    dir.write("a.7z.002", pattern(100));
+    dir.refuses(1, "combine --format gfshare a.7z.00[12] -o out")
+        .says("join");
+    dir.sh("cp key a.7z.002").ok();
+    dir.recovers("--format gfshare a.7z.00[12]");
+}
+
+#[test]
+fn horcrux_files_state_their_threshold_before_a_binary_body() {
+    let dir = Dir::with_set(32, "-t 3 -n 3 --format vault");
+    for i in 1..=3 {
+        let key = dir.text(&format!("s/key.{i}.share"));
+        let header = format!(
+            "# THIS FILE IS A HORCRUX.\n-- HEADER --\n\
+             {{\"index\":{i},\"threshold\":3,\"keyFragment\":\"{}\"}}\n-- BODY --\n",
+            key.trim_end()
+        );
+        dir.write(
+            &format!("h{i}"),
+            [header.as_bytes(), &pattern(9000)].concat(),
+        );
+    }
+    dir.refuses(1, "combine --format vault h1 h2 -o out")
+        .says("2 of the 3");
+    dir.recovers("--format vault h1 h2 h3").says("horcrux bind");
 }

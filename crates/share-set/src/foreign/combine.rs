@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::fmt;
 use std::io::Write;
-use std::sync::Mutex;
+use std::sync::{Mutex, PoisonError};
 
 use shamir_mod::{Findings, Recoverer, Scheme};
 use wiped::{Wiped, same};
 
+use super::screen::{self, Screen};
 use super::{Fault, ForeignError, Format, Share, portions};
 use crate::error::{Error, Result};
 use crate::io::run::Run;
@@ -127,10 +128,19 @@ impl<'a> Shares<'a> {
             .format
             .scheme(self.threshold.unwrap_or(holders), &self.points)?;
         // The shares are spent: a second call finds none, rather than an empty secret.
-        let sources = std::mem::take(&mut self.sources);
+        let mut sources = std::mem::take(&mut self.sources);
         self.points.clear();
 
         let (chunk, workers) = portions(2 * sources.len() + 1, &run);
+        let is_random = self.format == Format::Gfshare && self.threshold != Some(1);
+        let screen = is_random.then(|| {
+            let len = chunk.min(screen::HEAD_LEN);
+            let heads = sources.iter_mut().map(|source| {
+                let stream = source.stream.get_mut();
+                stream.unwrap_or_else(PoisonError::into_inner).peek(len)
+            });
+            Screen::new(&heads.collect::<Vec<_>>())
+        });
         let ledger = Ledger {
             secret,
             faults: &mut self.faults,
@@ -141,6 +151,7 @@ impl<'a> Shares<'a> {
         let job = Job {
             scheme: &scheme,
             strict,
+            screen,
             sources: &sources,
             ledger: Mutex::new(ledger),
             run,
@@ -192,6 +203,7 @@ struct Job<'a, 's> {
     scheme: &'a Scheme,
     /// Whether the threshold is unknown, so that no share can be done without.
     strict: bool,
+    screen: Option<Screen>,
     sources: &'a [Source<'s>],
     ledger: Mutex<Ledger<'a>>,
     run: Run<'a>,
@@ -228,6 +240,14 @@ impl<'a> Job<'a, '_> {
             }
             drop(stream);
             ticket.pass(gate);
+        }
+        if let Some(screen) = &self.screen {
+            let chunk = |&(source, len): &(usize, usize)| (source, &bench.columns[source][..len]);
+            let chunks: Vec<_> = lens.iter().map(chunk).collect();
+            for (source, kind) in screen.flaws(&chunks, bench.secret.len()) {
+                lens.retain(|&(other, _)| other != source);
+                faults.push((source, Fault::Unreadable(kind)));
+            }
         }
         let solved = self.solve(bench, &lens, &mut faults);
 

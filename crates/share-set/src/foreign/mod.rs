@@ -21,6 +21,7 @@
 //! ```
 
 mod combine;
+mod screen;
 mod single;
 mod split;
 mod unreadable;
@@ -41,7 +42,7 @@ use crate::io::stream::Stream;
 pub use crate::error::ForeignError;
 pub use combine::Shares;
 pub use split::{check_split, split_gfshare, split_vault};
-pub use unreadable::{Unreadable, recognize};
+pub use unreadable::{Unreadable, part_stem, recognize, recognize_file};
 pub use vault::{VaultKey, VaultKeys, VaultReader};
 
 /// A field of 256 elements has 255 points beside the secret's.
@@ -184,7 +185,7 @@ pub enum Fault {
     /// It is labelled as a key, but is base64 around a text that holds none.
     #[error("this is base64 of a text with no key in it")]
     NoKey,
-    /// It is encrypted, or of a tool whose shares are not read.
+    /// It is encrypted, of a tool whose shares are not read, or not random as a share is.
     #[error(transparent)]
     Unreadable(Unreadable),
 }

@@ -3,6 +3,7 @@
 mod single;
 mod stored;
 mod support;
+mod unsound;
 mod vault_text;
 mod wrapped;
 

@@ -1,13 +1,16 @@
 //! gfshare's files: raw bytes, with x in the name.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::Read;
 use std::path::Path;
 
 use share_set::foreign::{Share, Unreadable, gfshare_point};
+use share_set::has_magic;
+use wiped::{Wiped, same};
 
-use crate::input::foreign::starts::recognize_stored;
+use crate::input::foreign::starts::{recognize_stored, start_of};
 use crate::input::foreign::{Gathered, file_name};
-use crate::input::source::{self, Body, Source};
+use crate::input::source::{self, Body, Source, Stored};
 use crate::ui::session::{Entry, Session};
 use crate::ui::words::{listed, shown};
 
@@ -19,13 +22,7 @@ pub(super) fn gather(
     session: &mut Session,
 ) -> Gathered {
     let mut found = Gathered::new(threshold, &sources);
-    let kinds: Vec<_> = sources
-        .iter()
-        .map(|source| match &source.body {
-            Ok(Body::Stored(stored)) => recognize_stored(stored),
-            _ => None,
-        })
-        .collect();
+    let kinds = kinds(&sources, threshold);
     let numbered = || {
         sources
             .iter()
@@ -50,7 +47,12 @@ pub(super) fn gather(
     let mut used = BTreeSet::new();
     for (source, kind) in sources.into_iter().zip(kinds) {
         let fits = len(&source).is_some_and(|len| lens.contains(&len));
-        let kind = kind.filter(|_| !fits && !all_empty);
+        let is_sure = threshold != Some(1)
+            && matches!(
+                kind,
+                Some(Unreadable::Zeros | Unreadable::Part | Unreadable::Placeholder(_))
+            );
+        let kind = kind.filter(|_| is_sure || !fits && !all_empty);
         let (path, name) = (&source.path, file_name(&source.path));
         // Mail and browsers add to a name: key.003.txt, key.003 (1).
         let renamed =
@@ -96,11 +98,89 @@ pub(super) fn gather(
     found
 }
 
-fn len(source: &Source) -> Option<u64> {
+/// What each source seems to be, if it is no share.
+fn kinds(sources: &[Source], threshold: Option<usize>) -> Vec<Option<Unreadable>> {
+    let numbered = || {
+        sources
+            .iter()
+            .filter(|source| point(&source.path).is_some())
+    };
+    let start = |source: &Source| stored(source).and_then(start_of);
+    let recognize = |source: &Source| recognize_stored(&source.path, stored(source)?);
+    // Copies are shares at a threshold of 1, of a secret that may well be an archive or a picture.
+    let mut starts = numbered().filter_map(start);
+    let are_copies = starts.next().is_some_and(|first| {
+        let mut others = starts.peekable();
+        others.peek().is_some() && others.all(|other| same(&first, &other))
+    });
+    let is_secret = are_copies || threshold == Some(1);
+
+    // Parts are numbered as shares are. The first of them shows what the whole is, and those of a
+    // share have two numbers.
+    let stems: BTreeSet<&[u8]> = numbered().map(|source| stem(&source.path)).collect();
+    let mut outer = BTreeMap::<&[u8], usize>::new();
+    for name in &stems {
+        *outer.entry(unnumbered(name)).or_default() += 1;
+    }
+    let firsts = numbered().filter(|source| point(&source.path) == Some(1) && !is_secret);
+    let is_container = |source: &&Source| {
+        matches!(
+            recognize(source),
+            Some(Unreadable::Packed { .. } | Unreadable::Pdf)
+        ) || start(source).is_some_and(|start| has_magic(&start))
+    };
+    // A share that was packed by itself is longer than the next one, and a part is not.
+    let is_cut = |first: &&Source| {
+        let name = file_name(&first.path);
+        let mut others = numbered().filter(|other| stem(&other.path) == stem(&first.path));
+        others.any(|other| {
+            file_name(&other.path) != name && len(other) == len(first) && !is_container(&other)
+        })
+    };
+    let cut = firsts.filter(is_container).filter(is_cut);
+    let cut: BTreeSet<&[u8]> = cut.map(|source| stem(&source.path)).collect();
+    let is_part = |stem: &[u8]| {
+        cut.contains(stem) || gfshare_point(stem).is_some() && outer[unnumbered(stem)] > 1
+    };
+
+    let kind = |source: &Source| match (point(&source.path), recognize(source)) {
+        (Some(_), _) if is_part(stem(&source.path)) => Some(Unreadable::Part),
+        (
+            Some(_),
+            Some(
+                Unreadable::Packed { .. }
+                | Unreadable::Picture
+                | Unreadable::Pdf
+                | Unreadable::Document,
+            ),
+        ) if is_secret => None,
+        // The library tells a share that only starts with zeros, and uses the rest of it.
+        (Some(_), Some(Unreadable::Zeros)) if !stored(source).is_some_and(is_all_zeros) => None,
+        (_, kind) => kind,
+    };
+    sources.iter().map(kind).collect()
+}
+
+fn is_all_zeros(stored: &Stored) -> bool {
+    let (mut reader, mut buffer) = (stored.reader(), Wiped::zeroed(64 << 10));
+    loop {
+        match reader.read(&mut buffer) {
+            Ok(0) => return true,
+            Ok(len) if buffer[..len].iter().fold(0, |any, byte| any | byte) == 0 => {}
+            _ => return false,
+        }
+    }
+}
+
+fn stored(source: &Source) -> Option<&Stored> {
     match &source.body {
-        Ok(Body::Stored(stored)) => Some(stored.len),
+        Ok(Body::Stored(stored)) => Some(stored),
         _ => None,
     }
+}
+
+fn len(source: &Source) -> Option<u64> {
+    stored(source).map(|stored| stored.len)
 }
 
 fn point(path: &Path) -> Option<u8> {
@@ -109,8 +189,14 @@ fn point(path: &Path) -> Option<u8> {
 
 /// A numbered file's name without its number.
 fn stem(path: &Path) -> &[u8] {
-    let name = file_name(path);
-    &name[..name.len().saturating_sub(".001".len())]
+    unnumbered(file_name(path))
+}
+
+fn unnumbered(name: &[u8]) -> &[u8] {
+    match gfshare_point(name) {
+        Some(_) => &name[..name.len() - ".001".len()],
+        None => name,
+    }
 }
 
 /// The last x within a name, and what stands before it.

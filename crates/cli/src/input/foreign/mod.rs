@@ -55,8 +55,8 @@ impl Gathered {
         }
     }
 
-    /// Records a file that holds no share. One that is empty or encrypted was meant to, unless it
-    /// is hidden or lies beside what it decrypts to.
+    /// Records a file that holds no share. One of a known kind was meant to, unless it is hidden,
+    /// lies beside what it unpacks to, or is a document, as instructions are.
     fn pass_over(
         &mut self,
         path: &Path,
@@ -66,7 +66,12 @@ impl Gathered {
     ) {
         let is_decrypted =
             path.extension().is_some() && self.paths.contains(&path.with_extension(""));
-        self.lost |= kind.is_some() && !is_decrypted && !file_name(path).starts_with(b".");
+        self.lost |= match kind {
+            None | Some(Unreadable::Picture | Unreadable::Pdf | Unreadable::Document) => false,
+            // iCloud hides its placeholders.
+            Some(Unreadable::Placeholder("iCloud")) => true,
+            Some(_) => !is_decrypted && !file_name(path).starts_with(b"."),
+        };
         let entry = session.add(Entry::new(path, None));
         let problem = kind.map_or(otherwise.into(), |kind| kind.to_string());
         session.files[entry].blame(Status::Foreign, problem);
@@ -127,6 +132,7 @@ impl Foreign {
         for (&entry, fault) in self.entries.iter().zip(self.shares.faults()) {
             let status = match fault {
                 Some(Fault::Read(_)) => Status::Unreadable,
+                Some(Fault::Unreadable(Unreadable::Zeros)) => Status::Damaged,
                 Some(Fault::Unreadable(_)) => Status::Foreign,
                 _ => Status::Damaged,
             };
@@ -134,6 +140,9 @@ impl Foreign {
                 .iter()
                 .for_each(|fault| session.files[entry].blame(status, fault));
         }
+        starts::name_parts(session, |path| {
+            self.format == Format::Vault || foreign::gfshare_point(file_name(path)).is_none()
+        });
     }
 
     pub(crate) fn explain(&self, error: Error, session: &Session) -> Failure {
@@ -157,8 +166,14 @@ impl Foreign {
                     "{}Add {lacking} of this set.",
                     same_points(session)
                 ));
-                if *have == 1 && self.threshold.is_none() && self.format == Format::Vault {
-                    hints.push(format!("If one key is all that it takes, give {flag} 1."));
+                match (have, self.threshold, self.format) {
+                    (1, None, Format::Vault) => {
+                        hints.push(format!("If one key is all that it takes, give {flag} 1."));
+                    }
+                    (0, None, Format::Gfshare) => {
+                        hints.push(format!("If each file is the whole secret, give {flag} 1."));
+                    }
+                    _ => {}
                 }
             }
             _ => {}

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::io::{self, Read};
 use std::path::Path;
 
-use share_set::foreign::{Unreadable, VaultReader, recognize};
+use share_set::foreign::{Unreadable, VaultReader, recognize_file};
 use share_set::{has_magic, looks_like_text};
 use wiped::Wiped;
 
@@ -15,6 +15,8 @@ use crate::ui::failure::{Failure, Result};
 use crate::ui::session::{Entry, Session};
 use crate::ui::words::shown;
 
+const HORCRUX_BODY: &[u8] = b"\n-- BODY --";
+
 pub(super) fn gather(
     sources: Vec<Source>,
     threshold: Option<usize>,
@@ -22,15 +24,17 @@ pub(super) fn gather(
 ) -> Result<Gathered> {
     let mut found = Gathered::new(threshold, &sources);
     let (mut reader, mut texts) = (VaultReader::new(), Vec::new());
+    let mut has_horcrux = false;
     for Source { path, listed, body } in sources {
         let text = match body {
-            Ok(Body::Terminal) => text_of(&prompt::hidden_text()?[..]),
-            Ok(Body::Stored(stored)) => text_of(stored.reader()),
-            Ok(Body::Stream(stream)) => text_of(stream),
+            Ok(Body::Terminal) => text_of(&path, &prompt::hidden_text()?[..]),
+            Ok(Body::Stored(stored)) => text_of(&path, stored.reader()),
+            Ok(Body::Stream(stream)) => text_of(&path, stream),
             Err(error) => Err(error),
         };
         match text {
             Ok((text, kind)) => {
+                has_horcrux |= text.starts_with(b"# THIS FILE IS A HORCRUX");
                 (reader.read(&text))
                     .map_err(|error| Failure::new(format!("{}: {error}", shown(&path))))?;
                 texts.push((path, listed, kind));
@@ -52,6 +56,11 @@ pub(super) fn gather(
     }
     found.threshold = threshold.or(keys.threshold);
     found.may_be_wrapped = keys.assumed_unwrapped;
+    if has_horcrux {
+        session.warn(
+            "horcrux files give only the key of their file here; horcrux bind gives the file",
+        );
+    }
     if keys.assumed_hex {
         session.warn(
             "these keys are so short that they could be hex or base64; they were read as hex",
@@ -101,11 +110,20 @@ fn unnumbered(path: &Path) -> Vec<u8> {
 }
 
 /// The whole of a text, or nothing of a binary file, and what it is should it hold no key.
-fn text_of(mut reader: impl Read) -> io::Result<(Wiped, Option<Unreadable>)> {
+fn text_of(path: &Path, reader: impl Read) -> io::Result<(Wiped, Option<Unreadable>)> {
+    let mut reader: Box<dyn Read> = Box::new(reader);
     let mut head = Wiped::default();
     head.read_to(&mut reader, HEAD_LEN)?;
-    let kind = recognize(&head);
-    match looks_like_text(&head) && !has_magic(&head) {
+    let kind = recognize_file(file_name(path), &head);
+    // A ciphertext follows the header of a horcrux file.
+    let body = (head.windows(HORCRUX_BODY.len())).position(|seen| seen == HORCRUX_BODY);
+    if let Some(len) = body.filter(|_| !looks_like_text(&head)) {
+        head.truncate(len);
+        reader = Box::new(io::empty());
+    }
+    // What looks like a key in a placeholder is the name or the hash of a file.
+    let is_placeholder = matches!(kind, Some(Unreadable::Placeholder(_))) && head.len() < HEAD_LEN;
+    match looks_like_text(&head) && !has_magic(&head) && !is_placeholder {
         true => Ok((read_text(head, &mut reader)?, kind)),
         false => Ok((Wiped::default(), kind)),
     }

@@ -14,6 +14,7 @@ mod candidate;
 mod decide;
 mod lists;
 mod prose;
+mod stated;
 mod unwrap;
 mod wrapping;
 
@@ -43,6 +44,8 @@ struct Listing {
     blocks: Vec<Paragraph>,
     /// Two of the thresholds that are stated, which is enough to refuse.
     thresholds: BTreeSet<usize>,
+    /// The same, of those in other words than Vault's. They count if Vault states none.
+    noted: BTreeSet<usize>,
     has_unseal_keys: bool,
     has_recovery_keys: bool,
     candidates: usize,
@@ -53,6 +56,7 @@ impl Listing {
     fn of(bytes: &[u8], depth: usize) -> Result<Self, TextError> {
         let text = unwrap::plain(bytes)?;
         let mut listing = Self::default();
+        stated::read(&text, &mut listing);
         lists::read(&text, depth, &mut listing)?;
         if listing.blocks.is_empty() {
             prose::read(&text, depth, &mut listing)?;
@@ -91,6 +95,10 @@ impl Listing {
             .thresholds
             .into_iter()
             .for_each(|threshold| self.state(threshold));
+        other
+            .noted
+            .into_iter()
+            .for_each(|threshold| self.note(threshold));
         self.has_unseal_keys |= other.has_unseal_keys;
         self.has_recovery_keys |= other.has_recovery_keys;
         other.blocks.into_iter().try_for_each(|mut block| {
@@ -106,6 +114,12 @@ impl Listing {
     fn state(&mut self, threshold: usize) {
         if self.thresholds.len() < 2 {
             self.thresholds.insert(threshold);
+        }
+    }
+
+    fn note(&mut self, threshold: usize) {
+        if self.noted.len() < 2 {
+            self.noted.insert(threshold);
         }
     }
 
@@ -203,10 +217,14 @@ impl VaultReader {
         if self.all.has_unseal_keys && self.all.has_recovery_keys {
             return Err(ForeignError::Mixed("there are unseal keys and recovery keys").into());
         }
-        if self.all.thresholds.len() > 1 {
+        let thresholds = match self.all.thresholds.is_empty() {
+            true => &self.all.noted,
+            false => &self.all.thresholds,
+        };
+        if thresholds.len() > 1 {
             return Err(ForeignError::Mixed("two thresholds are stated").into());
         }
-        let stated = self.all.thresholds.first().copied();
+        let stated = thresholds.first().copied();
         Ok(scrubbed(|| {
             decide::keys(&self.all.blocks, stated, threshold)
         })?)

@@ -6,7 +6,7 @@ use super::candidate::{
 };
 use super::unwrap::INNER_BREAK;
 use super::wrapping::{self, Token};
-use super::{Listing, TOO_MANY, leading_number};
+use super::{Listing, TOO_MANY, stated};
 use crate::foreign::unreadable::{Unreadable, is_ssss, marked};
 use crate::text::decode::{OTHER, TextError};
 
@@ -19,7 +19,7 @@ const DIGESTS: [&str; 7] = ["checksum", "digest", "hash", "sha", "md", "crc", "b
 const OTHER_ARMOR: [&str; 4] = ["CERTIFICATE", "PRIVATE KEY", "PUBLIC KEY", "SIGNATURE"];
 
 pub(super) fn read(text: &[u8], depth: usize, listing: &mut Listing) -> Result<(), TextError> {
-    state_thresholds(text, listing);
+    stated::read_sentences(text, listing);
     let last_end = text.windows(6).rposition(|seen| seen == b"--END ");
     let mut scan = Scanner {
         listing,
@@ -54,23 +54,6 @@ pub(super) fn read(text: &[u8], depth: usize, listing: &mut Listing) -> Result<(
     wrapping::list(&scan.tokens, depth, scan.listing)?;
     listing.blocks.sort_by_key(|block| block.whole.place.line);
     Ok(())
-}
-
-/// Notes the numbers after "key threshold of", however the sentence is wrapped.
-fn state_thresholds(text: &[u8], listing: &mut Listing) {
-    let mut before: [&[u8]; 3] = [b""; 3];
-    for word in text
-        .split(|c| b" \n\r>#\",".contains(c))
-        .filter(|word| !word.is_empty())
-    {
-        let mut pairs = before.iter().zip(["key", "threshold", "of"]);
-        if pairs.all(|(seen, wanted)| seen.eq_ignore_ascii_case(wanted.as_bytes())) {
-            leading_number(word)
-                .into_iter()
-                .for_each(|threshold| listing.state(threshold));
-        }
-        before = [before[1], before[2], word];
-    }
 }
 
 struct Scanner<'a, 't> {

@@ -1,0 +1,79 @@
+//! Thresholds that a text states outside Vault's own lists.
+
+use super::{Listing, leading_number};
+use crate::foreign::MAX_HOLDERS;
+
+const WORD: &[u8] = b"threshold";
+
+pub(super) fn read(text: &[u8], listing: &mut Listing) {
+    for threshold in labelled(text).chain(compact(text)) {
+        listing.note(threshold);
+    }
+}
+
+/// Notes the numbers after "key threshold of", however the sentence is wrapped.
+pub(super) fn read_sentences(text: &[u8], listing: &mut Listing) {
+    let mut before: [&[u8]; 3] = [b""; 3];
+    for word in text
+        .split(|c| b" \n\r>#\",".contains(c))
+        .filter(|word| !word.is_empty())
+    {
+        let mut pairs = before.iter().zip(["key", "threshold", "of"]);
+        if pairs.all(|(seen, wanted)| seen.eq_ignore_ascii_case(wanted.as_bytes())) {
+            leading_number(word)
+                .into_iter()
+                .for_each(|threshold| listing.state(threshold));
+        }
+        before = [before[1], before[2], word];
+    }
+}
+
+/// The numbers that "threshold" labels, as in rememory's `Threshold: 3`, horcrux's `"threshold":3`,
+/// the table of `vault status` or `-key-threshold=3`.
+fn labelled(text: &[u8]) -> impl Iterator<Item = usize> {
+    let words = text.windows(WORD.len()).enumerate();
+    let words = words.filter(|(_, seen)| seen.eq_ignore_ascii_case(WORD));
+    words.filter_map(|(at, _)| {
+        // Vault prints both of these, and only the one whose list has keys is meant.
+        if text[..at].ends_with(b"unseal_") || text[..at].ends_with(b"recovery_keys_") {
+            return None;
+        }
+        let rest = after_marks(&text[at + WORD.len()..]);
+        let verb = rest.strip_prefix(b"of ").or(rest.strip_prefix(b"is "));
+        count(verb.map_or(rest, after_marks))
+    })
+}
+
+/// The thresholds in rememory's short form, `RM1:index:total:threshold:key:check`.
+fn compact(text: &[u8]) -> impl Iterator<Item = usize> {
+    let words = text.split(|c| !c.is_ascii_alphanumeric() && *c != b':');
+    words.filter_map(|word| {
+        let mut numbers = word.strip_prefix(b"RM")?.split(|&c| c == b':').map(count);
+        let [_version, _index, _total, threshold] = [(); 4].map(|()| numbers.next().flatten());
+        threshold
+    })
+}
+
+/// What follows the marks between a label and its value, within a line.
+fn after_marks(text: &[u8]) -> &[u8] {
+    let marks = text.iter().take_while(|c| b" :=\"'|*`,;".contains(c));
+    &text[marks.count()..]
+}
+
+/// The number of holders that `text` starts with, unless that is the start of a key or a measure.
+fn count(text: &[u8]) -> Option<usize> {
+    let digits = text.iter().take_while(|c| c.is_ascii_digit()).count();
+    let is_whole = match &text[digits..] {
+        [b'.', next, ..] => !next.is_ascii_digit(),
+        [b'/', total @ ..] => {
+            total
+                .iter()
+                .take_while(|c| c.is_ascii_alphanumeric())
+                .count()
+                <= 3
+        }
+        [next, ..] => !next.is_ascii_alphanumeric() && !b"%+".contains(next),
+        [] => true,
+    };
+    leading_number(&text[..digits]).filter(|&number| is_whole && number <= MAX_HOLDERS)
+}
