@@ -8,14 +8,17 @@ use shamir_mod_fuzz::{
     Result, Unstructured, noise, reading::run, rewind_entropy, several, take, text_seeds,
     write_seeds,
 };
-use share_set::foreign::{Format, Shares, VaultReader, gfshare_point, recognize, split_vault};
+use share_set::foreign::{
+    Format, Shares, VaultReader, gfshare_point, part_stem, recognize_file, split_vault,
+};
 
 libfuzzer_sys::fuzz_target!(init: write_seeds(seeds()), |data: &[u8]| {
     rewind_entropy();
     match data {
         [0, text @ ..] => {
             assert_ne!(gfshare_point(text), Some(0));
-            recognize(text);
+            recognize_file(text, text);
+            assert!(part_stem(text).is_none_or(|stem| stem.len() < text.len()));
             combine(text, None);
         }
         [1, threshold, text @ ..] => drop(combine(text, Some((*threshold).into()))),

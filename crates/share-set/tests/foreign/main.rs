@@ -1,5 +1,6 @@
 //! Shares of other tools: known sets, damage, and the texts that keys are kept in.
 
+mod saved;
 mod single;
 mod stored;
 mod support;

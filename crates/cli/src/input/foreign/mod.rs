@@ -26,6 +26,8 @@ pub(crate) struct Foreign {
     entries: Vec<usize>,
     format: Format,
     pub(crate) threshold: Option<usize>,
+    /// Whether the threshold is that of the keys' own text, and was not given.
+    is_stated: bool,
     /// The option with which this command takes the threshold.
     flag: &'static str,
     pub(crate) secret_len: Option<u64>,
@@ -112,6 +114,7 @@ impl Foreign {
             entries,
             format,
             threshold: found.threshold,
+            is_stated: threshold != found.threshold,
             flag,
             secret_len: found.secret_len,
             may_be_wrapped: found.may_be_wrapped,
@@ -161,6 +164,11 @@ impl Foreign {
                 ));
             }
             Error::Foreign(ForeignError::TooFewShares { have, needed }) => {
+                if self.is_stated {
+                    hints.push(format!(
+                        "The keys' own text states a threshold of {needed}."
+                    ));
+                }
                 let lacking = counted(needed - have, "more share");
                 hints.push(format!(
                     "{}Add {lacking} of this set.",

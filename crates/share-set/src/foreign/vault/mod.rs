@@ -1,12 +1,13 @@
 //! Reading Vault keys out of the texts that people keep them in.
 //!
-//! A key has no checksum, so reading goes in stages, and only the last one chooses:
+//! A key has no checksum, so reading goes in stages, and only the last two choose:
 //!
 //! 1. [`unwrap`] takes off what a text is stored in: escapes, and base64 around a text.
 //! 2. [`lists`], or else [`prose`] and [`wrapping`], list its [`candidate`]s, each with all the
 //!    ways to read it.
 //! 3. [`decide`] picks a key's length, once all texts are in. That settles every other doubt: hex
 //!    or base64, wrapped or whole, key or note.
+//! 4. Unless spare keys confirm the result, [`scanned`] tries the texts in other keyboard layouts.
 //!
 //! Decoding base64 and hex takes constant time. Finding the keys in a text does not.
 
@@ -14,6 +15,7 @@ mod candidate;
 mod decide;
 mod lists;
 mod prose;
+mod scanned;
 mod stated;
 mod unwrap;
 mod wrapping;
@@ -25,7 +27,7 @@ use super::unreadable::recognize;
 use super::{ForeignError, Share};
 use crate::error::Result;
 use crate::io::stack::scrubbed;
-use crate::text::decode::{MAX_TEXT_LEN, TextError};
+use crate::text::decode::{MAX_TEXT_LEN, TextError, decode};
 pub(super) use candidate::UNMISTAKABLE_HEX;
 use candidate::{Paragraph, Rank};
 
@@ -53,8 +55,8 @@ struct Listing {
 }
 
 impl Listing {
-    fn of(bytes: &[u8], depth: usize) -> Result<Self, TextError> {
-        let text = unwrap::plain(bytes)?;
+    fn of(decoded: &[u8], depth: usize) -> Result<Self, TextError> {
+        let text = unwrap::plain(decoded)?;
         let mut listing = Self::default();
         stated::read(&text, &mut listing);
         lists::read(&text, depth, &mut listing)?;
@@ -64,10 +66,39 @@ impl Listing {
         Ok(listing)
     }
 
+    /// Adds what the text with this number holds, unless that is known to be something else.
+    fn read(&mut self, text: usize, bytes: &[u8], decoded: &[u8]) -> Result<(), TextError> {
+        let listing = Self::of(decoded, 0)?;
+        let is_readable = |block: &Paragraph| {
+            block.whole.rank >= Rank::Random && block.whole.unreadable.is_none()
+        };
+        if listing.blocks.iter().any(is_readable) || recognize(bytes).is_none() {
+            self.absorb(listing, |place| place.text = text)?;
+        }
+        Ok(())
+    }
+
+    /// The threshold that the texts state, if they are of one set.
+    fn stated(&self) -> Result<Option<usize>, ForeignError> {
+        if self.has_unseal_keys && self.has_recovery_keys {
+            return Err(ForeignError::Mixed(
+                "there are unseal keys and recovery keys",
+            ));
+        }
+        let thresholds = match self.thresholds.is_empty() {
+            true => &self.noted,
+            false => &self.thresholds,
+        };
+        match thresholds.len() {
+            0 | 1 => Ok(thresholds.first().copied()),
+            _ => Err(ForeignError::Mixed("two thresholds are stated")),
+        }
+    }
+
     /// Adds a block or, if it is base64 around a text with keys, what that text holds.
     fn add(&mut self, block: Paragraph, depth: usize) -> Result<(), TextError> {
         if let Some(text) = unwrap::inner_text(&block.whole).filter(|_| depth < MAX_DEPTH) {
-            let inner = Self::of(text, depth + 1)?;
+            let inner = Self::of(&decode(text)?, depth + 1)?;
             if inner.has_keys() || !inner.thresholds.is_empty() {
                 return self.absorb(inner, |place| place.line = block.whole.place.line);
             }
@@ -139,6 +170,7 @@ impl Listing {
 #[derive(Default)]
 pub struct VaultReader {
     all: Listing,
+    kept: scanned::Texts,
     read: usize,
 }
 
@@ -186,16 +218,8 @@ impl VaultReader {
     pub fn read(&mut self, bytes: &[u8]) -> Result<()> {
         let text = self.read;
         self.read += 1;
-        scrubbed(|| {
-            let listing = Listing::of(bytes, 0)?;
-            let is_readable = |block: &Paragraph| {
-                block.whole.rank >= Rank::Random && block.whole.unreadable.is_none()
-            };
-            if listing.blocks.iter().any(is_readable) || recognize(bytes).is_none() {
-                self.all.absorb(listing, |place| place.text = text)?;
-            }
-            Ok(())
-        })
+        self.kept.keep(text, bytes);
+        scrubbed(|| Ok(self.all.read(text, bytes, &decode(bytes)?)?))
     }
 
     /// Decides what is a key.
@@ -214,19 +238,14 @@ impl VaultReader {
     ///
     /// As for [`finish`](Self::finish).
     pub fn finish_with(self, threshold: Option<usize>) -> Result<VaultKeys> {
-        if self.all.has_unseal_keys && self.all.has_recovery_keys {
-            return Err(ForeignError::Mixed("there are unseal keys and recovery keys").into());
-        }
-        let thresholds = match self.all.thresholds.is_empty() {
-            true => &self.all.noted,
-            false => &self.all.thresholds,
-        };
-        if thresholds.len() > 1 {
-            return Err(ForeignError::Mixed("two thresholds are stated").into());
-        }
-        let stated = thresholds.first().copied();
+        let stated = self.all.stated()?;
         Ok(scrubbed(|| {
-            decide::keys(&self.all.blocks, stated, threshold)
+            let retyped = self.kept.confirmed(&self.all, stated, threshold);
+            decide::keys(
+                &retyped.as_ref().unwrap_or(&self.all).blocks,
+                stated,
+                threshold,
+            )
         })?)
     }
 }

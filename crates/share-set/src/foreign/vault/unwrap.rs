@@ -4,19 +4,19 @@ use wiped::Wiped;
 
 use super::candidate::Candidate;
 use crate::foreign::single::WHOLE_LEN;
-use crate::text::decode::{TextError, decode};
+use crate::text::decode::{Likeness, TextError, decode};
 
 /// Ends a line within a JSON string, which is no line of the file. [`decode`] leaves none.
 pub(super) const INNER_BREAK: u8 = b'\r';
 
-/// A text as ASCII, with the escapes of JSON, Markdown, URLs and HTML undone.
+/// A decoded text with the escapes of JSON, Markdown and URLs undone.
 ///
-/// No key has `\`, `%` or `&` in it, so this needs no parser, and strings within strings come out
-/// in the same pass.
-pub(super) fn plain(bytes: &[u8]) -> Result<Wiped, TextError> {
+/// No key has `\` or `%` in it, so this needs no parser, and strings within strings come out in
+/// the same pass.
+pub(super) fn plain(text: &[u8]) -> Result<Wiped, TextError> {
     let mut plain = Wiped::default();
-    for line in decode(bytes)?.split_inclusive(|&c| c == b'\n') {
-        if !line.iter().any(|c| b"\\%&".contains(c)) {
+    for line in text.split_inclusive(|&c| c == b'\n') {
+        if !line.iter().any(|c| b"\\%".contains(c)) {
             plain.push(line);
             continue;
         }
@@ -41,7 +41,7 @@ fn unescaped(mut line: &[u8]) -> Wiped {
     while let Some(&first) = line.first() {
         let slashes = line.iter().take_while(|&&c| c == b'\\').count();
         let (character, len) = match slashes {
-            0 => entity(line).unwrap_or((first.into(), 1)),
+            0 => percent(line).unwrap_or((first.into(), 1)),
             _ => escape(&line[slashes..]).unwrap_or(('\\', 0)),
         };
         line = &line[slashes + len..];
@@ -65,31 +65,19 @@ fn escape(text: &[u8]) -> Option<(char, usize)> {
         b'n' => ('\n', 1),
         b'r' => ('\r', 1),
         b't' => (' ', 1),
-        b'u' => (character(text.get(1..5)?, 16)?, 5),
+        b'u' => (character(text.get(1..5)?)?, 5),
         mark if mark.is_ascii_punctuation() => (mark.into(), 1),
         _ => return None,
     })
 }
 
-/// The character that `text` starts with, if that is written as in a URL or in HTML.
-fn entity(text: &[u8]) -> Option<(char, usize)> {
-    if let [b'%', digits @ ..] = text {
-        return Some((character(digits.get(..2)?, 16)?, 3));
-    }
-    let name = text.strip_prefix(b"&")?;
-    let name = &name[..name.iter().take(8).position(|&c| c == b';')?];
-    let character = match name {
-        [b'#', b'x' | b'X', digits @ ..] => character(digits, 16)?,
-        [b'#', digits @ ..] => character(digits, 10)?,
-        b"quot" | b"apos" => '"',
-        b"nbsp" | b"lt" | b"gt" => ' ',
-        _ => return None,
-    };
-    Some((character, name.len() + 2))
+/// The character that `text` starts with, if that is written as in a URL.
+fn percent(text: &[u8]) -> Option<(char, usize)> {
+    Some((character(text.strip_prefix(b"%")?.get(..2)?)?, 3))
 }
 
-fn character(digits: &[u8], radix: u32) -> Option<char> {
-    let code = u32::from_str_radix(str::from_utf8(digits).ok()?, radix).ok()?;
+fn character(hex: &[u8]) -> Option<char> {
+    let code = u32::from_str_radix(str::from_utf8(hex).ok()?, 16).ok()?;
     char::from_u32(code).filter(|&c| c != '\0')
 }
 
@@ -100,15 +88,7 @@ pub(super) fn inner_text(candidate: &Candidate) -> Option<&[u8]> {
     readings.find(|bytes| bytes.len() != WHOLE_LEN && is_text(bytes))
 }
 
-/// Whether bytes are text in UTF-8 or PowerShell's UTF-16, and too many to be so by chance.
+/// Whether bytes are a text, and too many to be so by chance.
 pub(super) fn is_text(bytes: &[u8]) -> bool {
-    let shows = |c: char| !c.is_control() || "\t\n\r\x1b".contains(c);
-    let units = bytes.strip_prefix(b"\xff\xfe").unwrap_or(bytes).chunks(2);
-    let is_utf16 = || {
-        units
-            .into_iter()
-            .all(|unit| matches!(*unit, [c, 0] if shows(c.into())))
-    };
-    bytes.len() >= 16
-        && (str::from_utf8(bytes).is_ok_and(|text| text.chars().all(shows)) || is_utf16())
+    bytes.len() >= 16 && Likeness::of_vartime(bytes).is_flawless()
 }
