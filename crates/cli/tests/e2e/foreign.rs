@@ -392,3 +392,23 @@ fn horcrux_files_state_their_threshold_before_a_binary_body() {
         .says("2 of the 3");
     dir.recovers("--format vault h1 h2 h3").says("horcrux bind");
 }
+
+#[test]
+fn only_what_may_have_been_a_share_asks_for_the_threshold() {
+    for format in ["--format vault", "--format gfshare"] {
+        let dir = Dir::with_set(32, &format!("-t 3 -n 3 {format}"));
+        let starting = |magic: &[u8]| [magic, &pattern(300)].concat();
+        dir.write("s/key", starting(b"PK\x03\x04"));
+        dir.write("s/instructions.pdf", starting(b"%PDF-1.7"));
+        dir.recovers(&format!("{format} s"));
+        for (name, magic) in [("s/key.4.png", b"\x89PNG"), ("s/more.zip", b"PK\x03\x04")] {
+            dir.write(name, starting(magic));
+            dir.refuses(1, &format!("combine {format} s -o out"))
+                .says(name);
+            dir.sh(&format!("rm {name}")).ok();
+        }
+    }
+    let dir = Dir::with_set(32, "-t 3 -n 3 --format vault");
+    dir.sh("cat s/* > keys.paper").ok();
+    dir.recovers("--format vault keys.paper");
+}

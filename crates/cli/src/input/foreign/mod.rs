@@ -4,7 +4,7 @@ mod gfshare;
 pub(crate) mod starts;
 mod vault;
 
-use std::collections::HashSet;
+use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
@@ -44,12 +44,15 @@ struct Gathered {
     /// Whether something that was meant as a share could not be used.
     lost: bool,
     may_be_wrapped: bool,
-    paths: HashSet<PathBuf>,
+    paths: BTreeSet<Vec<u8>>,
 }
 
 impl Gathered {
     fn new(threshold: Option<usize>, sources: &[Source]) -> Self {
-        let paths = sources.iter().map(|source| source.path.clone()).collect();
+        let paths = sources
+            .iter()
+            .map(|source| bytes(&source.path).to_vec())
+            .collect();
         Self {
             threshold,
             paths,
@@ -57,8 +60,15 @@ impl Gathered {
         }
     }
 
+    /// Whether at least two paths start with `start`.
+    fn several_start(&self, start: &[u8]) -> bool {
+        let mut from = self.paths.range(start.to_vec()..);
+        from.nth(1).is_some_and(|path| path.starts_with(start))
+    }
+
     /// Records a file that holds no share. One of a known kind was meant to, unless it is hidden,
-    /// lies beside what it unpacks to, or is a document, as instructions are.
+    /// lies beside what it unpacks to, or is the secret that the shares are named after. A document
+    /// is more likely a note, unless it is numbered as other files are.
     fn pass_over(
         &mut self,
         path: &Path,
@@ -67,9 +77,20 @@ impl Gathered {
         session: &mut Session,
     ) {
         let is_decrypted =
-            path.extension().is_some() && self.paths.contains(&path.with_extension(""));
+            path.extension().is_some() && self.paths.contains(bytes(&path.with_extension("")));
+        let number = file_name(path).iter().position(u8::is_ascii_digit);
+        let before_number = |at| &bytes(path)[..bytes(path).len() - file_name(path).len() + at];
         self.lost |= match kind {
-            None | Some(Unreadable::Picture | Unreadable::Pdf | Unreadable::Document) => false,
+            None => false,
+            Some(Unreadable::Packed { .. } | Unreadable::Zeros)
+                if self.several_start(&[bytes(path), b"."].concat()) =>
+            {
+                false
+            }
+            Some(Unreadable::Picture | Unreadable::Pdf | Unreadable::Document) => {
+                !is_decrypted
+                    && number.is_some_and(|at| at > 0 && self.several_start(before_number(at)))
+            }
             // iCloud hides its placeholders.
             Some(Unreadable::Placeholder("iCloud")) => true,
             Some(_) => !is_decrypted && !file_name(path).starts_with(b"."),
@@ -78,6 +99,10 @@ impl Gathered {
         let problem = kind.map_or(otherwise.into(), |kind| kind.to_string());
         session.files[entry].blame(Status::Foreign, problem);
     }
+}
+
+fn bytes(path: &Path) -> &[u8] {
+    path.as_os_str().as_encoded_bytes()
 }
 
 fn file_name(path: &Path) -> &[u8] {
