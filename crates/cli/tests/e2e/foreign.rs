@@ -278,11 +278,9 @@ fn what_cannot_be_read_is_named_with_its_remedy_in_every_format() {
             dir.write(&first, bytes);
             dir.refuses(1, &format!("combine {format} s -o out"))
                 .says(words);
-            if !format.contains("gfshare") {
-                dir.sh(&format!("cat {first} | shamir-mod combine {format} -"))
-                    .exits(1)
-                    .says(words);
-            }
+            dir.sh(&format!("cat {first} | shamir-mod combine {format} -"))
+                .exits(1)
+                .says(words);
         }
     }
     // Ciphertexts under the names of gfshare's files all have one length.

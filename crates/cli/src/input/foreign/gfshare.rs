@@ -4,13 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::Read;
 use std::path::Path;
 
-use share_set::foreign::{Share, Unreadable, gfshare_point};
+use share_set::foreign::{Share, Unreadable, gfshare_point, recognize_file};
 use share_set::has_magic;
 use wiped::{Wiped, same};
 
 use crate::input::foreign::starts::{recognize_stored, start_of};
 use crate::input::foreign::{Gathered, file_name};
-use crate::input::source::{self, Body, Source, Stored};
+use crate::input::source::{self, Body, HEAD_LEN, Source, Stored};
 use crate::ui::session::{Entry, Session};
 use crate::ui::words::{listed, shown};
 
@@ -67,6 +67,14 @@ pub(super) fn gather(
             (_, Err(error)) => {
                 found.lost |= !source.listed || x.is_some() || renamed.is_some();
                 source::unreadable(path, &error, session);
+                continue;
+            }
+            (_, Ok(Body::Stream(mut stream))) if !source.listed => {
+                let mut start = Wiped::default();
+                let read = start.read_to(&mut stream, HEAD_LEN);
+                let kind = read.ok().and_then(|_| recognize_file(name, &start));
+                found.lost = true;
+                found.pass_over(path, kind, UNNUMBERED, session);
                 continue;
             }
             _ => {
