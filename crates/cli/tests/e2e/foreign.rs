@@ -410,3 +410,10 @@ fn only_what_may_have_been_a_share_asks_for_the_threshold() {
     dir.sh("cat s/* > keys.paper").ok();
     dir.recovers("--format vault keys.paper");
 }
+
+#[test]
+fn the_headers_of_a_tar_are_no_part_of_the_keys_in_it() {
+    let dir = Dir::with_set(32, "-t 3 -n 5 --format vault");
+    dir.sh("tar -cf keys.tar s").ok();
+    dir.recovers("--format vault -t 3 keys.tar").says("confirm");
+}

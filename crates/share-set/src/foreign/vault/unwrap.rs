@@ -9,6 +9,27 @@ use crate::text::decode::{Likeness, TextError, decode};
 /// Ends a line within a JSON string, which is no line of the file. [`decode`] leaves none.
 pub(super) const INNER_BREAK: u8 = b'\r';
 
+/// The members of a tar, with blank lines for their headers. A header's digits would otherwise
+/// run into the key after it, alike in every member, so that spare keys confirm a wrong secret.
+pub(super) fn untarred(bytes: &[u8]) -> Option<Wiped> {
+    let is_header = |block: &[u8]| {
+        let magic = block.get(257..263);
+        matches!(magic, Some(b"ustar\0" | b"ustar ")) && block.contains(&0)
+    };
+    let blocks = bytes.chunks(512);
+    is_header(blocks.clone().next()?).then(|| {
+        let mut text = Wiped::default();
+        for block in blocks {
+            let padding = block.iter().rev().take_while(|&&c| c == 0).count();
+            text.push(match is_header(block) {
+                true => b"\n\n",
+                false => &block[..block.len() - padding],
+            });
+        }
+        text
+    })
+}
+
 /// A decoded text with the escapes of JSON, Markdown and URLs undone.
 ///
 /// No key has `\` or `%` in it, so this needs no parser, and strings within strings come out in
