@@ -35,6 +35,9 @@ pub enum TextError {
         /// The most that one text may hold.
         limit: usize,
     },
+    /// With the texts before it, it holds far more lines than all the sheets of any set.
+    #[error("the texts together hold more lines than any set has; give only those of one set")]
+    TooManyLines,
 }
 
 /// How characters are stored: in units of `width` bytes.

@@ -5,6 +5,7 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
 
 use crate::format::packed::unpack;
 use crate::read::report::Problem;
@@ -17,7 +18,7 @@ const RETRIED_LINES: usize = 16 << 10;
 /// The numbered lines of one input, all of one series. Beside an error, they are a guess.
 pub(crate) struct Contribution {
     pub(crate) input: usize,
-    pub(crate) lines: Vec<NumberedLine>,
+    pub(crate) lines: Vec<Arc<NumberedLine>>,
     pub(crate) error: Option<LineError>,
 }
 

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use zeroize::Zeroizing;
 
+use super::budget::Effort;
 use super::checksum::mend_vartime;
 use super::error::LineError;
 use super::kind::{LineKind, PREFIX_LEN, Symbols, VERSION, symbol_of};
@@ -19,8 +20,6 @@ const UNREADABLE: u8 = b'?';
 const HIDDEN: u8 = 0;
 /// The most wrong characters in a prefix.
 const MAX_UNLIKE: usize = 2;
-/// The most places in one text that are tried as the start of a line.
-const MAX_TRIES: usize = 8192;
 
 /// A line that this module has made something of.
 pub(super) struct Deciphered {
@@ -30,20 +29,20 @@ pub(super) struct Deciphered {
 }
 
 /// Reads whatever starts like a line, outside the ascending ranges of letters that are `sound`.
-pub(super) fn readings_vartime(text: &[u8], sound: &[Range<usize>]) -> Vec<Deciphered> {
+pub(super) fn readings_vartime(
+    text: &[u8],
+    sound: &[Range<usize>],
+    effort: &mut Effort,
+) -> Vec<Deciphered> {
     let marks = marks(text, sound);
     let mut ruler = Ruler::new(text, is_mark);
     let (mut readings, mut tries, mut unreadable) = (Vec::new(), 0, 0);
     for (start, prefix) in marks.windows(PREFIX_LEN).enumerate() {
+        let is_sound = (marks[start..].iter().take(PREFIX_LEN + 1)).any(|&c| c == HIDDEN);
         for kind in LineKind::ALL {
-            let is_sound = marks[start..]
-                .iter()
-                .take(PREFIX_LEN + 1)
-                .any(|&c| c == HIDDEN);
-            if tries == MAX_TRIES || is_sound || unlike(kind, prefix) > MAX_UNLIKE {
+            if is_sound || unlike(kind, prefix) > MAX_UNLIKE || !effort.spend(&mut tries) {
                 continue;
             }
-            tries += 1;
             let rest = &marks[start..];
             let len = (rest.iter().take(kind.len())).take_while(|&&c| c != HIDDEN);
             ruler.find(start);

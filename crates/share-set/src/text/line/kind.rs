@@ -98,17 +98,43 @@ impl LineKind {
 
 /// The symbol that a lower-case character spells, or 0 if it spells none.
 pub(super) fn symbol_of(character: u8) -> u8 {
-    let mut symbol = 0;
-    for (value, letter) in (0u8..).zip(ALPHABET) {
-        symbol.conditional_assign(&value, character.ct_eq(letter));
+    /// A place from 0 to 63 for each digit and lower-case letter.
+    const fn place(character: u8) -> u8 {
+        character & 0x1F | character >> 1 & 0x20
     }
-    symbol
+    /// Each bit of the symbols, at their characters' places: a table that is read by shifts.
+    const PLANES: [u64; 5] = {
+        let (mut planes, mut i) = ([0; 5], 0);
+        while i < 5 * ALPHABET.len() {
+            let (symbol, bit) = (i / 5, i % 5);
+            planes[bit] |= (symbol as u64 >> bit & 1) << place(ALPHABET[symbol]);
+            i += 1;
+        }
+        planes
+    };
+    let bits = (0..5).map(|bit| ((PLANES[bit] >> place(character)) as u8 & 1) << bit);
+    let has_place = (character & 0xE0 == 0x60) | (character & 0xF0 == 0x30);
+    bits.sum::<u8>() & u8::from(has_place).wrapping_neg()
 }
 
 /// Copies a string of bits, highest first, between groups of two widths. `to` starts as zeros.
+#[inline]
 pub(super) fn regroup(from: &[u8], from_width: usize, to: &mut [u8], to_width: usize) {
     for at in 0..(from.len() * from_width).min(to.len() * to_width) {
         let bit = from[at / from_width] >> (from_width - 1 - at % from_width) & 1;
         to[at / to_width] |= bit << (to_width - 1 - at % to_width);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_byte_is_its_symbol_or_zero() {
+        for character in 0..=u8::MAX {
+            let symbol = ALPHABET.iter().position(|&c| c == character);
+            assert_eq!(usize::from(symbol_of(character)), symbol.unwrap_or(0));
+        }
     }
 }

@@ -5,6 +5,7 @@
 //! sorting a text into letters, digits and the rest, and the search for a typing error,
 //! which leaves alone every line whose checksum holds.
 
+pub(crate) mod budget;
 mod checksum;
 pub(crate) mod error;
 mod handwriting;
@@ -23,6 +24,7 @@ use std::str::FromStr;
 
 use zeroize::Zeroizing;
 
+use self::budget::LineBudget;
 use self::error::LineError;
 use self::kind::{LineKind, regroup};
 use self::scan::sightings;
@@ -77,7 +79,8 @@ impl ShareLine {
     ///
     /// The text is too long, or holds more than 4,096 shares.
     pub fn scan(bytes: &[u8]) -> Result<Vec<FoundLine>, TextError> {
-        let sightings = sightings(LineKind::Share, &decode::decode(bytes)?)?;
+        let searches = &mut LineBudget::default().searches;
+        let sightings = sightings(LineKind::Share, &decode::decode(bytes)?, searches)?;
         let found = sightings.into_iter().map(|sighting| FoundLine {
             line: sighting.line,
             share: match sighting.error {

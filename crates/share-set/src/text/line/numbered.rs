@@ -28,7 +28,7 @@ pub(crate) struct Series {
 }
 
 /// One of the lines that a public file is cut into. Nothing in it is secret.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct NumberedLine {
     pub(crate) series: Series,
     /// From 1 to the series' count.

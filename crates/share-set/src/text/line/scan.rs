@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use zeroize::Zeroizing;
 
+use super::budget::Effort;
 use super::checksum::{self, Residue};
 use super::error::{LineError, Position};
 use super::kind::{LineKind, PREFIX_LEN, Symbols, VERSION, symbol_of};
@@ -15,8 +16,6 @@ use crate::text::decode::{MAX_TEXT_LEN, OTHER, TextError};
 
 /// The most shares taken from one text: every share of the largest set, four times over.
 pub(super) const MAX_LINES: usize = 4096;
-/// The most mistyped lines in one text that are searched for their error.
-const MAX_SEARCHES: usize = 256;
 
 /// A line, or the remains of one.
 pub(super) struct Sighting {
@@ -39,7 +38,11 @@ impl Sighting {
 }
 
 /// Finds every line of one kind in a decoded text, in order.
-pub(super) fn sightings(kind: LineKind, text: &[u8]) -> Result<Vec<Sighting>, TextError> {
+pub(super) fn sightings(
+    kind: LineKind,
+    text: &[u8],
+    effort: &mut Effort,
+) -> Result<Vec<Sighting>, TextError> {
     let mut letters = Zeroizing::new(Vec::with_capacity(text.len()));
     // Bit 5 makes a letter lower case and is already set in digits and in `OTHER`.
     letters.extend(text.iter().filter(|&&c| counts(c)).map(|c| c | 0x20));
@@ -73,9 +76,8 @@ pub(super) fn sightings(kind: LineKind, text: &[u8]) -> Result<Vec<Sighting>, Te
             Some(_) => {
                 (symbol_of(reach[0]) > VERSION).then(|| LineError::Version(symbol_of(reach[0])))
             }
-            None if searches == MAX_SEARCHES => Some(LineError::Checksum),
+            None if !effort.spend(&mut searches) => Some(LineError::Checksum),
             None => {
-                searches += 1;
                 let slip = Slip::find_vartime(kind, window, &symbols);
                 body = slip.undo_vartime(kind, &symbols);
                 Some(slip.error(kind, window.len(), |i| ruler.find(start + i - 1)))
@@ -140,12 +142,12 @@ fn next_body(kind: LineKind, letters: &[u8], from: usize) -> Option<(usize, bool
         if at > from && in_alphabet(letters[at - 1]) {
             return None;
         }
-        let most = kind.len();
-        let run = rest
-            .iter()
-            .take(most)
-            .take_while(|&&c| in_alphabet(c))
-            .count();
+        let run = |most| (rest.iter().take(most).take_while(|&&c| in_alphabet(c))).count();
+        let numbered = LineKind::Numbered.body_len();
+        if follows_prefix(LineKind::Numbered, letters, at) && run(numbered) == numbered {
+            return None;
+        }
+        let run = run(kind.len());
         let spare = run.checked_sub(len)?;
         let symbols = symbols(&rest[..run]);
         let skip = (0..=spare).find(|&i| Residue::of(kind, &symbols[i..i + len]).holds())?;

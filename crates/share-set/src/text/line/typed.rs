@@ -1,8 +1,10 @@
 //! Every line in a text, of both kinds, with a guess at each that is mistyped.
 
 use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
 
 use super::ShareLine;
+use super::budget::LineBudget;
 use super::error::LineError;
 use super::handwriting::{Deciphered, readings_vartime};
 use super::kind::{LineKind, PREFIX_LEN};
@@ -27,7 +29,7 @@ pub struct Typed {
 pub(crate) enum Content {
     Share(ShareLine),
     /// At least one line, and all of one series.
-    Numbered(Vec<NumberedLine>),
+    Numbered(Vec<Arc<NumberedLine>>),
     Illegible,
 }
 
@@ -39,14 +41,18 @@ impl Typed {
     ///
     /// The text is too long, or holds more than 4,096 shares and mistyped lines.
     pub fn scan(bytes: &[u8]) -> Result<Vec<Self>, TextError> {
-        Self::scan_decoded(&decode::decode(bytes)?)
+        Self::scan_decoded(&decode::decode(bytes)?, &mut LineBudget::default())
     }
 
     /// [`Self::scan`] for a text that has been reduced to ASCII.
-    pub(crate) fn scan_decoded(text: &[u8]) -> Result<Vec<Self>, TextError> {
+    pub(crate) fn scan_decoded(
+        text: &[u8],
+        budget: &mut LineBudget,
+    ) -> Result<Vec<Self>, TextError> {
         let mut found: Vec<Self> = Vec::new();
         let mut series = HashMap::new();
-        for typed in all_sightings(text)?.map(Self::of) {
+        for sighting in all_sightings(text, budget)? {
+            let typed = Self::of(sighting, budget)?;
             if let (Content::Numbered(more), None) = (&typed.content, &typed.error) {
                 let first = *series.entry(more[0].series).or_insert(found.len());
                 if let Some(Content::Numbered(lines)) = found.get_mut(first).map(|t| &mut t.content)
@@ -58,6 +64,10 @@ impl Typed {
             if found.len() == MAX_LINES {
                 return Err(TextError::TooManyShares { limit: MAX_LINES });
             }
+            budget.count(match &typed.content {
+                Content::Numbered(lines) if typed.error.is_none() => lines[0].series.count.into(),
+                _ => 0,
+            })?;
             found.push(typed);
         }
         Ok(found)
@@ -81,18 +91,18 @@ impl Typed {
         }
     }
 
-    fn of(sighting: Sighting) -> Self {
+    fn of(sighting: Sighting, budget: &mut LineBudget) -> Result<Self, TextError> {
         let content = sighting.body.and_then(|body| match sighting.kind {
-            LineKind::Share => ShareLine::from_body(&body).map(Content::Share),
-            LineKind::Numbered => {
-                NumberedLine::from_body(&body).map(|line| Content::Numbered(vec![line]))
-            }
+            LineKind::Share => ShareLine::from_body(&body).map(|line| Ok(Content::Share(line))),
+            LineKind::Numbered => NumberedLine::from_body(&body)
+                .map(|line| Ok(Content::Numbered(vec![budget.hold(line)?]))),
         });
-        Self {
+        let content = content.transpose()?;
+        Ok(Self {
             line: sighting.line,
             error: (sighting.error).or(content.is_none().then_some(LineError::Malformed)),
             content: content.unwrap_or(Content::Illegible),
-        }
+        })
     }
 }
 
@@ -108,14 +118,17 @@ impl From<ShareLine> for Typed {
 }
 
 /// What the plain search finds, and in its place or beside it what reading as handwriting does.
-fn all_sightings(text: &[u8]) -> Result<impl Iterator<Item = Sighting> + use<>, TextError> {
+fn all_sightings(
+    text: &[u8],
+    budget: &mut LineBudget,
+) -> Result<impl Iterator<Item = Sighting> + use<>, TextError> {
     let mut all = BTreeMap::new();
     for kind in LineKind::ALL {
-        let found = sightings(kind, text)?.into_iter();
+        let found = sightings(kind, text, &mut budget.searches)?.into_iter();
         all.extend(found.map(|sighting| (sighting.start, sighting)));
     }
     let sound: Vec<_> = all.values().filter_map(Sighting::sound_letters).collect();
-    for reading in readings_vartime(text, &sound) {
+    for reading in readings_vartime(text, &sound, &mut budget.tries) {
         // Where the prefix is mistyped, the two may not agree on where it ends.
         let start = reading.sighting.start;
         let same = all
