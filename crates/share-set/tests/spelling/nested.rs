@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use share_set::{Family, Input, Inputs, Part, Run, SplitOptions, Unpacker};
 
-use crate::support::{Set, modes, noise};
+use crate::support::{Set, base64, modes, noise, wrapped};
 
 /// The sets whose files hold the secret as it is.
 fn showing() -> [SplitOptions; 5] {
@@ -144,5 +144,33 @@ fn files_in_an_archive_and_behind_junk_are_found() {
         let mut inputs = set.sent(<[u8]>::to_vec);
         inputs[0].splice(..0, noise(seed, 1 << 20));
         set.recovers(&inputs);
+    }
+}
+
+#[test]
+fn the_armor_and_lines_in_a_secret_are_not_taken_for_the_input() {
+    let short = Set::new(&SplitOptions::new(1, 1).short(true).armor(true), 32);
+    let notes = b"Keep this safe.\n".repeat(300);
+    for text in [
+        inner(true).files.concat(),
+        short.sent(<[u8]>::to_vec).concat(),
+    ] {
+        for secret in [[&text[..], &notes].concat(), text] {
+            never_gives_another(&secret, &[<[u8]>::to_vec]);
+        }
+    }
+}
+
+#[test]
+fn a_magic_inside_base64_starts_no_block_in_a_damaged_file() {
+    let armored = |file: &[u8]| {
+        let begin = b"-----BEGIN SHAMIR-MOD SHARE-----\n";
+        let end = b"-----END SHAMIR-MOD SHARE-----\n";
+        [&begin[..], &wrapped(&base64(file), 64), end].concat()
+    };
+    // One of these puts the inner magic on a whole digit.
+    for lead in 0..3 {
+        let secret = [vec![b'x'; lead], inner(false).files.concat()].concat();
+        never_gives_another(&secret, &[base64, armored]);
     }
 }

@@ -2,6 +2,7 @@
 //! mode. A wrong guess gives bytes that no signature accepts, and nothing worse.
 
 pub(super) mod judge;
+pub(super) mod nested;
 pub(super) mod phase;
 
 use std::io;
@@ -14,6 +15,7 @@ use crate::io::filter::Filter;
 use crate::io::stream::Stream;
 use crate::read::report::{Problem, Report};
 use crate::read::spelling::judge::{is_sound, sound_blocks};
+use crate::read::spelling::nested::{is_in_binary, outermost};
 use crate::read::spelling::phase::keep_in_phase;
 use crate::text::armor::find::{Block, Blocks, MAGIC_REACH};
 use crate::text::armor::read::Unarmor;
@@ -60,9 +62,16 @@ impl Spelling {
             let is_all = bytes.len() < window || window == NOTES_LEN;
             let (reading, text) = read_start(bytes);
             let is_long = bytes.len() == NOTES_LEN;
+            let first = outermost(&text, Blocks::new(&text, &MAGIC)).next();
+            if first
+                .as_ref()
+                .is_some_and(|block| is_in_binary(bytes, block))
+            {
+                break;
+            }
             let headless =
                 || Block::headless(&text).filter(|_| is_long && !holds_magic(stream, reach));
-            if let Some(block) = Blocks::new(&text, &MAGIC).next().or_else(headless)
+            if let Some(block) = first.or_else(headless)
                 && (is_all || block.whole.start + 2 * MAGIC_REACH <= text.len())
             {
                 let filter = Box::new(Unarmor::new(&text, &block, &MAGIC));

@@ -4,6 +4,7 @@ use wiped::Wiped;
 
 use crate::format::params::MAGIC;
 use crate::read::spelling::judge::sound_blocks;
+use crate::read::spelling::nested::outermost;
 use crate::read::spelling::{HEAD_LEN, Journey};
 use crate::read::unpack::part::UnpackError;
 use crate::read::unpack::{Findings, Item, MAX_PARTS, Streams, Unpacker, joined};
@@ -39,7 +40,9 @@ impl Survey {
             [layout] => Some(reading.typed_on(layout)),
             _ => None,
         };
-        let blocks = Blocks::new(&text, &MAGIC).take(MAX_PARTS + 1).collect();
+        let blocks = outermost(&text, Blocks::new(&text, &MAGIC))
+            .take(MAX_PARTS + 1)
+            .collect();
         Self {
             text,
             blocks,
