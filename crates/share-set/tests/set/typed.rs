@@ -1,7 +1,8 @@
 //! Numbered lines, and lines of both kinds that were mistyped.
 
 use share_set::{
-    Error, Input, Inputs, LineError, Piece, Printout, Problem, Report, Run, Status, Typed,
+    Error, Input, Inputs, LineError, Part, Piece, Printout, Problem, Report, Run, Status,
+    TextError, Typed, UnpackError, Unpacker,
 };
 
 use crate::short::forged;
@@ -244,4 +245,42 @@ fn a_printout_takes_only_what_is_sound() {
     assert_eq!(numbered(&set.clone().and(&whole)), numbered(&whole));
     assert!(matches!(error(&set.without_public()), Error::NoPublicFile));
     assert!(matches!(error(&RS.set(2, 3)), Error::NotShort));
+}
+
+/// The parts of so many copies of a text, as one call finds them.
+fn unpacked(text: &str, copies: usize, unpacker: &mut Unpacker) -> Vec<Part<'static>> {
+    let read = |_| {
+        unpacker
+            .read(std::io::Cursor::new(text.to_owned()))
+            .unwrap()
+    };
+    (0..copies).flat_map(read).collect()
+}
+
+#[test]
+fn texts_share_one_limit_on_their_lines() {
+    let text = format!("{}\n", share(&short(9), 1)).repeat(4000);
+    let parts = unpacked(&text, 6, &mut Unpacker::new());
+    let refusals: Vec<_> = (parts.iter().skip(16_000))
+        .map(|part| {
+            matches!(
+                part,
+                Part::Unusable(UnpackError::Text(TextError::TooManyLines))
+            )
+        })
+        .collect();
+    assert_eq!(refusals, [true, true]);
+}
+
+#[test]
+fn texts_share_their_searches_and_the_last_still_has_its_own() {
+    let line = share(&short(9), 1);
+    let dropped = format!("{}{}\n", &line[..30], &line[31..]);
+    let is_explained = |part: &&Part<'_>| matches!(part, Part::Line(typed) if matches!(typed.error(), Some(LineError::Dropped(_))));
+    let parts = unpacked(&dropped.repeat(100), 5, &mut Unpacker::new());
+    let explained: Vec<_> = (parts
+        .chunks(100)
+        .map(|text| text.iter().filter(is_explained).count()))
+    .collect();
+    assert_eq!(explained, [100, 100, 59, 1, 1]);
 }

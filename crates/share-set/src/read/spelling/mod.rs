@@ -9,6 +9,7 @@ use std::io;
 
 use wiped::Wiped;
 
+use crate::format::header::magics;
 use crate::format::params::MAGIC;
 use crate::format::record::REACH;
 use crate::io::filter::Filter;
@@ -98,8 +99,7 @@ fn read_start(bytes: &[u8]) -> (Reading, Wiped) {
 }
 
 fn holds_magic(stream: &mut Stream<'_>, reach: usize) -> bool {
-    let bytes = stream.peek(reach + MAGIC.len());
-    !bytes.is_ascii() && bytes.windows(MAGIC.len()).any(|place| place == MAGIC)
+    magics(stream.peek(reach + MAGIC.len())).next().is_some()
 }
 
 /// What is known of a file before its header is read.

@@ -27,6 +27,7 @@ use crate::read::unpack::outline::{End, HEADER_ROOM, Outline, Outliner};
 use crate::read::unpack::part::{HeldFile, Part, Shared, UnpackError};
 use crate::read::unpack::returns::{Restorer, lacks_returns};
 use crate::text::decode::{MAX_TEXT_LEN, TextError};
+use crate::text::line::budget::LineBudget;
 use crate::text::line::typed::Typed;
 use crate::text::saved::Reading;
 use crate::text::transfer::is_text;
@@ -68,6 +69,7 @@ const MAX_PARTS: usize = 4096;
 pub struct Unpacker {
     outliner: Outliner,
     restorer: Restorer,
+    lines: LineBudget,
     held: usize,
 }
 
@@ -256,14 +258,14 @@ impl Unpacker {
         let is_text = is_text && texts::ends_as_text(bytes);
         if bytes.len() > reach {
             return Ok(match spelling {
-                Spelling::Base64(..) => texts::first_block(bytes),
+                Spelling::Base64(..) => texts::first_block(bytes, &mut self.lines),
                 _ if is_text => Findings::of(Item::Unusable(TextError::TooLong.into())),
                 _ => self.first_file(bytes),
             });
         }
         let starts = joined::starts(bytes, &mut self.outliner);
         if let (Spelling::Base64(block, _, reading), []) = (&spelling, &starts[..])
-            && let Some(found) = texts::only_block(bytes, block, *reading)
+            && let Some(found) = texts::only_block(bytes, block, *reading, &mut self.lines)
         {
             return Ok(found);
         }

@@ -13,6 +13,7 @@ use crate::text::armor::read::Unarmor;
 use crate::text::armor::remains;
 use crate::text::choose::Chosen;
 use crate::text::decode::{looks_like_text, sound_lines};
+use crate::text::line::budget::LineBudget;
 use crate::text::line::typed::Typed;
 use crate::text::saved::Reading;
 
@@ -51,11 +52,11 @@ impl Survey {
     }
 
     /// What stands around the blocks, each thing with its line.
-    fn around(self) -> Vec<(usize, Item)> {
+    fn around(self, budget: &mut LineBudget) -> Vec<(usize, Item)> {
         let width = (self.blocks.first()).map(|block| remains::width(&self.text, block));
         let notes = self.notes();
         let maimed = width.and_then(|width| remains::first_line(&notes, width));
-        let mut items = lines(&notes);
+        let mut items = lines(&notes, budget);
         items.extend(maimed.map(|line| (line, Item::Unusable(UnpackError::Maimed { line }))));
         items
     }
@@ -112,9 +113,9 @@ pub(super) fn goes_on(start: &[u8]) -> bool {
 }
 
 /// The share lines and numbered lines of a decoded text, each with its line.
-fn lines(text: &[u8]) -> Vec<(usize, Item)> {
+fn lines(text: &[u8], budget: &mut LineBudget) -> Vec<(usize, Item)> {
     let placed = |typed: Typed| (typed.line(), Item::Line(typed));
-    match Typed::scan_decoded(text) {
+    match Typed::scan_decoded(text, budget) {
         Ok(lines) => lines.into_iter().map(placed).collect(),
         Err(error) => vec![(usize::MAX, Item::Unusable(error.into()))],
     }
@@ -135,10 +136,10 @@ struct Decoded {
 }
 
 /// The input itself as the first block, which is not decoded here, and the lines around it.
-fn streamed(survey: Survey) -> Findings {
+fn streamed(survey: Survey, budget: &mut LineBudget) -> Findings {
     let line = survey.lines().next().unwrap_or(1);
     let mut items = vec![(line, Item::Whole(Journey::default()))];
-    items.extend(survey.around());
+    items.extend(survey.around(budget));
     in_order(items)
 }
 
@@ -162,7 +163,7 @@ impl Unpacker {
         });
         let decoded: Vec<_> = decoded.collect();
         // The text is let go before the files are copied.
-        let mut items = survey.around();
+        let mut items = survey.around(&mut self.lines);
         for decoded in decoded {
             if items.len() <= MAX_PARTS {
                 items.extend(self.block(&decoded).map(|item| (decoded.line, item)));
@@ -202,21 +203,26 @@ impl Unpacker {
 }
 
 /// A text whose only block is the armored file that [`Input::file`](crate::Input::file) finds.
-pub(super) fn only_block(bytes: &[u8], first: &Block, reading: Reading) -> Option<Findings> {
+pub(super) fn only_block(
+    bytes: &[u8],
+    first: &Block,
+    reading: Reading,
+    budget: &mut LineBudget,
+) -> Option<Findings> {
     let survey = first.armored.then(|| Survey::of(bytes))?;
     let is_only =
         matches!(&survey.blocks[..], [only] if only.closed && only.body.start == first.body.start);
-    (is_only && survey.reading == Some(reading)).then(|| streamed(survey))
+    (is_only && survey.reading == Some(reading)).then(|| streamed(survey, budget))
 }
 
 /// What the start of a long text tells.
-pub(super) fn first_block(start: &[u8]) -> Findings {
+pub(super) fn first_block(start: &[u8], budget: &mut LineBudget) -> Findings {
     let mut survey = Survey::of(start);
     let more = (survey.blocks.len() > 1).then_some(UnpackError::JoinedTooLong);
     // What follows the last block may have been cut.
     let end = survey.blocks.last().map_or(0, |block| block.whole.end);
     survey.text.truncate(end);
-    let mut found = streamed(survey);
+    let mut found = streamed(survey, budget);
     found.0.extend(more.map(Item::Unusable));
     found
 }

@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use super::numbered::{MAX_COUNT, NumberedLine};
 use super::scan::MAX_LINES;
+use crate::io::budget::Budget;
 use crate::text::decode::TextError;
 
-/// Mistyped lines that are searched for their error: in one text, and in all.
-const SEARCHES: Effort = Effort::new(1, 256, 512);
+/// Mistyped lines that are searched for their error: in all texts, and besides in each.
+const SEARCHES: Budget = Budget::new(256, 1);
 /// Places that are tried as the start of a handwritten line.
-const TRIES: Effort = Effort::new(16, 8192, 16384);
+const TRIES: Budget = Budget::new(8192, 16);
 /// Shares, mistyped lines and public files: four full texts.
 const MAX_FOUND: usize = 4 * MAX_LINES;
 /// Numbered lines: every sheet of the largest set, and room to report on each.
@@ -18,31 +19,9 @@ const MAX_NUMBERED: usize = 2100 * MAX_COUNT;
 /// Different numbered lines: those of 64 of the longest public files.
 const MAX_DIFFERENT: usize = 64 * MAX_COUNT;
 
-/// Attempts at mending. A text has a few of its own, so that others cannot leave it none.
-pub(super) struct Effort {
-    own: usize,
-    most: usize,
-    shared: usize,
-}
-
-impl Effort {
-    const fn new(own: usize, most: usize, shared: usize) -> Self {
-        Self { own, most, shared }
-    }
-
-    /// Whether a text that has made `made` attempts may make another, which is then counted.
-    pub(super) fn spend(&mut self, made: &mut usize) -> bool {
-        let is_own = *made < self.own;
-        let may = is_own || (*made < self.most && self.shared > 0);
-        *made += usize::from(may);
-        self.shared -= usize::from(may && !is_own);
-        may
-    }
-}
-
 pub(crate) struct LineBudget {
-    pub(super) searches: Effort,
-    pub(super) tries: Effort,
+    pub(super) searches: Budget,
+    pub(super) tries: Budget,
     found: usize,
     numbered: usize,
     /// Every sheet repeats the numbered lines, so each is held once.

@@ -8,11 +8,11 @@ use std::ops::Range;
 
 use zeroize::Zeroizing;
 
-use super::budget::Effort;
 use super::checksum::mend_vartime;
 use super::error::LineError;
 use super::kind::{LineKind, PREFIX_LEN, Symbols, VERSION, symbol_of};
 use super::scan::{Ruler, Sighting, counts, in_alphabet};
+use crate::io::budget::Budget;
 use crate::text::decode::OTHER;
 
 const UNREADABLE: u8 = b'?';
@@ -32,16 +32,18 @@ pub(super) struct Deciphered {
 pub(super) fn readings_vartime(
     text: &[u8],
     sound: &[Range<usize>],
-    effort: &mut Effort,
+    tries: &mut Budget,
 ) -> Vec<Deciphered> {
     let marks = marks(text, sound);
     let mut ruler = Ruler::new(text, is_mark);
-    let (mut readings, mut tries, mut unreadable) = (Vec::new(), 0, 0);
+    let (mut readings, mut unreadable) = (Vec::new(), 0);
     for (start, prefix) in marks.windows(PREFIX_LEN).enumerate() {
         let is_sound = (marks[start..].iter().take(PREFIX_LEN + 1)).any(|&c| c == HIDDEN);
         for kind in LineKind::ALL {
-            if is_sound || unlike(kind, prefix) > MAX_UNLIKE || !effort.spend(&mut tries) {
+            if is_sound || unlike(kind, prefix) > MAX_UNLIKE {
                 continue;
+            } else if !tries.spend(1) {
+                return readings;
             }
             let rest = &marks[start..];
             let len = (rest.iter().take(kind.len())).take_while(|&&c| c != HIDDEN);

@@ -7,11 +7,11 @@ use std::ops::Range;
 
 use zeroize::Zeroizing;
 
-use super::budget::Effort;
 use super::checksum::{self, Residue};
 use super::error::{LineError, Position};
 use super::kind::{LineKind, PREFIX_LEN, Symbols, VERSION, symbol_of};
 use super::slip::Slip;
+use crate::io::budget::Budget;
 use crate::text::decode::{MAX_TEXT_LEN, OTHER, TextError};
 
 /// The most shares taken from one text: every share of the largest set, four times over.
@@ -41,7 +41,7 @@ impl Sighting {
 pub(super) fn sightings(
     kind: LineKind,
     text: &[u8],
-    effort: &mut Effort,
+    searches: &mut Budget,
 ) -> Result<Vec<Sighting>, TextError> {
     let mut letters = Zeroizing::new(Vec::with_capacity(text.len()));
     // Bit 5 makes a letter lower case and is already set in digits and in `OTHER`.
@@ -53,7 +53,7 @@ pub(super) fn sightings(
     };
 
     let mut ruler = Ruler::new(text, counts);
-    let (mut found, mut searches, mut at) = (Vec::new(), 0, 0);
+    let (mut found, mut at) = (Vec::new(), 0);
     while let Some((start, prefixed)) = next_body(kind, &letters, at) {
         if found.len() == most {
             return Err(TextError::TooManyShares { limit: MAX_LINES });
@@ -76,7 +76,7 @@ pub(super) fn sightings(
             Some(_) => {
                 (symbol_of(reach[0]) > VERSION).then(|| LineError::Version(symbol_of(reach[0])))
             }
-            None if !effort.spend(&mut searches) => Some(LineError::Checksum),
+            None if !searches.spend(1) => Some(LineError::Checksum),
             None => {
                 let slip = Slip::find_vartime(kind, window, &symbols);
                 body = slip.undo_vartime(kind, &symbols);
