@@ -12,6 +12,7 @@ use wiped::Wiped;
 use crate::io::filter::{Filter, Step};
 use crate::text::choose::Chosen;
 use crate::text::layout::{Keys, Layout};
+use crate::text::line::sound::sound_lines;
 
 /// The most bytes of text that are read as one input: 16 MiB.
 pub const MAX_TEXT_LEN: usize = 16 << 20;
@@ -276,11 +277,6 @@ fn chosen(bytes: &[u8]) -> Result<Chosen, TextError> {
         true => Err(TextError::TooLong),
         false => Ok(Chosen::of(bytes, sound_lines)),
     }
-}
-
-/// The share lines and numbered lines of a text whose checksums hold.
-pub(crate) fn sound_lines(_text: &[u8]) -> crate::text::choose::Sound {
-    Vec::new()
 }
 
 /// Reduces `bytes` to ASCII with `\n` line ends, and with no markup or escape sequences.

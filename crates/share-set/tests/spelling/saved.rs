@@ -151,6 +151,24 @@ fn lines_are_intact_however_they_were_saved() {
 }
 
 #[test]
+fn scanned_and_typed_lines_may_share_a_text() {
+    let set = Set::new(&SplitOptions::new(3, 3).short(true).armor(true), 32);
+    is_harmless(&set, &set.sent(<[u8]>::to_vec), &SCANNED);
+    let line = |at: usize| str::from_utf8(&set.lines[at]).unwrap();
+    let text = [
+        german(line(0)),
+        line(1).into(),
+        french(&line(2).to_uppercase()),
+    ]
+    .concat();
+    let found = share_set::ShareLine::scan(text.as_bytes()).unwrap();
+    let read = found
+        .into_iter()
+        .map(|found| format!("{}\n", *found.share.unwrap().to_text()));
+    assert_eq!(read.collect::<Vec<_>>(), [line(0), line(1), line(2)]);
+}
+
+#[test]
 fn armor_in_the_markup_itself_is_still_found() {
     let set = Set::new(&SplitOptions::new(2, 2).spread(true).armor(true), 700);
     let hidden: [Change; 2] = [

@@ -12,8 +12,10 @@ use crate::text::armor::find::{Block, Blocks};
 use crate::text::armor::read::Unarmor;
 use crate::text::armor::remains;
 use crate::text::choose::Chosen;
-use crate::text::decode::{looks_like_text, sound_lines};
+use crate::text::decode::looks_like_text;
+use crate::text::decode::looks_like_text;
 use crate::text::line::budget::LineBudget;
+use crate::text::line::sound::sound_lines;
 use crate::text::line::typed::Typed;
 use crate::text::saved::Reading;
 

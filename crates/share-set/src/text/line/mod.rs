@@ -15,6 +15,7 @@ mod mending_tests;
 pub(crate) mod numbered;
 mod scan;
 mod slip;
+pub(crate) mod sound;
 #[cfg(test)]
 mod tests;
 pub(crate) mod typed;
