@@ -22,7 +22,7 @@ pub use read::report::{Outcome, Problem, Report, Status};
 pub use read::unpack::part::{HeldFile, Part, UnpackError};
 pub use read::unpack::{MAX_JOINED_LEN, Unpacker};
 pub use shamir_mod::{self, Family};
-pub use text::decode::{MAX_TEXT_LEN, TextError, looks_like_text};
+pub use text::decode::{Likeness, MAX_TEXT_LEN, TextError, looks_like_text};
 pub use text::line::error::{LineError, Position};
 pub use text::line::typed::Typed;
 pub use text::line::{FoundLine, ShareLine};

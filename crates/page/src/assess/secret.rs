@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use share_set::Likeness;
+
 use crate::host::Host;
 
 /// The longest secret that the page recovers, since the browser must hold all of it: 1 GiB.
@@ -27,21 +29,8 @@ impl<'a> Secret<'a> {
 
     /// The name of its encoding, if it is a text that can be shown as it is.
     pub(super) fn encoding_vartime(&self) -> Option<&'static str> {
-        let shows = |c: char| !c.is_control() || matches!(c, '\t' | '\n' | '\r');
-        let is_utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
-            let (units, odd) = bytes.as_chunks();
-            let mut text = char::decode_utf16(units.iter().copied().map(unit));
-            odd.is_empty() && text.all(|c| c.is_ok_and(shows))
-        };
-        let (is_text, name) = match &self.start[..] {
-            [0xff, 0xfe, rest @ ..] => (is_utf16(rest, u16::from_le_bytes), "utf-16le"),
-            [0xfe, 0xff, rest @ ..] => (is_utf16(rest, u16::from_be_bytes), "utf-16be"),
-            all => {
-                let text = str::from_utf8(all);
-                (text.is_ok_and(|text| text.chars().all(shows)), "utf-8")
-            }
-        };
-        (is_text && (1..=MAX_SHOWN).contains(&self.len)).then_some(name)
+        let name = Likeness::of_vartime(&self.start).shown_as();
+        name.filter(|_| (1..=MAX_SHOWN).contains(&self.len))
     }
 }
 

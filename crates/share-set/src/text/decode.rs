@@ -292,7 +292,7 @@ pub(crate) fn retyped(bytes: &[u8], layout: Layout) -> Result<Wiped, TextError> 
 
 /// How far some bytes are a text.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Likeness {
+pub struct Likeness {
     characters: usize,
     /// Controls that no editor or terminal writes. One random byte in ten is such.
     noise: usize,
@@ -311,7 +311,7 @@ enum Flawless {
 
 impl Likeness {
     /// Looks at all of `bytes`, in a time that depends on them.
-    pub(crate) fn of_vartime(bytes: &[u8]) -> Self {
+    pub fn of_vartime(bytes: &[u8]) -> Self {
         let encoding = Encoding::of(bytes);
         let (mut characters, mut noise, mut zeros) = (0, 0, 0);
         let (mut has_escapes, mut has_controls, mut is_latin) = (false, false, true);
@@ -363,8 +363,7 @@ impl Likeness {
 
     /// The encoding in which they can be shown as they are, with no control but tabs and line
     /// ends: `utf-8`, or after a byte-order mark `utf-16le` or `utf-16be`.
-    #[allow(dead_code)]
-    pub(crate) fn shown_as(self) -> Option<&'static str> {
+    pub fn shown_as(self) -> Option<&'static str> {
         match self.flawless.filter(|_| !self.has_escapes)? {
             Flawless::Utf8 => Some("utf-8"),
             Flawless::Utf16 {
