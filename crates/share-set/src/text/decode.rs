@@ -285,7 +285,6 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Wiped, TextError> {
 }
 
 /// [`decode`], as a US keyboard would have typed what arrived on `layout`. It is only a guess.
-#[allow(dead_code)]
 pub(crate) fn retyped(bytes: &[u8], layout: Layout) -> Result<Wiped, TextError> {
     Ok(chosen(bytes)?.reading.typed_on(layout).apply(bytes))
 }
@@ -356,7 +355,6 @@ impl Likeness {
 
     /// Whether they are a text without a flaw, as 16 random bytes hardly ever are. Most random
     /// units of UTF-16 are letters, so there only Western ones count.
-    #[allow(dead_code)]
     pub(crate) fn is_flawless(self) -> bool {
         (self.flawless).is_some_and(|encoding| encoding == Flawless::Utf8 || self.is_latin)
     }

@@ -13,7 +13,6 @@ use crate::text::armor::read::Unarmor;
 use crate::text::armor::remains;
 use crate::text::choose::Chosen;
 use crate::text::decode::looks_like_text;
-use crate::text::decode::looks_like_text;
 use crate::text::line::budget::LineBudget;
 use crate::text::line::sound::sound_lines;
 use crate::text::line::typed::Typed;
