@@ -1,8 +1,6 @@
 //! Naming what people take for shares, but which cannot be read as they are.
 
-use base64ct::{Base64, Encoding};
-use wiped::Wiped;
-
+use crate::text::armor::base64;
 use crate::text::decode::{decode, looks_like_text};
 
 /// What an input is, when it holds no share that can be read. It displays as a clause to follow
@@ -263,7 +261,7 @@ pub(super) fn marked(text: &[u8]) -> Option<Unreadable> {
 
 fn in_base64(word: &[u8]) -> Option<Unreadable> {
     let word = &word[..word.len().min(256) / 4 * 4];
-    ciphertext(Base64::decode(word, &mut Wiped::zeroed(word.len())).ok()?)
+    ciphertext(&base64::decode(word)?)
 }
 
 /// Whether a word is a holder's number, a dash and hex, perhaps after a name and a dash.

@@ -1,11 +1,11 @@
 //! What stage 2 lists: pieces of text that may be keys, with every way to read each.
 
-use base64ct::{Base64, Base64Unpadded, Base64Url, Base64UrlUnpadded, Encoding};
 use wiped::Wiped;
 
 use super::unwrap::is_text;
 use crate::foreign::single::WHOLE_LEN;
 use crate::foreign::unreadable::Unreadable;
+use crate::text::armor::base64;
 
 /// So many characters of base64 are all hex digits with a chance of less than 10^-11.
 pub(in crate::foreign) const UNMISTAKABLE_HEX: usize = 24;
@@ -168,30 +168,21 @@ impl Paragraph {
 
 /// A token's bytes as hex and as base64. A share has at least one value and its x.
 fn decodings(token: &[u8]) -> impl Iterator<Item = Wiped> + use<> {
-    let decode = |len: usize, into: &dyn Fn(&mut [u8]) -> bool| {
-        let mut bytes = Wiped::zeroed(len);
-        (len >= 2 && into(&mut bytes)).then_some(bytes)
-    };
     let digits = token
         .strip_prefix(b"0x")
         .filter(|rest| rest.len() >= UNMISTAKABLE_HEX);
     let digits = digits.unwrap_or(token);
-    let hex = decode(digits.len() / 2, &|bytes| {
-        base16ct::mixed::decode(digits, bytes).is_ok()
-    });
+    let mut hex = Wiped::zeroed(digits.len() / 2);
+    let hex = base16ct::mixed::decode(digits, &mut hex)
+        .is_ok()
+        .then_some(hex);
     // Hex with a few characters before it, or a wrong one in it, is no base64 either.
     let hex_digits = token.iter().filter(|c| c.is_ascii_hexdigit()).count();
     let is_hex = hex_digits >= UNMISTAKABLE_HEX && token.len() - hex_digits <= token.len() / 16;
-    let padding = token.iter().rev().take_while(|&&c| c == b'=').count();
-    let base64 = decode((token.len() - padding) * 3 / 4, &|bytes| match padding {
-        _ if is_hex => false,
-        0 => {
-            Base64Unpadded::decode(token, bytes).is_ok()
-                || Base64UrlUnpadded::decode(token, bytes).is_ok()
-        }
-        _ => Base64::decode(token, bytes).is_ok() || Base64Url::decode(token, bytes).is_ok(),
-    });
-    hex.into_iter().chain(base64)
+    let base64 = base64::decode(token).filter(|_| !is_hex);
+    hex.into_iter()
+        .chain(base64)
+        .filter(|bytes| bytes.len() >= 2)
 }
 
 /// A token without the dashes and underscores at its ends.

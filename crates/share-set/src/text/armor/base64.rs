@@ -3,6 +3,8 @@
 //! A character is found by additions and masks, never by a table or a branch. No lane carries into
 //! the next, so the same steps serve for two or more words in a vector register.
 
+use wiped::Wiped;
+
 /// The bytes of one line of armor, and its characters with the line feed.
 pub(super) const LINE_BYTES: usize = 48;
 pub(super) const LINE_LEN: usize = 65;
@@ -124,5 +126,73 @@ pub(super) fn pack(buffer: &mut [u8], words: usize) {
             .expect("the digits are there");
         let bits = gather(u64::from_be_bytes(word));
         buffer[6 * at..][..6].copy_from_slice(&bits.to_be_bytes()[2..]);
+    }
+}
+
+/// The bytes of a whole token, padded or not, in the standard or the URL-safe alphabet. Only the
+/// length and whether it is valid steer a branch. Bits that are left over must be zero.
+pub(crate) fn decode(token: &[u8]) -> Option<Wiped> {
+    let padding = (token.iter().rev().take(2))
+        .take_while(|&&c| c == b'=')
+        .count();
+    let len = token.len() - padding;
+    if len % 4 == 1 || (padding > 0 && !token.len().is_multiple_of(4)) {
+        return None;
+    }
+    let mut bytes = Wiped::zeroed(len.next_multiple_of(8));
+    bytes.fill(b'A');
+    bytes[..len].copy_from_slice(&token[..len]);
+    let (mut strangers, mut standard, mut url_safe) = (0, 0, 0);
+    for word in bytes.as_chunks_mut().0 {
+        let characters = u64::from_ne_bytes(*word);
+        let is = |c: u8| at_least(characters & !HIGH, c) ^ at_least(characters & !HIGH, c + 1);
+        let (dash, line) = (is(b'-'), is(b'_'));
+        let swaps = marked(dash, b'-' ^ b'+') | marked(line, b'_' ^ b'/');
+        let (digits, unknown) = digits(characters ^ swaps);
+        *word = digits.to_ne_bytes();
+        strangers |= unknown;
+        standard |= is(b'+') | is(b'/');
+        url_safe |= dash | line;
+    }
+    let (words, made) = (len.div_ceil(8), len * 3 / 4);
+    pack(&mut bytes, words);
+    let left_over = bytes[made..6 * words]
+        .iter()
+        .fold(0, |any, byte| any | byte);
+    bytes.truncate(made);
+    ((strangers == 0) & (left_over == 0) & ((standard == 0) | (url_safe == 0))).then_some(bytes)
+}
+
+#[cfg(test)]
+mod tests {
+    use base64ct::{Base64, Base64Unpadded, Base64Url, Base64UrlUnpadded, Encoding};
+
+    #[test]
+    fn tokens_decode_as_in_base64ct_whatever_one_character_becomes() {
+        let expected = |token: &str| {
+            (Base64::decode_vec(token).or_else(|_| Base64Url::decode_vec(token)))
+                .or_else(|_| Base64Unpadded::decode_vec(token))
+                .or_else(|_| Base64UrlUnpadded::decode_vec(token))
+                .ok()
+        };
+        let bytes = b"\xfb\xff\xbfsome bytes\xfe\0";
+        for bytes in (0..=bytes.len()).map(|len| &bytes[..len]) {
+            for token in [
+                Base64::encode_string(bytes),
+                Base64UrlUnpadded::encode_string(bytes),
+            ] {
+                assert_eq!(super::decode(token.as_bytes()).as_deref(), Some(bytes));
+                for (at, c) in (0..token.len()).flat_map(|at| (0..=255).map(move |c| (at, c))) {
+                    let mut token = token.clone().into_bytes();
+                    token[at] = c;
+                    let expected = str::from_utf8(&token).ok().and_then(expected);
+                    assert_eq!(
+                        super::decode(&token).as_deref(),
+                        expected.as_deref(),
+                        "{token:?}"
+                    );
+                }
+            }
+        }
     }
 }

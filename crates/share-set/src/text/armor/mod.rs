@@ -1,6 +1,6 @@
 //! Files as text: RFC 7468 armor, and the plain base64 of other programs.
 
-mod base64;
+pub(crate) mod base64;
 pub(crate) mod find;
 pub(crate) mod read;
 pub(crate) mod remains;
