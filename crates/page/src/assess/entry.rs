@@ -118,7 +118,8 @@ impl<'a> Gathered<'a> {
         let head = reader.start(HEAD_LEN)?;
         let is_pdf = find::is_pdf(&head);
         if entry.origin == Origin::Typed || !(is_pdf || find::is_picture(&head)) {
-            self.strays[at] = share_set::foreign::recognize(&head).map(sentence);
+            self.strays[at] =
+                share_set::foreign::recognize_file(entry.name.as_bytes(), &head).map(sentence);
             return Ok((unpacker.read_seekable(reader)?, true));
         }
 
