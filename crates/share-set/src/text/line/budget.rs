@@ -14,8 +14,10 @@ const SEARCHES: Budget = Budget::new(256, 1);
 const TRIES: Budget = Budget::new(8192, 16);
 /// Shares, mistyped lines and public files: four full texts.
 const MAX_FOUND: usize = 4 * MAX_LINES;
-/// Numbered lines: every sheet of the largest set, and room to report on each.
-const MAX_NUMBERED: usize = 2100 * MAX_COUNT;
+/// Numbered lines: every sheet of the largest set.
+const MAX_NUMBERED: usize = 1000 * MAX_COUNT;
+/// Once there are too many of those, only a text this short is still searched for shares.
+const SHORT_TEXT: usize = 64 << 10;
 /// Different numbered lines: those of 64 of the longest public files.
 const MAX_DIFFERENT: usize = 64 * MAX_COUNT;
 
@@ -24,6 +26,8 @@ pub(crate) struct LineBudget {
     pub(super) tries: Budget,
     found: usize,
     numbered: usize,
+    /// The lines that the series found so far say they have. A report may list them all as missing.
+    announced: usize,
     /// Every sheet repeats the numbered lines, so each is held once.
     different: HashSet<Arc<NumberedLine>>,
 }
@@ -35,34 +39,40 @@ impl Default for LineBudget {
             tries: TRIES,
             found: 0,
             numbered: 0,
+            announced: 0,
             different: HashSet::new(),
         }
     }
 }
 
 impl LineBudget {
-    /// Counts one more thing found. A report on one that is numbered may list all the lines it lacks.
-    pub(super) fn count(&mut self, lacking: usize) -> Result<(), TextError> {
+    /// Starts on a text of this length.
+    pub(super) fn admit(&mut self, len: usize) -> Result<(), TextError> {
+        self.searches.next_turn();
+        self.tries.next_turn();
+        within(len <= SHORT_TEXT || (self.numbered <= MAX_NUMBERED && self.found <= MAX_FOUND))
+    }
+
+    /// Counts one more thing found, which announces so many lines.
+    pub(super) fn count(&mut self, announced: usize) -> Result<(), TextError> {
         self.found += 1;
-        self.numbered += lacking;
-        self.check()
+        self.announced += announced;
+        within(self.found <= MAX_FOUND && (announced == 0 || self.announced <= 4 * MAX_NUMBERED))
     }
 
     pub(super) fn hold(&mut self, line: NumberedLine) -> Result<Arc<NumberedLine>, TextError> {
         self.numbered += 1;
-        self.check()?;
+        within(self.numbered <= MAX_NUMBERED)?;
         if let Some(held) = self.different.get(&line) {
             return Ok(held.clone());
         }
+        within(self.different.len() < MAX_DIFFERENT)?;
         let line = Arc::new(line);
         self.different.insert(line.clone());
         Ok(line)
     }
+}
 
-    fn check(&self) -> Result<(), TextError> {
-        let is_within = self.found <= MAX_FOUND
-            && self.numbered <= MAX_NUMBERED
-            && self.different.len() <= MAX_DIFFERENT;
-        is_within.then_some(()).ok_or(TextError::TooManyLines)
-    }
+fn within(limits: bool) -> Result<(), TextError> {
+    limits.then_some(()).ok_or(TextError::TooManyLines)
 }

@@ -38,6 +38,9 @@ pub(super) fn readings_vartime(
     let mut ruler = Ruler::new(text, is_mark);
     let (mut readings, mut unreadable) = (Vec::new(), 0);
     for (start, prefix) in marks.windows(PREFIX_LEN).enumerate() {
+        if prefix[0] == HIDDEN {
+            continue;
+        }
         let is_sound = (marks[start..].iter().take(PREFIX_LEN + 1)).any(|&c| c == HIDDEN);
         for kind in LineKind::ALL {
             if is_sound || unlike(kind, prefix) > MAX_UNLIKE {

@@ -120,10 +120,19 @@ pub(super) fn symbol_of(character: u8) -> u8 {
 /// Copies a string of bits, highest first, between groups of two widths. `to` starts as zeros.
 #[inline]
 pub(super) fn regroup(from: &[u8], from_width: usize, to: &mut [u8], to_width: usize) {
-    for at in 0..(from.len() * from_width).min(to.len() * to_width) {
-        let bit = from[at / from_width] >> (from_width - 1 - at % from_width) & 1;
-        to[at / to_width] |= bit << (to_width - 1 - at % to_width);
+    let (mut bits, mut held, mut to) = (0u32, 0, to.iter_mut());
+    let mut put = |group: u32| {
+        to.next()
+            .map(|to| *to = (group & ((1 << to_width) - 1)) as u8)
+    };
+    for &group in from {
+        (bits, held) = (bits << from_width | u32::from(group), held + from_width);
+        while held >= to_width {
+            held -= to_width;
+            put(bits >> held);
+        }
     }
+    put(bits << (to_width - held));
 }
 
 #[cfg(test)]

@@ -122,8 +122,7 @@ fn all_sightings(
     text: &[u8],
     budget: &mut LineBudget,
 ) -> Result<impl Iterator<Item = Sighting> + use<>, TextError> {
-    budget.searches.next_turn();
-    budget.tries.next_turn();
+    budget.admit(text.len())?;
     let mut all = BTreeMap::new();
     for kind in LineKind::ALL {
         let found = sightings(kind, text, &mut budget.searches)?.into_iter();
