@@ -57,7 +57,10 @@ pub(crate) enum Command {
     /// Files are recognised by content, in any order and under any name. If a set of short shares
     /// lacks some and standard input is a terminal, they are asked for without echo.
     Combine(Combine),
-    /// Check every byte of each file, needing no other file
+    /// Check every byte of each file, and that a quorum opens
+    ///
+    /// A file can be checked by itself. Given a quorum, the set is also opened in memory, and all
+    /// spare files must agree with it.
     ///
     /// Another tool's shares have no check of their own. With --format they are checked against
     /// each other, which takes a spare one. No secret is written.

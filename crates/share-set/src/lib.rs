@@ -16,6 +16,7 @@ pub use format::info::SetInfo;
 pub use format::names::{Fingerprint, Piece, SetId};
 pub use format::params::MAX_HOLDERS;
 pub use io::run::Run;
+pub use read::audit::{Audit, Verdict};
 pub use read::inputs::{Input, Inputs};
 pub use read::lines::printout::Printout;
 pub use read::report::{Outcome, Problem, Report, Status};

@@ -104,12 +104,17 @@ fn shares_needed(set: &Found) -> usize {
     set.threshold().saturating_sub(set.shares().len())
 }
 
-fn needs(set: &Found) -> String {
+/// What recovery needs beyond the pieces at hand, if anything.
+pub(super) fn lacking(set: &Found) -> String {
     let shares = Some(shares_needed(set))
         .filter(|&count| count > 0)
         .map(|count| counted(count, "more share"));
     let public = set.needs_public().then(|| Piece::Public.to_string());
-    match listed(shares.into_iter().chain(public)) {
+    listed(shares.into_iter().chain(public))
+}
+
+fn needs(set: &Found) -> String {
+    match lacking(set) {
         lacking if lacking.is_empty() => {
             "These suffice for recovery, if they are intact: verify checks that.".into()
         }

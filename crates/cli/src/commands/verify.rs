@@ -1,7 +1,9 @@
-//! `verify`: every byte of each file.
+//! `verify`: every byte of each file and, given a quorum, the set as a whole.
 
-use share_set::{Found, Problem, Status};
+use serde_json::Value;
+use share_set::{Audit, Error, Found, Piece, Problem, Status, Verdict};
 
+use super::inspect::{lacking, sets_json};
 use crate::args::{Format, Paths, Verify};
 use crate::input::foreign::Foreign;
 use crate::input::given::Given;
@@ -54,9 +56,11 @@ fn against_signatures(args: &Paths, session: &mut Session) -> Result<()> {
     let mut given = Given::gather(args, session)?;
     let inputs = given.open_to_check(session)?;
     let (sets, total) = (inputs.sets(), given.secret_len(&inputs));
-    let reports = working(session.options, "Verifying", total, |run| {
-        inputs.verify(run)
-    });
+    let Audit {
+        reports,
+        sets: verdicts,
+        ..
+    } = working(session.options, "Verifying", total, |run| inputs.audit(run));
     given.absorb(&reports, session);
     for (input, report) in reports.iter().enumerate() {
         let entry = &mut session.files[given.entry(input)];
@@ -78,7 +82,7 @@ fn against_signatures(args: &Paths, session: &mut Session) -> Result<()> {
         .iter()
         .map(|entry| verdict(entry, has_files))
         .collect();
-    for set in &sets {
+    for (set, verdict) in &verdicts {
         let names = set
             .inputs()
             .iter()
@@ -89,9 +93,14 @@ fn against_signatures(args: &Paths, session: &mut Session) -> Result<()> {
             String::new()
         };
         lines.push(format!("set {}{members}", set.id()));
+        lines.push(format!("  {}", checked(set, verdict)));
     }
     session.list(&lines)?;
-    session.fact("sets", super::inspect::sets_json(&sets));
+    let mut described = sets_json(&sets);
+    for (at, (_, verdict)) in verdicts.iter().enumerate() {
+        describe(verdict, &mut described[at]);
+    }
+    session.fact("sets", described);
     if sets.len() > 1 {
         session.warn(format!(
             "these files belong to {} different sets, which do not mix",
@@ -99,10 +108,77 @@ fn against_signatures(args: &Paths, session: &mut Session) -> Result<()> {
         ));
     }
 
-    all_passed(
-        session,
-        "From enough shares, shamir-mod repair rebuilds what is damaged.",
-    )
+    let failures = verdicts
+        .into_iter()
+        .filter_map(|(_, verdict)| match verdict {
+            Verdict::Fails(error) => Some(error),
+            _ => None,
+        });
+    let is_forgery = |error: &Error| matches!(error, Error::Contradiction { .. });
+    let repair = "From enough shares, shamir-mod repair rebuilds what is damaged.";
+    match failures.min_by_key(|error| !is_forgery(error)) {
+        Some(error) if is_forgery(&error) => Err(given
+            .explain(error, session)
+            .hint("No repair mends that. If you still have the secret, split it again.")),
+        Some(error) => {
+            all_passed(session, &format!("The set does not open: {error}."))?;
+            Err(given.explain(error, session))
+        }
+        None => all_passed(session, repair),
+    }
+}
+
+/// What was checked of a set as a whole, and what was not.
+fn checked(set: &Found, verdict: &Verdict) -> String {
+    let shares = |numbers: &[usize]| match numbers {
+        [only] => format!("share {only}"),
+        _ => format!("shares {}", listed(numbers)),
+    };
+    match verdict {
+        Verdict::Opens {
+            secret_len,
+            agreeing,
+            ..
+        } => {
+            let spares = match agreeing.len() {
+                count if count < set.shares().len() => "What is intact of its shares agrees".into(),
+                count if count == set.threshold() => "No share was spare to compare".into(),
+                _ if !set.has_public() && set.info().is_some_and(|info| info.has_public_file()) => {
+                    "Without the public file no share was spare to compare".into()
+                }
+                _ => format!("Every quorum of {} gives the same", shares(agreeing)),
+            };
+            let absent = Vec::from_iter(set.missing().into_iter().filter_map(Piece::share));
+            let unseen = match absent[..] {
+                [] => String::new(),
+                _ => format!(" Not checked: {}.", shares(&absent)),
+            };
+            let len = counted(secret_len, "byte");
+            format!("It opens, to a secret of {len} that was written nowhere. {spares}.{unseen}")
+        }
+        Verdict::Fails(error) => format!("It fails as a whole: {error}."),
+        _ => format!(
+            "Not checked: whether it opens, which takes {}.",
+            lacking(set)
+        ),
+    }
+}
+
+/// Adds the same to the JSON object of a set.
+fn describe(verdict: &Verdict, set: &mut Value) {
+    let (opens, bytes, agreeing, error) = match verdict {
+        Verdict::Opens {
+            secret_len,
+            agreeing,
+            ..
+        } => (Some(true), Some(*secret_len), &agreeing[..], None),
+        Verdict::Fails(error) => (Some(false), None, &[][..], Some(error.to_string())),
+        _ => (None, None, &[][..], None),
+    };
+    set["opens"] = opens.into();
+    set["bytes"] = bytes.into();
+    set["shares_agreeing"] = agreeing.into();
+    set["error"] = error.into();
 }
 
 /// Fails if any file has, with the `remedy` for damage.

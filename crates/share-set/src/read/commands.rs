@@ -2,16 +2,13 @@
 
 use std::io::Write;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::AtomicU64;
 
 use crate::error::{Error, Result};
-use crate::format::info::SetInfo;
 use crate::format::names::Piece;
 use crate::io::run::Run;
 use crate::io::stack::try_scrubbed;
-use crate::io::workers::{Halt, drive};
-use crate::read::chunks::{Chunk, Chunks};
-use crate::read::group::Group;
+use crate::read::audit::{Audit, audit};
 use crate::read::inputs::Inputs;
 use crate::read::recovery::{Target, recover};
 use crate::read::report::{Outcome, Report};
@@ -22,19 +19,27 @@ use crate::write::pipe;
 use crate::write::split::Dealt;
 
 impl Inputs<'_> {
-    /// Checks every byte of each input, and reports on each.
+    /// Checks every byte of each input, and reports on each: the reports of [`Self::audit`].
+    pub fn verify(self, run: Run<'_>) -> Vec<Report> {
+        self.audit(run).reports
+    }
+
+    /// Checks all that the inputs allow, in one pass, and says what that was.
     ///
-    /// A file needs no other file, and the inputs may be of any number of sets. A share line is
-    /// checked against its commitment if its public file is among them.
-    pub fn verify(mut self, run: Run<'_>) -> Vec<Report> {
+    /// Each file is checked to its end against its signatures, which takes no other file. A share
+    /// line is checked against its commitment if its public file is there. The inputs may be of any
+    /// number of sets, and each set of which they hold a quorum is opened as by [`Self::combine`],
+    /// with all its spare files. Its secret passes through wiped memory and goes nowhere.
+    pub fn audit(mut self, run: Run<'_>) -> Audit {
         let done = AtomicU64::new(0);
-        for mut group in self.groups {
-            group.read_keys(&mut self.reports);
-            if let Some(set) = group.info.clone() {
-                verify_set(&set, group, &mut self.reports, &done, run);
-            }
+        let each = self.groups.into_iter();
+        let sets = each
+            .map(|group| audit(group, &mut self.reports, &done, run))
+            .collect();
+        Audit {
+            reports: self.reports,
+            sets,
         }
-        self.reports
     }
 
     /// Writes the secret, and returns its length.
@@ -130,36 +135,6 @@ impl Inputs<'_> {
             reports: self.reports,
         }
     }
-}
-
-fn verify_set(
-    set: &SetInfo,
-    group: Group<'_>,
-    reports: &mut [Report],
-    done: &AtomicU64,
-    run: Run<'_>,
-) {
-    let chunks = Chunks::new(set, group.files, reports);
-    let gate = chunks.gates();
-    let result = drive(
-        gate + 1,
-        run.workers_holding(set.footprint(chunks.records()), set.holders()),
-        Chunk::default,
-        |chunk, ticket| {
-            chunks.read(ticket, chunk)?;
-            ticket.wait(gate)?;
-            chunks.account(chunk);
-            let seed = if ticket.chunk == 0 { set.seed_len() } else { 0 };
-            let length = chunk.length().unwrap_or(0).saturating_sub(seed) as u64;
-            run.report(done.fetch_add(length, Ordering::Relaxed) + length);
-            if chunk.is_absent() || chunk.is_last(set) {
-                return Err(Halt::Last);
-            }
-            ticket.pass(gate);
-            Ok(())
-        },
-    );
-    chunks.finish(result.is_ok());
 }
 
 #[cfg(test)]

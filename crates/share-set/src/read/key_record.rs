@@ -87,26 +87,9 @@ impl Group<'_> {
 
     /// Why they do not.
     pub(crate) fn key_error(&self, set: &SetInfo, reports: &[Report]) -> Error {
-        let inputs_with = |problem: &Problem| -> Vec<_> {
-            let has = |&input: &usize| reports[input].problems().contains(problem);
-            let mut inputs: Vec<_> = self
-                .files
-                .iter()
-                .map(|file| file.input)
-                .filter(has)
-                .collect();
-            inputs.sort_unstable();
-            inputs
-        };
-        let (forged, inputs) = (
-            inputs_with(&CONTRADICTION),
-            inputs_with(&Problem::KeyRecord),
-        );
-        if !forged.is_empty() {
-            Error::Contradiction {
-                chunk: 0,
-                inputs: forged,
-            }
+        let inputs = self.files_with(&Problem::KeyRecord, reports);
+        if let Some(forgery) = self.forged_keys(reports) {
+            forgery
         } else if set.is_short() {
             Error::PublicDamaged { chunk: 0, inputs }
         } else {
@@ -117,6 +100,19 @@ impl Group<'_> {
                 inputs,
             }
         }
+    }
+
+    /// The error if the signed key records disagree, with each other or with the shares in them.
+    pub(crate) fn forged_keys(&self, reports: &[Report]) -> Option<Error> {
+        let inputs = self.files_with(&CONTRADICTION, reports);
+        (!inputs.is_empty()).then_some(Error::Contradiction { chunk: 0, inputs })
+    }
+
+    fn files_with(&self, problem: &Problem, reports: &[Report]) -> Vec<usize> {
+        let has = |&input: &usize| reports[input].problems().contains(problem);
+        let mut inputs = Vec::from_iter(self.files.iter().map(|file| file.input).filter(has));
+        inputs.sort_unstable();
+        inputs
     }
 
     /// The key and all of its shares, if the set has a key.

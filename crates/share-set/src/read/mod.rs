@@ -1,6 +1,7 @@
 //! Reading a set, whatever it went through: verify, combine, repair and reshare. It may touch every
 //! folder but `foreign`.
 
+pub(crate) mod audit;
 mod chunks;
 mod commands;
 mod decode;
@@ -9,6 +10,7 @@ mod group;
 pub(crate) mod inputs;
 mod key_record;
 pub(crate) mod lines;
+mod opener;
 mod recovery;
 pub(crate) mod report;
 mod salvage;

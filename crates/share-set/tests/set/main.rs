@@ -1,5 +1,6 @@
 //! Whole sets, through the public interface. Every test runs on each code that it applies to.
 
+mod audit;
 mod damage;
 mod fixtures;
 mod hostile;
