@@ -8,6 +8,7 @@ use indicatif::DecimalBytes;
 use share_set::{Error, foreign};
 
 use crate::args::{Format, NewSet, Split};
+use crate::input::steady::Steady;
 use crate::input::{prompt, source};
 use crate::output::name::Name;
 use crate::output::new_set::Request;
@@ -28,13 +29,22 @@ pub(crate) fn split(args: &Split, session: &mut Session) -> Result<()> {
         )));
     };
     let (file, len) = open(path, session)?;
+    let failed = |error| Failure::reading(path, &error);
+    let steady = len.map(|_| file.try_clone().and_then(Steady::new));
+    let mut steady = steady.transpose().map_err(failed)?;
     let mut files = request.create(Name::of_secret(path), session)?;
-    let secret: Box<dyn Read + Send> = match prompt::is_typed(path, &file) {
-        true => Box::new(Cursor::new(prompt::hidden_secret(file)?)),
-        false => Box::new(file),
+    let secret: Box<dyn Read + Send> = match &mut steady {
+        Some(steady) => Box::new(steady),
+        None if prompt::is_typed(path, &file) => {
+            Box::new(Cursor::new(prompt::hidden_secret(file)?))
+        }
+        None => Box::new(file),
     };
+    // Writing can outlast reading by far, and whoever deletes the file afterwards means this one.
+    let unchanged =
+        |steady: Option<Steady>| steady.map_or(Ok(()), |file| file.check().map_err(failed));
     let unread = |error| match error {
-        Error::ReadSecret(error) => Failure::reading(path, &error),
+        Error::ReadSecret(error) => failed(error),
         other => other.into(),
     };
     let (threshold, holders) = (args.new.threshold, args.new.holders);
@@ -46,6 +56,7 @@ pub(crate) fn split(args: &Split, session: &mut Session) -> Result<()> {
                 share_set::split(secret, &request.options, outputs, run)
             });
             let dealt = dealt.map_err(unread)?;
+            unchanged(steady)?;
             let written = files.commit_set(&dealt, session)?;
             mention_spread(&args.new, dealt.secret_len(), session);
             written
@@ -54,7 +65,9 @@ pub(crate) fn split(args: &Split, session: &mut Session) -> Result<()> {
             let secret_len = working(options, "Splitting", len, |run| {
                 foreign::split_gfshare(secret, threshold, outputs, run)
             });
-            files.commit(secret_len.map_err(unread)?, None::<&str>, None, session)?
+            let secret_len = secret_len.map_err(unread)?;
+            unchanged(steady)?;
+            files.commit(secret_len, None::<&str>, None, session)?
         }
         Some(Format::Vault) => {
             let mut counted = secret.take(u64::MAX);

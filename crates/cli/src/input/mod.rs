@@ -8,3 +8,4 @@ pub(crate) mod prompt;
 pub(crate) mod quorum;
 mod relay;
 pub(crate) mod source;
+pub(crate) mod steady;

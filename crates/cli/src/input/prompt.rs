@@ -37,18 +37,14 @@ impl Prompt {
 
     /// Adds a line to `text`, and says whether there was one.
     fn read_line(&mut self, text: &mut Wiped) -> Result<bool> {
-        match self.0.read_line(text).map_err(failed)? {
-            sys::LONGEST_LINE.. => Err(Failure::new("the terminal has cut off a long line")
-                .hint("Give it in a file, or through a pipe.")),
-            len => Ok(len > 0),
-        }
+        Ok(self.0.read_line(text).map_err(failed)? > 0)
     }
 }
 
-/// Whether someone types into `file`. A terminal that is named and shows nothing carries data, as
-/// a serial line does.
+/// Whether someone types into `file`. A terminal that is named, and neither shows nor edits
+/// anything, carries data, as a serial line does.
 pub(crate) fn is_typed(path: &Path, file: &File) -> bool {
-    file.is_terminal() && (is_standard(path) || sys::echoes(file))
+    file.is_terminal() && (is_standard(path) || sys::is_for_typing(file))
 }
 
 /// Reads a secret, up to Ctrl-D.

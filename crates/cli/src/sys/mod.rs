@@ -4,6 +4,7 @@
 //! It knows nothing of shares or messages, and uses no other folder.
 
 pub(crate) mod descriptors;
+mod line;
 pub(crate) mod stat;
 #[cfg(unix)]
 mod unix;
@@ -23,4 +24,4 @@ pub(crate) use system::names::{check_name, expand, is_descriptor};
 pub(crate) use system::process::{
     forbid_core_dumps, is_interrupted, let_interrupts_arrive, on_interrupt, raise_descriptor_limit,
 };
-pub(crate) use system::terminal::{END_KEY, Keyboard, LONGEST_LINE, display, echoes};
+pub(crate) use system::terminal::{END_KEY, Keyboard, display, is_for_typing};

@@ -5,6 +5,7 @@
 #![cfg(unix)]
 
 mod bad_input;
+mod changing;
 mod commands;
 mod foreign;
 mod manual;
@@ -16,3 +17,4 @@ mod spread;
 mod support;
 mod terminal;
 mod text;
+mod verify;

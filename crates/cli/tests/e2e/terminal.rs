@@ -9,7 +9,7 @@ use std::thread;
 use rustix::fs::{Mode, OFlags};
 use rustix::process::{Pid, Signal, kill_process};
 use rustix::pty::{self, OpenptFlags};
-use rustix::termios::{self, LocalModes, Winsize};
+use rustix::termios::{self, LocalModes, SpecialCodeIndex, Winsize};
 
 use crate::short::{forged, mistyped};
 use crate::support::{Dir, HUNG, LARGE, Ran, pattern};
@@ -27,6 +27,19 @@ struct Terminal {
 
 impl Terminal {
     fn start(dir: &Dir, arguments: &str) -> Self {
+        Self::run(dir, &format!("exec shamir-mod {arguments}"))
+    }
+
+    /// Starts the command only once `keys` have been typed, and the terminal has shown `echo`.
+    fn after(dir: &Dir, keys: &str, echo: &str, arguments: &str) -> Self {
+        dir.sh("rm -f go; mkfifo go").ok();
+        let mut this = Self::run(dir, &format!("cat go; exec shamir-mod {arguments}"));
+        this.types(keys).expect(echo);
+        dir.write("go", "");
+        this
+    }
+
+    fn run(dir: &Dir, script: &str) -> Self {
         let master = pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
         rustix::io::fcntl_setfd(&master, rustix::io::FdFlags::CLOEXEC).unwrap();
         pty::grantpt(&master)
@@ -47,7 +60,7 @@ impl Terminal {
         .unwrap();
 
         let end = || device.try_clone().unwrap();
-        let mut script = dir.script(&format!("exec shamir-mod {arguments}"));
+        let mut script = dir.script(script);
         let child = script
             .env("TERM", "xterm")
             .stdin(end())
@@ -90,15 +103,16 @@ impl Terminal {
         self
     }
 
-    /// Waits for the end, checks that the echo is on, and gives the exit code.
+    /// Waits for the end, checks that echo and editing are on, and gives the exit code.
     fn finish(self) -> Option<i32> {
         let status = Ran::wait(self.child, &self.screen).status;
+        let modes = termios::tcgetattr(&self.device).unwrap();
         assert!(
-            termios::tcgetattr(&self.device)
-                .unwrap()
+            modes
                 .local_modes
-                .contains(LocalModes::ECHO)
+                .contains(LocalModes::ECHO | LocalModes::ICANON)
         );
+        assert_eq!(modes.special_codes[SpecialCodeIndex::VEOF], 4);
         status.code()
     }
 }
@@ -218,4 +232,72 @@ fn a_terminal_does_not_echo_under_another_name() {
         .expect("correct horse");
     assert!(!terminal.screen.contains(&line[60..70]));
     assert_eq!(terminal.finish(), Some(0));
+}
+
+/// Waits for a split into `s` to end well, and gives its secret.
+fn split_secret(dir: &Dir, mut terminal: Terminal) -> String {
+    terminal.expect("fingerprint");
+    assert_eq!(terminal.finish(), Some(0));
+    String::from_utf8(dir.sh("shamir-mod combine s; rm -r s").ok().stdout).unwrap()
+}
+
+const SPLIT: &str = "split - -t 2 -n 2 -o s";
+
+#[test]
+fn a_pasted_line_of_any_length_is_kept() {
+    let dir = Dir::with_secret(0);
+    for len in [1023, 4095, 4096, 5120, 100_000] {
+        for (end, keys) in [("", "\x04\x04"), ("\n", "\x04")] {
+            let line = "0123456789".repeat(10_000)[..len].to_owned() + end;
+            let mut terminal = Terminal::start(&dir, SPLIT);
+            terminal.expect("Ctrl-D").types(&line).types(keys);
+            assert!(split_secret(&dir, terminal) == line, "{len}");
+        }
+    }
+}
+
+#[test]
+fn the_terminals_own_keys_edit_the_line() {
+    let dir = Dir::with_secret(0);
+    let mut terminal = Terminal::run(&dir, &format!("stty erase '#'; exec shamir-mod {SPLIT}"));
+    terminal
+        .expect("Ctrl-D")
+        .types("wrong\x15coé#rrect mule\x17horse\r##\x16#\n\x04");
+    assert_eq!(split_secret(&dir, terminal), "correct horse\n#\n");
+}
+
+#[test]
+fn what_is_typed_before_the_prompt_is_kept_or_refused() {
+    let dir = Dir::with_secret(0);
+    let terminal = Terminal::after(&dir, "one\ntwo\x04\x04!", "!", SPLIT);
+    assert_eq!(split_secret(&dir, terminal), "one\ntwo");
+    let mut terminal = Terminal::after(&dir, "one\ntw!", "!", SPLIT);
+    terminal.expect("Ctrl-D").types("\x7fo\n\x04");
+    assert_eq!(split_secret(&dir, terminal), "one\ntwo\n");
+
+    // Other systems do not show what they drop.
+    for end in ["!", "!\n"].iter().filter(|_| cfg!(target_os = "linux")) {
+        let mut terminal = Terminal::after(&dir, &("x".repeat(4200) + end), "!", SPLIT);
+        terminal.expect("cut off a long line");
+        assert_eq!(terminal.finish(), Some(1));
+        assert_eq!(dir.list("."), ["go", "key"]);
+    }
+}
+
+#[test]
+fn shares_are_found_in_a_long_line() {
+    let dir = Dir::with_set(100, "-t 1 -n 1 --short");
+    let line = " ".repeat(5000) + &dir.text("s/key.1.share");
+    for (arguments, keys) in [
+        ("combine s/key.public -o out", ""),
+        ("verify s/key.public -", "\x04"),
+    ] {
+        let mut terminal = Terminal::start(&dir, arguments);
+        terminal
+            .expect("Ctrl-D")
+            .types(&line)
+            .types(keys)
+            .expect("100 bytes");
+        assert_eq!(terminal.finish(), Some(0));
+    }
 }

@@ -5,6 +5,7 @@ use std::io;
 use std::os::fd::AsFd;
 use std::os::unix::fs::{DirBuilderExt, FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::Path;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use rustix::fs::{Mode, OFlags};
 use rustix::io::Errno;
@@ -55,6 +56,15 @@ pub(crate) fn stdin() -> io::Result<File> {
 /// Standard output without the standard library's buffer.
 pub(crate) fn stdout() -> io::Result<File> {
     io::stdout().as_fd().try_clone_to_owned().map(File::from)
+}
+
+/// When a file's bytes, names or permissions were last changed.
+pub(crate) fn changed(metadata: &Metadata) -> Option<SystemTime> {
+    let (seconds, nanos) = (
+        metadata.ctime().try_into(),
+        metadata.ctime_nsec().try_into(),
+    );
+    UNIX_EPOCH.checked_add(Duration::new(seconds.ok()?, nanos.ok()?))
 }
 
 pub(crate) fn create_private_directory(path: &Path) -> io::Result<()> {

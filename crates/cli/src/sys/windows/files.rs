@@ -7,6 +7,7 @@ use std::os::windows::fs::OpenOptionsExt;
 use std::os::windows::io::AsHandle;
 use std::path::{Path, Prefix};
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::SystemTime;
 
 use winapi_util::file::{information, typ};
 
@@ -96,6 +97,11 @@ pub(crate) fn stdout() -> io::Result<File> {
         .as_handle()
         .try_clone_to_owned()
         .map(File::from)
+}
+
+/// When a file was last written.
+pub(crate) fn changed(metadata: &fs::Metadata) -> Option<SystemTime> {
+    metadata.modified().ok()
 }
 
 /// It inherits who may read it from the directory above.

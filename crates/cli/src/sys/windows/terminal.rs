@@ -8,21 +8,32 @@ use std::sync::{Mutex, PoisonError};
 use crossterm_winapi::{Console, ConsoleMode, Handle};
 use wiped::Wiped;
 
+use crate::sys::line::{Editor, Key};
+
 /// What ends the input.
 pub(crate) const END_KEY: &str = "Ctrl-Z";
-/// The length at which the console takes no more of a line.
-pub(crate) const LONGEST_LINE: usize = 4096;
+/// The most UTF-16 units that the standard library reads at once.
+const READ_UNITS: usize = 4096;
 
 const CTRL_Z: u8 = 0x1a;
+/// Enter, Ctrl-Z, Backspace, Ctrl-Backspace and Esc, which do what they do at the console's prompt.
+const KEYS: [(u8, Key); 5] = [
+    (b'\r', Key::Enter(b"\r\n")),
+    (CTRL_Z, Key::End),
+    (0x08, Key::Erase),
+    (0x7f, Key::EraseWord),
+    (0x1b, Key::EraseLine),
+];
 const ENABLE_PROCESSED_INPUT: u32 = 1;
 const ENABLE_LINE_INPUT: u32 = 2;
 const ENABLE_ECHO_INPUT: u32 = 4;
+const ENABLE_VIRTUAL_TERMINAL_INPUT: u32 = 0x200;
 
 /// The console's own mode, for as long as its echo is off.
 static MODE: Mutex<Option<u32>> = Mutex::new(None);
 
-/// Whether a terminal shows what is typed at it. The only terminal is the console.
-pub(crate) fn echoes(_terminal: &File) -> bool {
+/// Whether a terminal is set up for a person. The only terminal is the console.
+pub(crate) fn is_for_typing(_terminal: &File) -> bool {
     true
 }
 
@@ -35,8 +46,8 @@ pub(crate) fn display(terminal: &mut File, text: &[u8]) -> io::Result<()> {
     }
 }
 
-/// The console, which does not show what is typed while this lives.
-pub(crate) struct Keyboard(());
+/// The console, which neither shows nor edits what is typed while this lives.
+pub(crate) struct Keyboard(Editor);
 
 impl Keyboard {
     pub(crate) fn hide(terminal: File) -> io::Result<Self> {
@@ -49,21 +60,15 @@ impl Keyboard {
         let console = ConsoleMode::from(Handle::current_in_handle()?);
         let mode = console.mode()?;
         *MODE.lock().unwrap_or_else(PoisonError::into_inner) = Some(mode);
-        let this = Self(());
-        console.set_mode(mode & !ENABLE_ECHO_INPUT | ENABLE_LINE_INPUT | ENABLE_PROCESSED_INPUT)?;
+        let this = Self(Editor::new(KEYS.into(), Wiped::default()));
+        let off = ENABLE_ECHO_INPUT | ENABLE_LINE_INPUT | ENABLE_VIRTUAL_TERMINAL_INPUT;
+        console.set_mode(mode & !off | ENABLE_PROCESSED_INPUT)?;
         Ok(this)
     }
 
     /// Adds a line to `text`, and gives its length.
     pub(crate) fn read_line(&mut self, text: &mut Wiped) -> io::Result<usize> {
-        // Larger than the standard library's own buffer, which is then left out.
-        let mut line = Wiped::zeroed(4 * LONGEST_LINE);
-        let len = io::stdin().read(&mut line);
-        // The line passed through the stack as UTF-16.
-        zeroize::zeroize_stack::<{ 8 * LONGEST_LINE }>();
-        // Some consoles hand Ctrl-Z over only with the Enter after it.
-        let len = len.map(|len| if line[0] == CTRL_Z { 0 } else { len })?;
-        text.push(&line[..len]);
+        let len = self.0.read_line(text, read_keys)?;
         // Without echo, Enter does not move the cursor either.
         self.show("\r\n");
         Ok(len)
@@ -73,6 +78,20 @@ impl Keyboard {
         let screen = File::options().write(true).open("CONOUT$");
         let _ = screen.and_then(|mut screen| screen.write_all(text.as_bytes()));
     }
+}
+
+fn read_keys(typed: &mut Wiped) -> io::Result<()> {
+    // Larger than the standard library's own buffer, which is then left out.
+    let mut keys = Wiped::zeroed(4 * READ_UNITS);
+    let len = io::stdin().read(&mut keys);
+    // The keys passed through the stack as UTF-16.
+    zeroize::zeroize_stack::<{ 8 * READ_UNITS }>();
+    match len? {
+        // The standard library takes Ctrl-Z away from the end of what it reads.
+        0 => typed.push(&[CTRL_Z]),
+        len => typed.push(&keys[..len]),
+    }
+    Ok(())
 }
 
 impl Drop for Keyboard {
