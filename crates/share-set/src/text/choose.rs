@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use wiped::Wiped;
 
-use crate::text::armor::is_digit;
+use crate::text::keys::{self, has_key};
 use crate::text::layout::Layout;
 use crate::text::saved::Reading;
 
@@ -14,8 +14,6 @@ const COMPARED_LEN: usize = 1 << 20;
 const PROBE_LEN: usize = 16 << 10;
 /// The digits with which every block starts.
 const MAGIC: &[u8] = b"iVNITQAa/w";
-/// No key is shorter, and no word of a note as long.
-const KEY_LEN: usize = 24;
 
 /// The stretches of a text that a checksum or a signature vouches for, by where they start.
 pub(crate) type Sound = Vec<Range<usize>>;
@@ -38,13 +36,15 @@ impl Chosen {
             let literal = Reading::default().apply(start(bytes, COMPARED_LEN));
             let shown = start(&text, COMPARED_LEN);
             let may_hold = |text: &[u8]| has_mark(text) || has_key(text);
-            let is_hidden = match (judge(&literal).len(), judge(shown).len()) {
-                (0, 0) => !reading.rtf && !may_hold(shown) && may_hold(&literal),
-                (in_literal, in_shown) => in_literal > in_shown,
+            let better = match (judge(&literal).len(), judge(shown).len()) {
+                (0, 0) => richer_in_keys(reading, shown, bytes).or_else(|| {
+                    (!reading.rtf && !may_hold(shown) && may_hold(&literal)).then(Reading::default)
+                }),
+                (in_literal, in_shown) => (in_literal > in_shown).then(Reading::default),
             };
-            if is_hidden {
+            if let Some(better) = better {
                 drop(text);
-                (reading, text) = (Reading::default(), Reading::default().apply(bytes));
+                (reading, text) = (better, better.apply(bytes));
             }
         }
         let mut chosen = Self {
@@ -81,6 +81,19 @@ impl Chosen {
             }
         }
     }
+}
+
+/// The reading that takes less off `bytes` and gives more keys than are `shown`, if there is one.
+fn richer_in_keys(reading: Reading, shown: &[u8], bytes: &[u8]) -> Option<Reading> {
+    let len = keys::commonest_len(shown);
+    let mut best = (keys::count(shown, len), None);
+    for rival in reading.milder() {
+        let count = keys::count(&rival.apply(start(bytes, COMPARED_LEN)), len);
+        if count > best.0 {
+            best = (count, Some(rival));
+        }
+    }
+    best.1
 }
 
 /// A text, and which of its lines hold something sound.
@@ -148,10 +161,4 @@ fn has_mark(text: &[u8]) -> bool {
         seen = seen << 8 | u32::from(c | 0x20);
         (marks.iter()).fold(found, |found, &mark| found | (mark == seen))
     })
-}
-
-/// Whether `text` has a word that could be a key in hex or base64.
-fn has_key(text: &[u8]) -> bool {
-    let mut words = text.split(|c| !is_digit(c));
-    words.any(|word| word.len() >= KEY_LEN)
 }

@@ -3,6 +3,7 @@
 pub(crate) mod armor;
 pub(crate) mod choose;
 pub(crate) mod decode;
+mod keys;
 pub(crate) mod layout;
 pub(crate) mod line;
 pub(crate) mod saved;

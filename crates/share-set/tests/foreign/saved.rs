@@ -1,5 +1,6 @@
 //! Vault keys as programs save them, and as scanners type them.
 
+use base64ct::{Base64, Encoding};
 use share_set::foreign::{Format, VaultReader};
 
 use crate::support::{keys_of, noise, unseal_with};
@@ -56,6 +57,40 @@ fn saved_keys_give_what_clean_ones_do() {
                 (Ok((secret.clone(), false)), vec![]),
                 "{saved}"
             );
+        }
+    }
+}
+
+#[test]
+fn no_key_is_lost_to_what_only_looks_like_markup() {
+    let mail = "Content-Transfer-Encoding: quoted-printable\n\n";
+    for seed in 0..60 {
+        let secret = noise(seed, [16, 31, 32][usize::from(seed % 3)]);
+        let keys = keys_of(&secret);
+        let [a, b, c] = [&keys[0], &keys[1], &keys[2]];
+        let hex = |key| -> String {
+            let digits = |byte: u8| format!("{byte:02X}");
+            Base64::decode_vec(key)
+                .unwrap()
+                .into_iter()
+                .map(digits)
+                .collect()
+        };
+        let env = format!("A={}\nB={}\nC={}\n", hex(a), hex(b), hex(c));
+        let escaped = a.replace('+', "&#43;");
+        for text in [
+            format!("<p>{escaped}</p><p>{b}</p><input value=\"{c}\">\n"),
+            format!("{a}<br>\n{b}<br>\n<!--\n{c}\n-->\n"),
+            format!("Q&amp;A\n{a}\n{b}\nif n <t ask Bob\n{c}\n"),
+            format!("{mail}{a}\n{b}\n{c}\n"),
+            format!("{mail}Key 1: {a}\nKey 2: {b}\nKey 3: {c}\n"),
+            format!("{env}PORT=20\n"),
+            format!("{}PORT=20\n", env.to_lowercase()),
+            format!("{mail}{env}"),
+            format!("{mail}{}", env.replace('=', "=3D")),
+        ] {
+            let expected = (Ok((secret.clone(), true)), vec![]);
+            assert_eq!(unseal_with(&text, 2), expected, "{text}");
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The text that a page of HTML shows. Its own line ends are kept, as `<pre>` keeps them.
 
 use super::{Machine, Output, after, line_end, number, places, run};
+use crate::io::filter::LAG;
 
 /// Tags that only HTML has, one of which every page of it has.
 const TELLING: &str = "html body div p br wbr span pre td li font code tt textarea";
@@ -52,6 +53,7 @@ pub(super) fn shows(text: &[u8]) -> bool {
 pub(super) struct Html {
     place: Place,
     line: Line,
+    keeps_tags: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -77,9 +79,16 @@ enum Line {
 }
 
 impl Html {
+    pub(super) fn new(keeps_tags: bool) -> Self {
+        Self {
+            keeps_tags,
+            ..Self::default()
+        }
+    }
+
     /// Enters the tag or comment that `text` starts with, and says how much of it that took.
     fn open(&mut self, text: &[u8], output: &mut Output<'_>) -> Option<usize> {
-        let rest = text.strip_prefix(b"<")?;
+        let rest = text.strip_prefix(b"<").filter(|_| !self.keeps_tags)?;
         if rest.starts_with(b"!--") {
             self.place = Place::Hidden("-->");
             return Some(2);
@@ -89,7 +98,7 @@ impl Html {
         }
         let name = match rest {
             [b'!' | b'?', ..] => b"span",
-            _ => name(rest)?,
+            _ => name(rest).filter(|_| is_closed(rest))?,
         };
         let hidden = HIDDEN.iter().find(|(tag, _)| is_among(name, tag));
         self.place = Place::Tag {
@@ -165,6 +174,18 @@ fn name(rest: &[u8]) -> Option<&[u8]> {
         [] => false,
     };
     (ends && name.len() <= MAX_NAME && name.first()?.is_ascii_alphabetic()).then_some(name)
+}
+
+/// Whether the tag whose `<` stands before `rest` ends. Only a value in quotes makes one so long
+/// that its end is out of sight.
+fn is_closed(rest: &[u8]) -> bool {
+    let inside = run(rest, |c| !matches!(c, b'<' | b'>'));
+    let has_value = || (inside.windows(2)).any(|pair| matches!(pair, [b'=', b'"' | b'\'']));
+    match rest.get(inside.len()) {
+        Some(b'>') => true,
+        Some(_) => has_value(),
+        None => rest.len() + 1 == LAG && has_value(),
+    }
 }
 
 fn is_among(name: &[u8], names: &str) -> bool {

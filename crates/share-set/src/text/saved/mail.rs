@@ -99,7 +99,9 @@ fn is_bare(text: &[u8]) -> bool {
     let mut is_shown = false;
     for at in positions(text, b'=') {
         let rest = &text[at + 1..];
-        is_shown |= match (escaped(rest), rest) {
+        // Encoders write capitals, and most other hex is in small letters.
+        let byte = escaped(rest).filter(|_| !rest[..2].iter().any(u8::is_ascii_lowercase));
+        is_shown |= match (byte, rest) {
             (Some(b'=' | b' ' | b'\t' | b'\r' | b'\n'), _) => !rest.get(2).is_some_and(is_digit),
             (Some(0xc2..), [_, _, b'=', next @ ..]) => escaped(next).is_some(),
             // The start of a text may end inside an escape.

@@ -28,6 +28,8 @@ pub(crate) struct Reading {
     mail: Option<Mail>,
     pub(super) rtf: bool,
     html: bool,
+    /// Whether only the characters of HTML are undone, and its tags stay.
+    keeps_tags: bool,
     layout: Option<Layout>,
 }
 
@@ -56,6 +58,18 @@ impl Reading {
         (reading, markup.apply(inner))
     }
 
+    /// The other readings that leave the tags on, or the quoted-printable, or both.
+    pub(super) fn milder(self) -> impl Iterator<Item = Self> {
+        let choices = [(true, false), (false, true), (true, true)].into_iter();
+        choices
+            .filter(move |&(tags, mail)| (self.html || !tags) && (self.mail.is_some() || !mail))
+            .map(move |(keeps_tags, keeps_mail)| Self {
+                mail: self.mail.filter(|_| !keeps_mail),
+                keeps_tags,
+                ..self
+            })
+    }
+
     /// The same, as a US keyboard would have typed it.
     pub(crate) fn typed_on(self, layout: Layout) -> Self {
         let layout = Some(layout);
@@ -72,7 +86,8 @@ impl Reading {
             text = Some(Running(Rtf::default()).apply(text.as_deref().unwrap_or(bytes)));
         }
         if self.html {
-            text = Some(Running(Html::default()).apply(text.as_deref().unwrap_or(bytes)));
+            text =
+                Some(Running(Html::new(self.keeps_tags)).apply(text.as_deref().unwrap_or(bytes)));
         }
         let text = text.as_deref().unwrap_or(bytes);
         Plain::new(text).typed_on(self.layout).apply(text)
@@ -90,7 +105,7 @@ impl Reading {
             stream = Running(Rtf::default()).over(stream, files);
         }
         if self.html {
-            stream = Running(Html::default()).over(stream, files);
+            stream = Running(Html::new(self.keeps_tags)).over(stream, files);
         }
         let plain = Plain::new(stream.peek(LAG)).typed_on(self.layout);
         plain.over(stream, files)

@@ -28,6 +28,7 @@ fn a_body_without_headers_is_told_from_padding() {
     reads("abc=3D\nde=\nf\n", "abc=\ndef\n");
     let padded = format!("{}=\nKEY=3Dab\n", "a".repeat(75));
     reads(&padded, &padded);
+    reads("A=ab\nPORT=20\n", "A=ab\nPORT=20\n");
 }
 
 #[test]
@@ -37,6 +38,13 @@ fn html_gives_what_it_shows() {
         &#43;&#x2F;&shy;&nbsp;&filig;<o:p></o:p></p>\n<div>d<br/>\ne &lt; <a@b.c></div>\
         <tr><td>1</td><td>2</td></tr>";
     reads(page, "abc+/ fi\nd\ne < <a@b.c>\n1 2\n");
+}
+
+#[test]
+fn a_tag_that_is_never_closed_is_text() {
+    reads("Q&amp;A\nif n <t ask\nBob\n", "Q&A\nif n <t ask\nBob\n");
+    reads("<p>a <b c</p>d", "a <b c\nd");
+    reads(&format!("<p style='{}'>a", "b".repeat(2 * LAG)), "a");
 }
 
 #[test]
