@@ -398,8 +398,12 @@ fn only_what_may_have_been_a_share_asks_for_the_threshold() {
         let starting = |magic: &[u8]| [magic, &pattern(300)].concat();
         dir.write("s/key", starting(b"PK\x03\x04"));
         dir.write("s/instructions.pdf", starting(b"%PDF-1.7"));
-        dir.recovers(&format!("{format} s"));
-        for (name, magic) in [("s/key.4.png", b"\x89PNG"), ("s/more.zip", b"PK\x03\x04")] {
+        dir.write("s/snap.gz", starting(b"\x1f\x8b\x08"));
+        dir.write("s/IMG_1.png", starting(b"\x89PNG"));
+        dir.write("s/IMG_2.png", starting(b"\x89PNG"));
+        dir.write("s/Vault UI.url", "[InternetShortcut]\nURL=x\n");
+        dir.recovers(&format!("{format} s")).says("snap.gz");
+        for (name, magic) in [("s/key.4.png", b"\x89PNG"), ("s/key.4.zip", b"PK\x03\x04")] {
             dir.write(name, starting(magic));
             dir.refuses(1, &format!("combine {format} s -o out"))
                 .says(name);
@@ -409,6 +413,15 @@ fn only_what_may_have_been_a_share_asks_for_the_threshold() {
     let dir = Dir::with_set(32, "-t 3 -n 3 --format vault");
     dir.sh("cat s/* > keys.paper").ok();
     dir.recovers("--format vault keys.paper");
+    let keys = dir.text("keys.paper");
+    let keys: Vec<_> = keys.lines().collect();
+    let json = serde_json::json!({"doc_id": 7, "unseal_keys_b64": keys});
+    dir.write("keys.json", json.to_string());
+    dir.recovers("--format vault keys.json");
+    let id = "1BxiMVs0XRA5nFMdKvBdBZjgmUUqptlbs74OgvE2upmz";
+    let json = serde_json::json!({"doc_id": id, "resource_id": format!("document:{id}")});
+    dir.write("s/notes.gdoc", json.to_string());
+    dir.recovers("--format vault s").says("Google Drive");
 }
 
 #[test]

@@ -151,11 +151,11 @@ fn find(fits: impl Fn(Sign) -> bool) -> Option<Unreadable> {
     row.map(|&(kind, _)| kind)
 }
 
-fn holds(text: &[u8], mark: &str) -> bool {
+pub(super) fn holds(text: &[u8], mark: &str) -> bool {
     text.windows(mark.len()).any(|seen| seen == mark.as_bytes())
 }
 
-fn by_magic(bytes: &[u8]) -> Option<Unreadable> {
+pub(super) fn by_magic(bytes: &[u8]) -> Option<Unreadable> {
     find(|sign| match sign {
         Sign::At(at, magic) => bytes.get(at..).is_some_and(|rest| rest.starts_with(magic)),
         _ => false,

@@ -2,7 +2,7 @@
 
 use share_set::foreign::{Fault, ForeignError, Unreadable, part_stem};
 
-use crate::support::b64;
+use crate::support::{b64, read_with};
 use crate::{KEYS, ROOT_KEY, gfcombine, gfsplit, pattern, read, unseal};
 
 #[test]
@@ -37,6 +37,9 @@ fn a_threshold_in_another_tools_words_is_honoured() {
         "threshold: 80%",
         "threshold 0.5",
         "threshold: 1000",
+        "successThreshold: 2",
+        "lockout_threshold = 5",
+        "Threshold: 1",
         "threshold\n1. Ann",
     ] {
         let text = format!("{note}\n\n{}\n", KEYS[0]);
@@ -44,6 +47,23 @@ fn a_threshold_in_another_tools_words_is_honoured() {
     }
     let rekeyed = format!("Threshold 2\n\n{}\n\nwith a key threshold of 3", KEYS[0]);
     assert_eq!(read(&[rekeyed.as_bytes()]).unwrap().threshold, Some(3));
+}
+
+#[test]
+fn a_note_counts_only_beside_a_key_and_yields_to_a_given_threshold() {
+    let apart = read(&[KEYS[0].as_bytes(), b"threshold: 2\n"]).unwrap();
+    assert_eq!(apart.threshold, None);
+    let noted = format!("threshold: 5\nthreshold: 4\n\n{}\n", KEYS[0]);
+    assert_eq!(read_with(&noted, 3).threshold, None);
+    for header in [
+        "RM1:2:5:3:KEY:0a1f\n",
+        "-----BEGIN REMEMORY SHARE-----\nThreshold: 3\n\nKEY\n",
+        "{\"threshold\":3,\"keyFragment\":\"KEY\"}\n",
+    ] {
+        let text = header.replace("KEY", KEYS[0]);
+        assert_eq!(read_with(&text, 2).threshold, Some(3), "{header}");
+        assert_eq!(read_with(&text, 4).threshold, None, "{header}");
+    }
 }
 
 #[test]

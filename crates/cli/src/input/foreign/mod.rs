@@ -43,6 +43,8 @@ struct Gathered {
     secret_len: Option<u64>,
     /// Whether something that was meant as a share could not be used.
     lost: bool,
+    /// Files that are lost shares if they are named like the shares, and otherwise just lie there.
+    strays: Vec<PathBuf>,
     may_be_wrapped: bool,
     paths: BTreeSet<Vec<u8>>,
 }
@@ -67,8 +69,8 @@ impl Gathered {
     }
 
     /// Records a file that holds no share. One of a known kind was meant to, unless it is hidden,
-    /// lies beside what it unpacks to, or is the secret that the shares are named after. A document
-    /// is more likely a note, unless it is numbered as other files are.
+    /// lies beside what it unpacks to, or is the secret that the shares are named after. For the
+    /// kinds that any folder has, its name must say so too.
     fn pass_over(
         &mut self,
         path: &Path,
@@ -78,27 +80,51 @@ impl Gathered {
     ) {
         let is_decrypted =
             path.extension().is_some() && self.paths.contains(bytes(&path.with_extension("")));
-        let number = file_name(path).iter().position(u8::is_ascii_digit);
-        let before_number = |at| &bytes(path)[..bytes(path).len() - file_name(path).len() + at];
-        self.lost |= match kind {
-            None => false,
-            Some(Unreadable::Packed { .. } | Unreadable::Zeros)
-                if self.several_start(&[bytes(path), b"."].concat()) =>
-            {
-                false
+        let is_hidden = file_name(path).starts_with(b".");
+        match kind {
+            None => {}
+            Some(
+                Unreadable::Packed { .. }
+                | Unreadable::Zeros
+                | Unreadable::Picture
+                | Unreadable::Pdf
+                | Unreadable::Document
+                | Unreadable::Placeholder(_),
+            ) => {
+                // iCloud hides its placeholders.
+                let is_shown = !is_hidden || kind == Some(Unreadable::Placeholder("iCloud"));
+                let is_secret = self.several_start(&[bytes(path), b"."].concat());
+                if is_shown && !is_decrypted && !is_secret {
+                    self.strays.push(path.to_owned());
+                }
             }
-            Some(Unreadable::Picture | Unreadable::Pdf | Unreadable::Document) => {
-                !is_decrypted
-                    && number.is_some_and(|at| at > 0 && self.several_start(before_number(at)))
-            }
-            // iCloud hides its placeholders.
-            Some(Unreadable::Placeholder("iCloud")) => true,
-            Some(_) => !is_decrypted && !file_name(path).starts_with(b"."),
-        };
+            Some(_) => self.lost |= !is_decrypted && !is_hidden,
+        }
         let entry = session.add(Entry::new(path, None));
         let problem = kind.map_or(otherwise.into(), |kind| kind.to_string());
         session.files[entry].blame(Status::Foreign, problem);
     }
+
+    /// Whether a stray starts as a file with a share does, up to a number, or has its extension.
+    fn has_lost_stray(&self, session: &Session) -> bool {
+        let names = (self.shares.iter()).map(|(entry, _)| file_name(&session.files[*entry].path));
+        let stems: BTreeSet<_> = names.clone().filter_map(before_number).collect();
+        let ends: BTreeSet<_> = names.filter_map(|name| extensions(name).last()).collect();
+        self.strays.iter().any(|path| {
+            let name = file_name(path);
+            let name = name.strip_prefix(b".").unwrap_or(name);
+            before_number(name).is_some_and(|stem| stems.contains(stem))
+                || extensions(name).any(|end| ends.contains(end))
+        })
+    }
+}
+
+fn before_number(name: &[u8]) -> Option<&[u8]> {
+    Some(&name[..name.iter().position(u8::is_ascii_digit)?])
+}
+
+fn extensions(name: &[u8]) -> impl Iterator<Item = &[u8]> {
+    name.split(|&c| c == b'.').skip(1)
 }
 
 fn bytes(path: &Path) -> &[u8] {
@@ -133,6 +159,7 @@ impl Foreign {
         for (entry, share) in &found.shares {
             session.files[*entry].piece = share.x().map(|x| Piece::Share(x.into()));
         }
+        let lost = found.lost || found.has_lost_stray(session);
         let (entries, shares): (_, Vec<_>) = found.shares.into_iter().unzip();
         let this = Self {
             shares: Shares::new(tool, shares, found.threshold),
@@ -146,9 +173,7 @@ impl Foreign {
         };
         this.absorb(session);
         let ready = match this.shares.ready() {
-            Ok(_) if found.lost && found.threshold.is_none() => {
-                Err(ForeignError::NeedThreshold.into())
-            }
+            Ok(_) if lost && found.threshold.is_none() => Err(ForeignError::NeedThreshold.into()),
             ready => ready,
         };
         ready.map_err(|error| this.explain(error, session))?;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::io::{self, Read};
 use std::path::Path;
 
-use share_set::foreign::{Unreadable, VaultReader, recognize, recognize_file};
+use share_set::foreign::{Unreadable, VaultReader, recognize_file};
 use share_set::{has_magic, looks_like_text};
 use wiped::Wiped;
 
@@ -121,10 +121,7 @@ fn text_of(path: &Path, reader: impl Read) -> io::Result<(Wiped, Option<Unreadab
         head.truncate(len);
         reader = Box::new(io::empty());
     }
-    // What looks like a key in a placeholder is the name or the hash of a file.
-    let is_placeholder =
-        matches!(recognize(&head), Some(Unreadable::Placeholder(_))) && head.len() < HEAD_LEN;
-    match looks_like_text(&head) && !has_magic(&head) && !is_placeholder {
+    match looks_like_text(&head) && !has_magic(&head) {
         true => Ok((read_text(head, &mut reader)?, kind)),
         false => Ok((Wiped::default(), kind)),
     }

@@ -22,7 +22,7 @@ use crate::io::run::Run;
 use crate::text::decode::TextError;
 
 /// The length of Vault's own keys.
-const USUAL_LEN: usize = WHOLE_LEN + 1;
+pub(super) const USUAL_LEN: usize = WHOLE_LEN + 1;
 /// How many of the lengths that are proposed are tried, of each kind.
 const TRIED: usize = 4;
 

@@ -62,7 +62,7 @@ impl Names {
         let stated = values(text, self.threshold).filter_map(|at| leading_number(&text[at..]));
         stated
             .filter(|_| found)
-            .for_each(|threshold| listing.state(threshold));
+            .for_each(|threshold| listing.thresholds.add(threshold));
         Ok(found)
     }
 }

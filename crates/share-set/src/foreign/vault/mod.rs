@@ -20,16 +20,17 @@ mod stated;
 mod unwrap;
 mod wrapping;
 
-use std::collections::BTreeSet;
 use std::fmt;
 
-use super::unreadable::recognize;
+use super::unreadable::{Unreadable, by_magic, recognize};
 use super::{ForeignError, Share};
 use crate::error::Result;
 use crate::io::stack::scrubbed;
 use crate::text::decode::{MAX_TEXT_LEN, TextError, decode};
 pub(super) use candidate::UNMISTAKABLE_HEX;
-use candidate::{Paragraph, Rank};
+use candidate::{Caption, Paragraph, Rank};
+use decide::USUAL_LEN;
+use stated::Thresholds;
 
 /// The most candidates, and the most bytes of them, that are held at once.
 const MAX_CANDIDATES: usize = 4096;
@@ -44,10 +45,11 @@ const MAX_DEPTH: usize = 4;
 #[derive(Default)]
 struct Listing {
     blocks: Vec<Paragraph>,
-    /// Two of the thresholds that are stated, which is enough to refuse.
-    thresholds: BTreeSet<usize>,
-    /// The same, of those in other words than Vault's. They count if Vault states none.
-    noted: BTreeSet<usize>,
+    /// The thresholds in Vault's words, in the headers of other tools, and in mere notes. Each
+    /// kind goes before the next.
+    thresholds: Thresholds,
+    headed: Thresholds,
+    noted: Thresholds,
     has_unseal_keys: bool,
     has_recovery_keys: bool,
     candidates: usize,
@@ -56,12 +58,16 @@ struct Listing {
 
 impl Listing {
     fn of(decoded: &[u8], depth: usize) -> Result<Self, TextError> {
-        let text = unwrap::plain(decoded)?;
+        let mut text = unwrap::plain(decoded)?;
+        unwrap::blank_drive_ids(&mut text);
         let mut listing = Self::default();
         stated::read(&text, &mut listing);
         lists::read(&text, depth, &mut listing)?;
         if listing.blocks.is_empty() {
             prose::read(&text, depth, &mut listing)?;
+        }
+        if !listing.has_keys() {
+            (listing.headed, listing.noted) = Default::default();
         }
         Ok(listing)
     }
@@ -69,8 +75,14 @@ impl Listing {
     /// Adds what the text with this number holds, unless that is known to be something else.
     fn read(&mut self, text: usize, bytes: &[u8], decoded: &[u8]) -> Result<(), TextError> {
         let listing = Self::of(decoded, 0)?;
-        let is_readable = |block: &Paragraph| {
-            block.whole.rank >= Rank::Random && block.whole.unreadable.is_none()
+        // A placeholder has the name or the hash of a file, so a key there must be unmistakable.
+        let is_placeholder = matches!(by_magic(bytes), Some(Unreadable::Placeholder(_)));
+        let is_readable = |Paragraph { whole, parts, .. }: &Paragraph| {
+            let mut all = parts.iter().chain([whole]);
+            whole.rank >= Rank::Random
+                && whole.unreadable.is_none()
+                && (!is_placeholder
+                    || all.any(|key| key.label == Caption::Key || key.of_len(USUAL_LEN).is_some()))
         };
         if listing.blocks.iter().any(is_readable) || recognize(bytes).is_none() {
             self.absorb(listing, |place| place.text = text)?;
@@ -78,20 +90,21 @@ impl Listing {
         Ok(())
     }
 
-    /// The threshold that the texts state, if they are of one set.
-    fn stated(&self) -> Result<Option<usize>, ForeignError> {
+    /// The threshold that the texts state, if they are of one set. One that is `given` goes before
+    /// a note, and before a header that asks for fewer keys.
+    fn stated(&self, given: Option<usize>) -> Result<Option<usize>, ForeignError> {
         if self.has_unseal_keys && self.has_recovery_keys {
             return Err(ForeignError::Mixed(
                 "there are unseal keys and recovery keys",
             ));
         }
-        let thresholds = match self.thresholds.is_empty() {
-            true => &self.noted,
-            false => &self.thresholds,
-        };
-        match thresholds.len() {
-            0 | 1 => Ok(thresholds.first().copied()),
-            _ => Err(ForeignError::Mixed("two thresholds are stated")),
+        if !self.thresholds.is_empty() {
+            return self.thresholds.only();
+        }
+        match (self.headed.only()?, given) {
+            (None, None) => self.noted.only(),
+            (None, _) => Ok(given.filter(|_| self.noted.only() == Ok(given))),
+            (headed, _) => Ok(headed.filter(|_| headed >= given)),
         }
     }
 
@@ -122,14 +135,9 @@ impl Listing {
         other: Self,
         place: impl Fn(&mut candidate::Whereabouts),
     ) -> Result<(), TextError> {
-        other
-            .thresholds
-            .into_iter()
-            .for_each(|threshold| self.state(threshold));
-        other
-            .noted
-            .into_iter()
-            .for_each(|threshold| self.note(threshold));
+        self.thresholds.absorb(other.thresholds);
+        self.headed.absorb(other.headed);
+        self.noted.absorb(other.noted);
         self.has_unseal_keys |= other.has_unseal_keys;
         self.has_recovery_keys |= other.has_recovery_keys;
         other.blocks.into_iter().try_for_each(|mut block| {
@@ -140,18 +148,6 @@ impl Listing {
                 .for_each(|candidate| place(&mut candidate.place));
             self.keep(block)
         })
-    }
-
-    fn state(&mut self, threshold: usize) {
-        if self.thresholds.len() < 2 {
-            self.thresholds.insert(threshold);
-        }
-    }
-
-    fn note(&mut self, threshold: usize) {
-        if self.noted.len() < 2 {
-            self.noted.insert(threshold);
-        }
     }
 
     fn has_keys(&self) -> bool {
@@ -233,14 +229,14 @@ impl VaultReader {
         self.finish_with(None)
     }
 
-    /// Decides what is a key, with a threshold for texts that state none. Spare keys then settle
-    /// what the texts leave in doubt.
+    /// Decides what is a key, with a threshold for texts that state none or only note one.
+    /// Spare keys then settle what the texts leave in doubt.
     ///
     /// # Errors
     ///
     /// As for [`finish`](Self::finish).
     pub fn finish_with(self, threshold: Option<usize>) -> Result<VaultKeys> {
-        let stated = self.all.stated()?;
+        let stated = self.all.stated(threshold)?;
         Ok(scrubbed(|| {
             let retyped = self.kept.confirmed(&self.all, stated, threshold);
             decide::keys(

@@ -1,13 +1,57 @@
 //! Thresholds that a text states outside Vault's own lists.
 
+use std::collections::BTreeSet;
+
 use super::{Listing, leading_number};
-use crate::foreign::MAX_HOLDERS;
+use crate::foreign::unreadable::holds;
+use crate::foreign::{ForeignError, MAX_HOLDERS};
 
 const WORD: &[u8] = b"threshold";
+/// What the word may be joined to. Any other threshold is of something else.
+const PREFIXES: [&str; 7] = [
+    "key", "keys", "secret", "recovery", "share", "shares", "shamir",
+];
+/// What only the headers of rememory and horcrux have.
+const HEADERS: [&str; 3] = ["BEGIN REMEMORY", "IS A HORCRUX", "\"keyFragment\""];
 
 pub(super) fn read(text: &[u8], listing: &mut Listing) {
-    for threshold in labelled(text).chain(compact(text)) {
-        listing.note(threshold);
+    let mut has_header = None;
+    // A threshold of 1 would make any one key pass for the secret.
+    for threshold in labelled(text).filter(|&threshold| threshold > 1) {
+        match has_header.get_or_insert_with(|| HEADERS.iter().any(|mark| holds(text, mark))) {
+            true => listing.headed.add(threshold),
+            false => listing.noted.add(threshold),
+        }
+    }
+    for threshold in compact(text).filter(|&threshold| threshold > 1) {
+        listing.headed.add(threshold);
+    }
+}
+
+/// Two of the thresholds that are stated, which is enough to refuse.
+#[derive(Default)]
+pub(super) struct Thresholds(BTreeSet<usize>);
+
+impl Thresholds {
+    pub(super) fn add(&mut self, threshold: usize) {
+        if self.0.len() < 2 {
+            self.0.insert(threshold);
+        }
+    }
+
+    pub(super) fn absorb(&mut self, other: Self) {
+        (other.0.into_iter()).for_each(|threshold| self.add(threshold));
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(super) fn only(&self) -> Result<Option<usize>, ForeignError> {
+        match self.0.len() {
+            0 | 1 => Ok(self.0.first().copied()),
+            _ => Err(ForeignError::Mixed("two thresholds are stated")),
+        }
     }
 }
 
@@ -22,7 +66,7 @@ pub(super) fn read_sentences(text: &[u8], listing: &mut Listing) {
         if pairs.all(|(seen, wanted)| seen.eq_ignore_ascii_case(wanted.as_bytes())) {
             leading_number(word)
                 .into_iter()
-                .for_each(|threshold| listing.state(threshold));
+                .for_each(|threshold| listing.thresholds.add(threshold));
         }
         before = [before[1], before[2], word];
     }
@@ -34,14 +78,26 @@ fn labelled(text: &[u8]) -> impl Iterator<Item = usize> {
     let words = text.windows(WORD.len()).enumerate();
     let words = words.filter(|(_, seen)| seen.eq_ignore_ascii_case(WORD));
     words.filter_map(|(at, _)| {
-        // Vault prints both of these, and only the one whose list has keys is meant.
-        if text[..at].ends_with(b"unseal_") || text[..at].ends_with(b"recovery_keys_") {
+        // Vault prints this and `unseal_threshold`, and only the one whose list has keys is meant.
+        if text[..at].ends_with(b"recovery_keys_") || !is_of_keys(&text[..at]) {
             return None;
         }
         let rest = after_marks(&text[at + WORD.len()..]);
         let verb = rest.strip_prefix(b"of ").or(rest.strip_prefix(b"is "));
         count(verb.map_or(rest, after_marks))
     })
+}
+
+/// Whether "threshold" after `before` is a word by itself, or is joined to one for keys.
+fn is_of_keys(before: &[u8]) -> bool {
+    let name = match before {
+        [name @ .., b'_' | b'-' | b'.'] => name,
+        name => name,
+    };
+    let ends_in = |prefix: &&str| {
+        name[name.len().saturating_sub(prefix.len())..].eq_ignore_ascii_case(prefix.as_bytes())
+    };
+    !name.last().is_some_and(u8::is_ascii_alphanumeric) || PREFIXES.iter().any(ends_in)
 }
 
 /// The thresholds in rememory's short form, `RM1:index:total:threshold:key:check`.

@@ -1,8 +1,8 @@
 //! Stage 1: taking off what a text is stored in.
 
-use wiped::Wiped;
+use wiped::{Wiped, same};
 
-use super::candidate::Candidate;
+use super::candidate::{Candidate, LONG};
 use crate::foreign::single::WHOLE_LEN;
 use crate::text::decode::{Likeness, TextError, decode};
 
@@ -52,6 +52,28 @@ pub(super) fn plain(text: &[u8]) -> Result<Wiped, TextError> {
         plain.push(b"\n");
     }
     Ok(plain)
+}
+
+/// Blanks the names by which a placeholder of Google Drive knows its file. They read as keys.
+pub(super) fn blank_drive_ids(text: &mut [u8]) {
+    // A placeholder is short.
+    let len = text.len().min(4096);
+    let text = &mut text[..len];
+    for field in [&b"\"doc_id\""[..], b"\"resource_key\""] {
+        let Some(at) = text.windows(field.len()).position(|seen| seen == field) else {
+            continue;
+        };
+        let mut pieces = text[at + field.len()..].split(|&c| c == b'"');
+        let id = match (pieces.next().map(<[u8]>::trim_ascii), pieces.next()) {
+            (Some(b":"), Some(id)) if id.len() >= LONG => Wiped::copy_of(id),
+            _ => continue,
+        };
+        for at in 0..=len - id.len() {
+            if same(&text[at..][..id.len()], &id) {
+                text[at..][..id.len()].fill(b' ');
+            }
+        }
+    }
 }
 
 fn unescaped(mut line: &[u8]) -> Wiped {
