@@ -199,9 +199,13 @@ fn what_is_left_of_a_block_is_reported_beside_a_good_one() {
         assert_eq!(maimed_at(quoted), Some(height + 1));
     }
     let digits = String::from_utf8(wrapped(&base64(&noise(1, 192)), 64)).unwrap();
+    let apart = [good, b"\n", lines[5], lines[6]].concat();
+    assert_eq!(maimed_at(apart), Some(height + 2));
     for other in [
         format!("-----BEGIN PGP SIGNATURE-----\n\n{digits}-----END PGP SIGNATURE-----\n"),
         format!("DKIM-Signature: b=\n\t{}\n", digits.replace('\n', "\n\t")),
+        format!("wifi password:\n{}\n", &digits[..64]),
+        format!("\n{}\n", &digits[..64]),
         format!("The password is {}\n", &digits[..64]),
         "Copy from -----BEGIN SHAMIR-MOD SHARE----- on.\n".into(),
     ] {

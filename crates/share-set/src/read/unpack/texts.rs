@@ -55,8 +55,13 @@ impl Survey {
     /// What stands around the blocks, each thing with its line.
     fn around(self, budget: &mut LineBudget) -> Vec<(usize, Item)> {
         let width = (self.blocks.first()).map(|block| remains::width(&self.text, block));
+        let span = |(first, block): (usize, &Block)| {
+            let inside = self.text[block.whole.clone()].trim_ascii_end();
+            (first, first + count_lines(inside))
+        };
+        let spans: Vec<_> = self.lines().zip(&self.blocks).map(span).collect();
         let notes = self.notes();
-        let maimed = width.and_then(|width| remains::first_line(&notes, width));
+        let maimed = width.and_then(|width| remains::first_line(&notes, width, &spans));
         let mut items = lines(&notes, budget);
         items.extend(maimed.map(|line| (line, Item::Unusable(UnpackError::Maimed { line }))));
         items

@@ -20,14 +20,19 @@ pub(crate) fn width(text: &[u8], block: &Block) -> usize {
 
 /// The first line of `notes`, from 1, that is a boundary of ours or has digits as armor does,
 /// in lines of the usual width or of `width`. The blocks of other programs and the headers of a
-/// mail have such lines too, and do not count.
-pub(crate) fn first_line(notes: &[u8], width: usize) -> Option<usize> {
+/// mail have such lines too, and do not count. Nor does a single one, unless it touches one of the
+/// `blocks`, which are given in order by their first and last lines.
+pub(crate) fn first_line(notes: &[u8], width: usize, blocks: &[(usize, usize)]) -> Option<usize> {
     let is_armor = |word: &[u8]| {
         let is_unwrapped = width.min(word.len()) > 2 * LINE_LEN;
         let has = |case: fn(&u8) -> bool| word.iter().any(case);
         (word.len() == LINE_LEN || word.len() == width || is_unwrapped)
             && has(u8::is_ascii_lowercase)
             && has(u8::is_ascii_uppercase)
+    };
+    let touches = |number: usize| {
+        let next = blocks.partition_point(|&(_, last)| last + 1 < number);
+        (blocks.get(next)).is_some_and(|&(first, _)| first <= number + 1)
     };
     let (mut is_foreign, mut is_header, mut follows) = (false, false, false);
     for (number, line) in (1..).zip(notes.split(|&c| c == b'\n')) {
@@ -46,6 +51,7 @@ pub(crate) fn first_line(notes: &[u8], width: usize) -> Option<usize> {
             (0, _) => {}
             (_, true) => return Some(number - 1),
             (1, false) if words(line).count() > 1 => {}
+            (1, false) if line.len() <= 2 * LINE_LEN && !touches(number) => {}
             _ => return Some(number),
         }
         follows = count > 0;
