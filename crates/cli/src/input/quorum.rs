@@ -13,6 +13,7 @@ use crate::ui::console::working;
 use crate::ui::failure::Result;
 use crate::ui::session::Session;
 
+#[allow(clippy::large_enum_variant, reason = "a command has one")]
 pub(crate) enum Quorum {
     Own(Given, Inputs<'static>, SetInfo),
     Foreign(Foreign),

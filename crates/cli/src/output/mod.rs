@@ -18,7 +18,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::thread::{self, JoinHandle};
 
-use share_set::Error;
+use share_set::{Error, Likeness};
 use wiped::Wiped;
 
 use crate::output::cleanup::leftovers;
@@ -251,8 +251,7 @@ fn opened(path: &Path, kind: Kind, content: Content) -> io::Result<Sink> {
 }
 
 fn is_text(bytes: &[u8]) -> bool {
-    let is_shown = |c: char| !c.is_control() || matches!(c, '\n' | '\r' | '\t');
-    str::from_utf8(bytes).is_ok_and(|text| text.chars().all(is_shown))
+    bytes.is_empty() || Likeness::of_vartime(bytes).shown_as() == Some("utf-8")
 }
 
 fn not_for_a_terminal() -> io::Error {
