@@ -157,7 +157,7 @@ fn one_share_that_names_thousands_of_holders_opens() {
         });
         assert_eq!(
             StoredShare::from_bytes(&share).unwrap().holders(),
-            holders.into()
+            usize::from(holders)
         );
         assert_eq!(stored::recover([share]).unwrap().secret().len(), KEY.len());
     }

@@ -1,5 +1,8 @@
 //! Wiping the stack, and what padding carries from it to the heap.
 
+use std::fmt;
+use std::ops::{Deref, DerefMut};
+
 use zeroize::Zeroize;
 
 /// More than any operation uses, and half of the smallest stack that a C library gives a thread.
@@ -43,4 +46,52 @@ pub(crate) fn try_scrubbed<T, E>(work: impl FnOnce() -> Result<T, E>) -> Result<
 pub(crate) fn wipe<T>(list: &mut Vec<T>) {
     list.clear();
     list.spare_capacity_mut().zeroize();
+}
+
+/// A list that leaves no block unwiped. A variant with no fields is mostly padding, and brings along
+/// whatever a search left on the stack.
+#[derive(Clone)]
+pub(crate) struct Scrubbed<T>(Vec<T>);
+
+impl<T> Scrubbed<T> {
+    pub(crate) fn push(&mut self, item: T) {
+        if self.0.len() == self.0.capacity() {
+            let mut larger = Vec::with_capacity((2 * self.0.len()).max(4));
+            larger.append(&mut self.0);
+            *self = Self(larger);
+        }
+        self.0.push(item);
+    }
+}
+
+impl<T> Default for Scrubbed<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<T: fmt::Debug> fmt::Debug for Scrubbed<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl<T> Deref for Scrubbed<T> {
+    type Target = Vec<T>;
+
+    fn deref(&self) -> &Vec<T> {
+        &self.0
+    }
+}
+
+impl<T> DerefMut for Scrubbed<T> {
+    fn deref_mut(&mut self) -> &mut Vec<T> {
+        &mut self.0
+    }
+}
+
+impl<T> Drop for Scrubbed<T> {
+    fn drop(&mut self) {
+        wipe(&mut self.0);
+    }
 }

@@ -5,6 +5,7 @@ use std::{fmt, io};
 use crate::error::Error;
 use crate::format::crypto::self_check::FaultyCpu;
 use crate::format::names::{Piece, SetId};
+use crate::io::stack::Scrubbed;
 use crate::text::line::error::LineError;
 use crate::text::line::numbered;
 
@@ -218,7 +219,7 @@ pub struct Report {
     pub(crate) set: Option<SetId>,
     pub(crate) copy_of: Option<usize>,
     pub(crate) armored: bool,
-    problems: Vec<Problem>,
+    problems: Scrubbed<Problem>,
 }
 
 impl Report {

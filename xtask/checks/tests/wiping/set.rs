@@ -299,7 +299,7 @@ fn gfshare() {
         files
             .iter()
             .for_each(|file| search.look_for("a share", file));
-        for (blank, recovers) in [(0, true), (1, true), (2, false)] {
+        for (blank, recovers) in [(0, true), (1, true), (2, true), (3, false)] {
             files[..blank].iter_mut().for_each(|file| file.fill(0));
             let mut found = outputs(1).remove(0);
             let result = search.watch("combine", || {
