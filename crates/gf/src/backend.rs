@@ -21,7 +21,7 @@ impl Backend {
         kernel::available().map(Self)
     }
 
-    /// One of `avx512-gfni`, `avx2-gfni`, `avx512`, `avx2`, `neon` and `portable`.
+    /// One of `avx512-gfni`, `avx2-gfni`, `avx512`, `avx2`, `ssse3`, `neon`, `simd128` and `portable`.
     pub fn name(self) -> &'static str {
         self.0.name
     }

@@ -60,6 +60,16 @@ pub enum Error {
         /// The length of one that differs.
         found: usize,
     },
+    /// A transform was asked for points that it does not have.
+    #[error("the point {point} is out of range: it must be from {least} to below {end}")]
+    Point {
+        /// The point.
+        point: usize,
+        /// The first that is allowed.
+        least: usize,
+        /// The one after the last.
+        end: usize,
+    },
     /// Two points of an interpolation have the same x.
     #[error("point {index} has the same x as a later one")]
     RepeatedPoint {

@@ -11,6 +11,7 @@ mod field;
 mod kernel;
 mod matrix;
 mod polynomial;
+mod transform;
 mod vartime;
 
 pub use backend::Backend;
@@ -18,3 +19,4 @@ pub use element::Element;
 pub use error::Error;
 pub use field::Field;
 pub use matrix::Matrix;
+pub use transform::{Cauchy, Extension};

@@ -1,7 +1,13 @@
 use alloc::vec::Vec;
 use core::fmt;
 
-use crate::{Backend, Element, Error, Field, kernel::Product};
+use crate::{
+    Backend, Element, Error, Field,
+    kernel::{Product, multiply_once},
+};
+
+/// About the most entries that are written out for a single use.
+const BAND: usize = 1 << 18;
 
 /// A matrix of public coefficients, expanded once for the slice kernels.
 ///
@@ -62,6 +68,7 @@ impl Matrix {
     /// # Errors
     /// [`Error::Count`] or [`Error::Length`] if the slices do not fit the matrix or each other, and what
     /// [`Field::check_symbols`] finds in an input. Nothing is written then.
+    #[inline]
     pub fn apply(&self, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) -> Result<(), Error> {
         self.run(inputs, outputs, false)
     }
@@ -80,14 +87,80 @@ impl Matrix {
     fn run(&self, inputs: &[&[u8]], outputs: &mut [&mut [u8]], add: bool) -> Result<(), Error> {
         check_count("inputs", self.columns(), inputs.len())?;
         check_count("outputs", self.rows(), outputs.len())?;
-        for input in inputs {
-            self.0.field().check_symbols(input)?;
-        }
-        self.0.run(inputs, outputs, add)
+        let len = check_slices(self.0.field(), inputs, outputs)?;
+        self.0.run((inputs, outputs), len, add);
+        Ok(())
     }
 }
 
-fn check_count(what: &'static str, expected: usize, found: usize) -> Result<(), Error> {
+impl Backend {
+    /// As [`Matrix::apply`], for a matrix that is used once. `entry(i, j)` is the coefficient of input j in
+    /// output i, and may be asked for again. With symbols of one byte, nothing is allocated.
+    ///
+    /// # Errors
+    /// As [`Matrix::apply`].
+    pub fn multiply(
+        self,
+        field: Field,
+        entry: impl Fn(usize, usize) -> Element,
+        inputs: &[&[u8]],
+        outputs: &mut [&mut [u8]],
+    ) -> Result<(), Error> {
+        self.run_once(field, entry, (inputs, outputs), false)
+    }
+
+    fn run_once(
+        self,
+        field: Field,
+        entry: impl Fn(usize, usize) -> Element,
+        (inputs, outputs): (&[&[u8]], &mut [&mut [u8]]),
+        add: bool,
+    ) -> Result<(), Error> {
+        let len = check_slices(field, inputs, outputs)?;
+        if field.symbol_len() == 1 {
+            multiply_once((self.0, field), entry, (inputs, outputs), len, add);
+            return Ok(());
+        }
+        // These maps take too long to make for each block of the slices.
+        let (columns, band) = (
+            inputs.len(),
+            (BAND / inputs.len().max(1)).max(1).next_multiple_of(8),
+        );
+        for (top, outputs) in (0..).step_by(band).zip(outputs.chunks_mut(band)) {
+            let row = |i| (0..columns).map(move |j| (i, j));
+            let entries = (top..top + outputs.len()).flat_map(row);
+            let entries = entries.map(|(i, j)| Element(entry(i, j).0 & field.mask()));
+            Product::new(self.0, field, outputs.len(), columns, entries.collect()).run(
+                (inputs, outputs),
+                len,
+                add,
+            );
+        }
+        Ok(())
+    }
+}
+
+/// The common length of the slices, if the inputs are symbols.
+#[inline]
+pub(crate) fn check_slices(
+    field: Field,
+    inputs: &[&[u8]],
+    outputs: &[&mut [u8]],
+) -> Result<usize, Error> {
+    if field.degree() != 8 {
+        inputs
+            .iter()
+            .try_for_each(|input| field.check_symbols(input))?;
+    }
+    let mut lengths = (inputs.iter().map(|s| s.len())).chain(outputs.iter().map(|s| s.len()));
+    let expected = lengths.next().unwrap_or(0);
+    match lengths.find(|&len| len != expected) {
+        Some(found) => Err(Error::Length { expected, found }),
+        None => Ok(expected),
+    }
+}
+
+pub(crate) fn check_count(what: &'static str, expected: usize, found: usize) -> Result<(), Error> {
     if expected == found {
         Ok(())
     } else {

@@ -260,3 +260,77 @@ fn the_cpus_vector_unit_is_used() {
         assert_eq!(found, [avx2, avx512, avx2 && gfni, avx512 && gfni]);
     }
 }
+
+/// Such rows take a column of products fewer, also where long slices are read a few at a time.
+#[test]
+fn rows_that_sum_to_one_give_the_same_bytes() {
+    for field in [Field::GF256, Field::GF65536] {
+        for (rows, columns) in (1..=9).flat_map(|columns| [1, 2, 5].map(|rows| (rows, columns))) {
+            let entry = |i: usize| field.element(2 + 5 * i as u16).unwrap();
+            let mut entries: Vec<_> = (0..rows * columns).map(entry).collect();
+            for row in entries.chunks_mut(columns) {
+                row[0] = row[1..]
+                    .iter()
+                    .fold(Element::ONE, |sum, &entry| sum + entry);
+            }
+            // The bytes repeat, so the product of one period tells all of it.
+            let period = |j: usize| (0..502).map(|i| ((i + 31 * j) * 97 % 251) as u8).collect();
+            let periods: Vec<Vec<u8>> = (0..columns).map(period).collect();
+            let expected = entries.chunks(columns).map(|row| {
+                let symbols = (0..502).step_by(field.symbol_len()).flat_map(|at| {
+                    let term = |(entry, bytes): (&Element, &Vec<u8>)| {
+                        let symbol = bytes[at..][..field.symbol_len()]
+                            .iter()
+                            .rfold(0, |all, &byte| all << 8 | u16::from(byte));
+                        field
+                            .mul_vartime(*entry, field.element(symbol).unwrap())
+                            .value()
+                    };
+                    let sum = row
+                        .iter()
+                        .zip(&periods)
+                        .map(term)
+                        .fold(0, |sum, term| sum ^ term);
+                    sum.to_le_bytes().into_iter().take(field.symbol_len())
+                });
+                symbols.collect::<Vec<_>>()
+            });
+            let expected: Vec<_> = expected.collect();
+            let long = (rows == 1 && columns >= 6).then_some((4 << 20) / 502 / columns + 1);
+            for len in [6, 502]
+                .into_iter()
+                .chain(long.map(|periods| 502 * periods))
+            {
+                let inputs: Vec<_> = periods
+                    .iter()
+                    .map(|bytes| bytes.repeat(len / 502 + 1))
+                    .collect();
+                let inputs: Vec<_> = inputs.iter().map(|bytes| &bytes[..len]).collect();
+                for (backend, is_kept) in
+                    Backend::available().flat_map(|it| [(it, true), (it, false)])
+                {
+                    let mut bytes = vec![0xA5; rows * len];
+                    let mut outputs: Vec<_> = bytes.chunks_mut(len).collect();
+                    let matrix =
+                        Matrix::with_backend(backend, field, rows, columns, entries.clone());
+                    match is_kept {
+                        true => matrix.unwrap().apply(&inputs, &mut outputs),
+                        false => backend.multiply(
+                            field,
+                            |i, j| entries[i * columns + j],
+                            &inputs,
+                            &mut outputs,
+                        ),
+                    }
+                    .unwrap();
+                    for (output, period) in outputs.iter().zip(&expected) {
+                        assert!(
+                            output.chunks(502).all(|part| period.starts_with(part)),
+                            "{backend:?}, {rows} × {columns}"
+                        );
+                    }
+                }
+            }
+        }
+    }
+}

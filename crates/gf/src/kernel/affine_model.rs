@@ -3,22 +3,22 @@
 use alloc::{vec, vec::Vec};
 
 use super::{
-    Kernel,
+    back_end,
     maps::Format,
-    self_check::{self, Verdict},
-    tile::{self, Mapper, Target},
+    self_check,
+    vector::{Mapper, Vector},
 };
 use crate::{Backend, Element, Field, Matrix};
 
-struct Model;
+back_end!(model, "model", Model, Affine, || true);
+use model::{BUTTERFLIES, KERNEL as MODEL};
 
-impl Target for Model {
-    type Mapper = Self;
-}
+struct Model;
 
 impl Mapper for Model {
     type Vector = u64;
     type Operand = u64;
+    type Map = u64;
     const WORDS: usize = 1;
     const ROWS: usize = 8;
 
@@ -26,9 +26,17 @@ impl Mapper for Model {
         x
     }
 
-    unsafe fn add_mapped(sum: u64, map: *const u64, x: u64) -> u64 {
+    unsafe fn map(words: *const u64) -> u64 {
         // SAFETY: the caller vouches for the map's one word.
-        let matrix = unsafe { *map }.to_le_bytes();
+        unsafe { *words }
+    }
+
+    unsafe fn add_maps(a: u64, b: u64) -> u64 {
+        a ^ b
+    }
+
+    unsafe fn add_mapped(sum: u64, map: u64, x: u64) -> u64 {
+        let matrix = map.to_le_bytes();
         let bit = |byte: u8, i: usize| ((matrix[7 - i] & byte).count_ones() as u8 & 1) << i;
         sum ^ u64::from_le_bytes(
             x.to_le_bytes()
@@ -36,15 +44,6 @@ impl Mapper for Model {
         )
     }
 }
-
-static MODEL: Kernel = Kernel {
-    name: "model",
-    supported: || true,
-    verdict: Verdict::open(),
-    format: Format::Affine,
-    rows: Model::ROWS,
-    run: tile::run::<Model>,
-};
 
 #[test]
 fn one_is_the_instructions_identity_matrix() {
@@ -55,7 +54,7 @@ fn one_is_the_instructions_identity_matrix() {
 
 #[test]
 fn the_model_gives_the_known_answers() {
-    assert!(self_check::passes(&MODEL));
+    assert!(self_check::passes(&MODEL) && self_check::butterflies_pass(&BUTTERFLIES));
 }
 
 #[test]

@@ -4,13 +4,16 @@
 //! bucket of b', and only the buckets are multiplied: the XOR of those whose number has bit i set is the
 //! part of the sum that takes x^i. The addresses depend on the coefficients alone.
 
-use alloc::{vec, vec::Vec};
-use core::array;
+use alloc::vec;
+use core::{array, ops::Range};
 
 use zeroize::Zeroize;
 
-use super::{Kernel, Product};
-use crate::{Element, Error, Field};
+use super::{
+    Kernel,
+    tiling::{Shape, TileMaps},
+};
+use crate::{Element, Field};
 
 /// The bytes of a bucket. All 512 fit the first cache.
 const WIDTH: usize = 32;
@@ -24,28 +27,35 @@ fn add(sum: &mut Bucket, other: &Bucket) {
     *sum = array::from_fn(|i| sum[i] ^ other[i]);
 }
 
-/// The product of `entries`, a row for each output, with the bytes of the slices from `start` on.
+/// The maps of a row that is one tile.
+struct Row<'a>(&'a [u64]);
+
+impl TileMaps for Row<'_> {
+    fn of(&mut self, _: Range<usize>, _: Range<usize>, _: usize) -> &[u64] {
+        self.0
+    }
+}
+
+/// The product of `entries`, a row for each output, with slices of one length.
 pub(super) fn multiply(
     (kernel, field): (&'static Kernel, Field),
     entries: &[Element],
     (inputs, outputs): (&[&[u8]], &mut [&mut [u8]]),
-    start: usize,
     accumulate: bool,
-) -> Result<(), Error> {
-    let bits = field.degree() as usize;
-    let powers = (0..bits).map(|i| Element(1 << i)).collect();
-    let powers = Product::new(kernel, field, 1, bits, powers);
+) {
+    let (bits, mut powers) = (field.degree() as usize, vec![]);
+    (0..bits).for_each(|i| kernel.format.push(field, Element(1 << i), &mut powers));
+    let shape = Shape::plain(kernel, field, 1, bits);
     let mut room = vec![[0; WIDTH]; 512 + inputs.len()];
     let (buckets, parts) = room.split_at_mut(512);
 
     let len = inputs[0].len();
-    let result = (start..len).step_by(WIDTH).try_for_each(|at| {
+    for at in (0..len).step_by(WIDTH) {
         let width = WIDTH.min(len - at);
         for (part, input) in parts.iter_mut().zip(inputs) {
             part[..width].copy_from_slice(&input[at..][..width]);
         }
-        let rows = entries.chunks(inputs.len());
-        rows.zip(&mut *outputs).try_for_each(|(row, output)| {
+        for (row, output) in entries.chunks(inputs.len()).zip(&mut *outputs) {
             buckets.fill([0; WIDTH]);
             for (entry, part) in row.iter().zip(&*parts) {
                 let [low, high] = entry.0.to_le_bytes().map(usize::from);
@@ -53,13 +63,13 @@ pub(super) fn multiply(
                 add(&mut buckets[256 + high], part);
             }
             buckets.chunks_mut(256).for_each(gather_planes);
-            let plane = |i: usize| &buckets[i / 8 * 256 + (1 << (i % 8))][..width];
-            let planes: Vec<_> = (0..bits).map(plane).collect();
-            powers.run(&planes, &mut [&mut output[at..][..width]], accumulate)
-        })
-    });
+            let planes: [_; 16] =
+                array::from_fn(|i| &buckets[i / 8 * 256 + (1 << (i % 8))][..width]);
+            let slices = (&planes[..bits], &mut [&mut output[at..][..width]][..]);
+            shape.run(&mut Row(&powers), slices, width, accumulate);
+        }
+    }
     room.as_flattened_mut().zeroize();
-    result
 }
 
 /// Leaves in bucket 2^i the XOR of all buckets whose number has bit i set.

@@ -10,7 +10,7 @@ pub(super) const BYTES: u64 = u64::MAX / 0xFF;
 /// How a back end wants a byte map, in 64-bit words.
 #[derive(Clone, Copy)]
 #[allow(dead_code, reason = "each target uses some of the formats")]
-pub(super) enum Format {
+pub(crate) enum Format {
     /// The bit matrix of `GF2P8AFFINEQB`: byte 7 − i selects the bits whose parity is bit i.
     Affine,
     /// The images of the 16 low nibbles, then of the 16 high ones, for a shuffle within a register.
@@ -34,35 +34,52 @@ impl Format {
         self.words() * field.symbol_len() * field.symbol_len()
     }
 
-    /// Appends the byte maps of multiplication by `c`. For two-byte symbols they are low to low, low
+    /// Gives `put` the byte maps of multiplication by `c`. For two-byte symbols they are low to low, low
     /// to high, high to low and high to high.
     #[inline]
-    pub(super) fn push(self, field: Field, c: Element, words: &mut Vec<u64>) {
+    pub(super) fn write(self, field: Field, c: Element, mut put: impl FnMut(&[u64])) {
         match self {
-            Self::Affine if field == Field::GF256 => {
-                words.push(GF256_MAPS.0[usize::from(c.0 as u8)])
-            }
-            Self::Nibbles if field == Field::GF256 => {
-                words.extend(GF256_MAPS.1[usize::from(c.0 as u8)])
-            }
-            _ => self.push_computed(field, c, words),
+            Self::Affine if field == Field::GF256 => put(&[GF256_MAPS.0[usize::from(c.0 as u8)]]),
+            Self::Nibbles if field == Field::GF256 => put(&GF256_MAPS.1[usize::from(c.0 as u8)]),
+            _ => self.compute(field, c, &mut put),
         }
     }
 
-    fn push_computed(self, field: Field, c: Element, words: &mut Vec<u64>) {
-        let mut image = c.0;
+    fn compute(self, field: Field, c: Element, put: &mut dyn FnMut(&[u64])) {
+        let mut image = c.0 & field.mask();
         for _ in 0..field.symbol_len() {
             let planes;
             (planes, image) = images(field, image);
             for &images in &planes[..field.symbol_len()] {
                 match self {
-                    Self::Affine => words.push(affine(images)),
-                    Self::Nibbles => words.extend(nibbles(images)),
-                    Self::Bits => {
-                        words.extend(images.to_le_bytes().map(|byte| u64::from(byte) * BYTES))
-                    }
+                    Self::Affine => put(&[affine(images)]),
+                    Self::Nibbles => put(&nibbles(images)),
+                    Self::Bits => put(&images.to_le_bytes().map(|byte| u64::from(byte) * BYTES)),
                 }
             }
+        }
+    }
+
+    #[inline]
+    pub(super) fn push(self, field: Field, c: Element, words: &mut Vec<u64>) {
+        self.write(field, c, |maps| words.extend_from_slice(maps));
+    }
+
+    /// The maps of every digit of so many bits, in each of its places in 16 bits, lowest first.
+    pub(super) fn palette(self, field: Field, bits: usize) -> Vec<u64> {
+        let mut words = Vec::with_capacity(((16 / bits) << bits) * self.coefficient_words(field));
+        for place in (0..16).step_by(bits) {
+            (0..1 << bits).for_each(|digit| self.push(field, Element(digit << place), &mut words));
+        }
+        words
+    }
+
+    /// The maps of all 256 coefficients, if there is a table of them.
+    pub(super) fn of_every_byte(self, field: Field) -> Option<&'static [u64]> {
+        match self {
+            Self::Affine if field == Field::GF256 => Some(&GF256_MAPS.0),
+            Self::Nibbles if field == Field::GF256 => Some(GF256_MAPS.1.as_flattened()),
+            _ => None,
         }
     }
 }

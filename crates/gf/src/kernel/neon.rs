@@ -3,83 +3,33 @@
 use core::arch::aarch64::*;
 
 use super::{
-    Kernel,
-    maps::Format,
-    self_check::Verdict,
-    tile::{self, Mapper, Target, Vector},
+    back_end,
+    shuffle::{Lookup, Shuffle},
+    vector::{Vector, intrinsics},
 };
 
-pub(super) static NEON: Kernel = Kernel {
-    name: "neon",
-    supported: || true,
-    verdict: Verdict::open(),
-    format: Format::Nibbles,
-    rows: Shuffle::ROWS,
-    run: tile::run::<Shuffle>,
-};
+back_end!(tables, "neon", Shuffle<uint8x16_t>, Nibbles, || true);
 
 impl Vector for uint8x16_t {
     const BYTES: usize = 16;
 
-    #[inline(always)]
-    unsafe fn load(from: *const u8) -> Self {
-        // SAFETY: the caller vouches for 16 bytes.
-        unsafe { vld1q_u8(from) }
-    }
-
-    #[inline(always)]
-    unsafe fn store(self, to: *mut u8) {
-        // SAFETY: the caller vouches for 16 bytes.
-        unsafe { vst1q_u8(to, self) }
-    }
-
-    #[inline(always)]
-    unsafe fn zero() -> Self {
-        // SAFETY: the target has NEON.
-        unsafe { vdupq_n_u8(0) }
-    }
-
-    #[inline(always)]
-    unsafe fn xor(self, other: Self) -> Self {
-        // SAFETY: the target has NEON.
-        unsafe { veorq_u8(self, other) }
-    }
-
-    #[inline(always)]
-    unsafe fn transpose([a, b]: [Self; 2]) -> [Self; 2] {
-        // SAFETY: the target has NEON.
-        unsafe { [vtrn1q_u8(a, b), vtrn2q_u8(a, b)] }
+    intrinsics! {
+        fn load(from: *const u8) -> Self { vld1q_u8(from) }
+        fn store(self, to: *mut u8) { vst1q_u8(to, self) }
+        fn zero() -> Self { vdupq_n_u8(0) }
+        fn xor(self, other: Self) -> Self { veorq_u8(self, other) }
+        fn and(self, other: Self) -> Self { vandq_u8(self, other) }
+        fn planes(pair: [Self; 2]) -> [Self; 2] { [vtrn1q_u8(pair[0], pair[1]), vtrn2q_u8(pair[0], pair[1])] }
+        fn symbols(planes: [Self; 2]) -> [Self; 2] { Self::planes(planes) }
     }
 }
 
-struct Shuffle;
+impl Lookup for uint8x16_t {
+    const REGISTERS: usize = 32;
 
-impl Target for Shuffle {
-    type Mapper = Self;
-}
-
-impl Mapper for Shuffle {
-    type Vector = uint8x16_t;
-    type Operand = [uint8x16_t; 2];
-    const WORDS: usize = Format::Nibbles.words();
-    const ROWS: usize = 8;
-
-    #[inline(always)]
-    unsafe fn prepare(x: uint8x16_t) -> Self::Operand {
-        // SAFETY: the target has NEON.
-        unsafe { [vandq_u8(x, vdupq_n_u8(0x0F)), vshrq_n_u8::<4>(x)] }
-    }
-
-    #[inline(always)]
-    unsafe fn add_mapped(
-        sum: uint8x16_t,
-        map: *const u64,
-        [low, high]: Self::Operand,
-    ) -> uint8x16_t {
-        // SAFETY: the target has NEON, and the caller vouches for the map's two 16-byte tables.
-        unsafe {
-            sum.xor(vqtbl1q_u8(vld1q_u8(map.cast()), low))
-                .xor(vqtbl1q_u8(vld1q_u8(map.add(2).cast()), high))
-        }
+    intrinsics! {
+        fn nibbles(self) -> [Self; 2] { [self.and(vdupq_n_u8(0x0F)), vshrq_n_u8::<4>(self)] }
+        fn table(from: *const u64) -> Self { vld1q_u8(from.cast()) }
+        fn lookup(self, nibbles: Self) -> Self { vqtbl1q_u8(self, nibbles) }
     }
 }

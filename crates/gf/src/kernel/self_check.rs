@@ -7,7 +7,7 @@
 use alloc::{vec, vec::Vec};
 use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
-use super::{Kernel, Product, tile::MAX_ROWS};
+use super::{Butterflies, Engine, Format, Kernel, Levels, Places, Product, tile::MAX_ROWS};
 use crate::{Element, Field};
 
 /// The [`digest`] of a kernel that computes rightly, for each number of outputs.
@@ -22,9 +22,12 @@ const KNOWN: [u64; MAX_ROWS] = [
     0xA7B5_4935_B3B1_E96C,
 ];
 
+/// Their [`butterflies_digest`].
+const KNOWN_BUTTERFLIES: u64 = 0xB702_A881_5BA3_086E;
+
 const INPUTS: usize = 3;
 /// The length for each number of outputs: at least two steps of the widest loop. The first has a double
-/// step and a single one, and the first two end in either vector of a short step, at every width.
+/// step and a single one, and the first two end in a step that overlaps, at every width.
 const LENGTHS: [usize; MAX_ROWS] = [462, 574, 256, 256, 256, 256, 256, 256];
 const LONGEST: usize = 576;
 
@@ -36,36 +39,44 @@ impl Verdict {
     const PASSED: u8 = 1;
     const FAILED: u8 = 2;
 
-    #[allow(dead_code, reason = "some targets have only the portable kernel")]
-    pub(super) const fn open() -> Self {
-        Self(AtomicU8::new(Self::OPEN))
+    /// The portable back end, which alone has [`Format::Bits`], is exempt.
+    pub(super) const fn of(format: Format) -> Self {
+        Self(AtomicU8::new(match format {
+            Format::Bits => Self::PASSED,
+            _ => Self::OPEN,
+        }))
     }
 
-    pub(super) const fn exempt() -> Self {
-        Self(AtomicU8::new(Self::PASSED))
+    #[inline]
+    fn get(&self, examine: &dyn Fn() -> bool) -> bool {
+        if self.0.load(Relaxed) == Self::OPEN {
+            (self.0).store(
+                if examine() {
+                    Self::PASSED
+                } else {
+                    Self::FAILED
+                },
+                Relaxed,
+            );
+        }
+        self.0.load(Relaxed) == Self::PASSED
     }
 }
 
 /// Whether the CPU has the kernel's features and computes rightly with them.
 #[inline]
 pub(super) fn passes(kernel: &'static Kernel) -> bool {
-    match kernel.verdict.0.load(Relaxed) {
-        Verdict::OPEN => examine(kernel),
-        verdict => verdict == Verdict::PASSED,
-    }
+    kernel.verdict.get(&|| {
+        (kernel.supported)()
+            && (1..=kernel.rows).all(|rows| digest(kernel, rows) == KNOWN[rows - 1])
+    })
 }
 
-#[cold]
-fn examine(kernel: &'static Kernel) -> bool {
-    let passed = (kernel.supported)()
-        && (1..=kernel.rows).all(|rows| digest(kernel, rows) == Some(KNOWN[rows - 1]));
-    let verdict = if passed {
-        Verdict::PASSED
-    } else {
-        Verdict::FAILED
-    };
-    kernel.verdict.0.store(verdict, Relaxed);
-    passed
+/// The same for the loops of its transform.
+pub(super) fn butterflies_pass(butterflies: &Butterflies) -> bool {
+    let is_right =
+        || passes(butterflies.kernel) && butterflies_digest(butterflies) == KNOWN_BUTTERFLIES;
+    butterflies.verdict.get(&is_right)
 }
 
 /// One to one in each argument, so a single wrong word always changes the digest.
@@ -75,7 +86,7 @@ fn mix(state: u64, word: u64) -> u64 {
 
 /// Runs each form of the loop for this many outputs. An even number is added to, with a column of ones.
 /// The CPU must have the kernel's features.
-fn digest(kernel: &'static Kernel, rows: usize) -> Option<u64> {
+fn digest(kernel: &'static Kernel, rows: usize) -> u64 {
     let (len, add) = (LENGTHS[rows - 1], rows.is_multiple_of(2));
     let mut seed = 0;
     let mut noise = || {
@@ -105,11 +116,94 @@ fn digest(kernel: &'static Kernel, rows: usize) -> Option<u64> {
         let entries = (0..rows * INPUTS).map(entry).collect();
         let product = Product::new(kernel, field, rows, INPUTS, entries);
         let mut targets: Vec<_> = outputs.chunks_exact_mut(len).collect();
-        product.run(&inputs, &mut targets, add).ok()?;
+        product.run((&inputs, &mut targets), len, add);
         let words = outputs.as_chunks().0.iter().copied();
         state = words.map(u64::from_le_bytes).fold(state, mix);
     }
-    Some(state)
+    state
+}
+
+/// Runs each form of each pass, on made-up twiddles. The CPU must have the kernel's features.
+fn butterflies_digest(butterflies: &Butterflies) -> u64 {
+    const LEN: usize = 136;
+    let mut seed = 0;
+    let mut noise = || {
+        seed = mix(seed, 1);
+        seed
+    };
+    let mut bytes = [0; LEN + 8];
+    bytes.as_chunks_mut().0.fill_with(|| noise().to_le_bytes());
+    let inputs: [_; 8] = core::array::from_fn(|i| &bytes[i..][..LEN]);
+    let mut state = 0;
+    for field in [Field::GF256, Field::GF65536] {
+        let factors: [_; 8] =
+            core::array::from_fn(|_| Element((noise() >> 48) as u16 & field.mask()));
+        // Those of the blocks at point 0 are zero, and some loops count on that.
+        let twiddles: [_; 8] = core::array::from_fn(|i| {
+            if i.is_power_of_two() {
+                Element::ZERO
+            } else {
+                factors[i]
+            }
+        });
+        let weighted = [4, 5, 6, 7].map(|row| (Element(row), factors[usize::from(row)]));
+        let mut outputs = [[0; LEN]; 20];
+        let mut targets = outputs.each_mut().map(|output| &mut output[..]);
+        Engine::unchecked(butterflies, field, &twiddles).for_each_strip(16, LEN, &mut |strip| {
+            strip.load(&inputs[..4], Places::From(0));
+            strip.load(&inputs[4..], Places::Weighted(&weighted));
+            for (form, (factor, keep)) in [
+                (Element::ONE, true),
+                (factors[0], true),
+                (factors[1], false),
+                (factors[2], true),
+            ]
+            .into_iter()
+            .enumerate()
+            {
+                let (inverse, two) = (form & 1 == 1, form & 2 == 2);
+                strip.butterflies(Levels {
+                    inverse,
+                    two,
+                    leg: 1,
+                    rows: 8,
+                    from: 0,
+                    to: 0,
+                    point: 0,
+                });
+                strip.add(
+                    form..form + 1,
+                    if keep { 7 - form } else { form },
+                    factor,
+                    keep,
+                );
+            }
+            for (two, targets) in [false, true].into_iter().zip(targets[..16].chunks_mut(8)) {
+                let levels = Levels {
+                    inverse: true,
+                    two,
+                    leg: 1,
+                    rows: 8,
+                    from: 8,
+                    to: 8,
+                    point: 0,
+                };
+                strip.enter(&inputs, levels);
+                strip.add(8..16, 0, Element::ONE, true);
+                strip.leave(
+                    Levels {
+                        inverse: false,
+                        ..levels
+                    },
+                    targets,
+                );
+            }
+            strip.store(&mut targets[16..], Places::Weighted(&weighted));
+        });
+        let words = outputs.as_flattened().as_chunks().0.iter().copied();
+        state = words.map(u64::from_le_bytes).fold(state, mix);
+    }
+    state
 }
 
 #[cfg(test)]
@@ -118,13 +212,13 @@ mod tests {
     use core::sync::atomic::AtomicUsize;
 
     use super::*;
-    use crate::kernel::{KERNELS, PORTABLE, sound, tile::Tile};
+    use crate::kernel::{BUTTERFLIES, KERNELS, PORTABLE, sound, tile::Tile};
 
     /// The portable kernel, with every tile passed through `run`.
     fn kernel(run: unsafe fn(&Tile<'_>)) -> &'static Kernel {
         Box::leak(Box::new(Kernel {
             name: "faulty",
-            verdict: Verdict::open(),
+            verdict: Verdict::of(Format::Nibbles),
             run,
             ..PORTABLE
         }))
@@ -133,8 +227,20 @@ mod tests {
     #[test]
     fn every_kernel_of_this_cpu_gives_the_known_answers() {
         for &kernel in KERNELS.iter().filter(|kernel| (kernel.supported)()) {
-            let digests = core::array::from_fn(|i| digest(kernel, i + 1).unwrap());
+            let digests = core::array::from_fn(|i| digest(kernel, i + 1));
             assert_eq!(digests, KNOWN, "{}", kernel.name);
+        }
+    }
+
+    #[test]
+    fn so_do_their_butterflies() {
+        for butterflies in BUTTERFLIES.iter().filter(|it| (it.kernel.supported)()) {
+            assert_eq!(
+                butterflies_digest(butterflies),
+                KNOWN_BUTTERFLIES,
+                "{}",
+                butterflies.kernel.name
+            );
         }
     }
 
