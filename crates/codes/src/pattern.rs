@@ -10,6 +10,9 @@ use crate::{Code, Error};
 /// A list that is short for most codes. Planning for a small secret is mostly allocation otherwise.
 pub(crate) type List<T> = SmallVec<[T; 8]>;
 
+/// A list with an item for each shard, which is on the stack up to 256 of them.
+pub(crate) type ShardList<T> = SmallVec<[T; 256]>;
+
 /// A checked choice of the columns and parities at hand.
 pub(crate) struct Pattern<'a> {
     pub(crate) present: &'a [usize],

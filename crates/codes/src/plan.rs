@@ -1,11 +1,15 @@
 use alloc::{boxed::Box, vec::Vec};
 
-use crate::{Error, array::Stepwise, rs::Banded};
+use crate::{
+    Error,
+    array::Stepwise,
+    rs::{Banded, Transform},
+};
 
 /// A linear map from columns to columns, made by a [`Code`](crate::Code) and reusable for any bytes.
 ///
 /// Running it takes a time that does not depend on the bytes. Making and running it take time in
-/// proportion to its inputs times the code's checks. Memory does not grow so: past a million or two
+/// proportion to its inputs times the code's checks, or less where an additive FFT serves. Memory does not grow so: past a million or two
 /// coefficients, a plan keeps only their rule and works them out again on each run.
 #[derive(Clone, Debug)]
 pub struct Plan {
@@ -26,6 +30,7 @@ pub(crate) enum Engine {
 pub(crate) enum Product {
     Kept(gf::Matrix),
     Banded(Box<Banded>),
+    Transform(Box<Transform>),
 }
 
 impl Plan {
@@ -61,6 +66,7 @@ impl Plan {
     /// # Errors
     /// If the number of inputs or outputs is not the plan's, if the slices are not all the same whole
     /// number of symbols or stripes, or if a symbol is out of range.
+    #[inline]
     pub fn apply(&self, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) -> Result<(), Error> {
         if inputs.len() != self.inputs {
             return Err(Error::Inputs {
@@ -95,6 +101,7 @@ impl Plan {
                 self.check(inputs, outputs)?;
                 matrix.apply(inputs, outputs)
             }
+            Product::Transform(transform) => Ok(transform.apply(inputs, outputs)?),
         }
     }
 

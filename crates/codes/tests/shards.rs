@@ -1,5 +1,7 @@
 //! `ErasureCoder`, alone and beside `reed-solomon-erasure`.
 
+mod common;
+
 use codes::{Code, ErasureCoder, Error, gf};
 use reed_solomon_erasure::galois_8;
 
@@ -126,4 +128,75 @@ fn bad_counts_and_lengths_are_named_and_change_nothing() {
     assert_eq!(coder.reconstruct(&mut some), Err(uneven(1, 3, 3, 4)));
     let lopsided = coder.encode_into(&[[1]; 3], &mut [[0]]);
     assert_eq!(lopsided, Err(count("data shards", 2, 3)));
+}
+
+/// Losses from a seeded shuffle, of as many shards as there are parities or of fewer.
+fn losses(total: usize, count: usize, mut seed: u64) -> Vec<bool> {
+    let mut lost: Vec<_> = (0..total).map(|j| j < count).collect();
+    for j in (1..total).rev() {
+        seed = seed.wrapping_mul(0x5851_F42D_4C95_7F2D).wrapping_add(1);
+        lost.swap(j, (seed >> 33) as usize % (j + 1));
+    }
+    lost
+}
+
+#[test]
+fn large_shapes_are_codewords_and_survive_random_losses() {
+    let shapes = [
+        (32, 32, 986),
+        (45, 45, 70),
+        (128, 128, 1025),
+        (200, 56, 64),
+        (20, 236, 9),
+        (334, 666, 130),
+        (3000, 90, 66),
+        (32_768, 32_768, 2),
+        (60_001, 5535, 2),
+    ];
+    for (data, parity, len) in shapes {
+        let total = data + parity;
+        let coder = ErasureCoder::new(data, parity).unwrap();
+        let shards = encoded(&coder, len);
+        // A few outputs take a matrix, which shares nothing with the transform but its weights.
+        let (first, some) = (
+            Vec::from_iter(0..data),
+            [data, data + parity / 2, total - 1],
+        );
+        let plan = coder.code().solver(&first, &[], &some).unwrap();
+        assert!(!format!("{plan:?}").contains("Transform"));
+        assert!(
+            common::run(&plan, &shards[..data])
+                .iter()
+                .eq(some.map(|j| &shards[j]))
+        );
+
+        for count in [parity, parity / 2, 3] {
+            let lost = losses(total, count, count as u64);
+            let [mut all, mut only_data] = [(); 2].map(|()| without(&shards, |j| lost[j]));
+            coder.reconstruct(&mut all).unwrap();
+            coder.reconstruct_data(&mut only_data).unwrap();
+            assert!(all == without(&shards, |_| false), "{data}+{parity}");
+            assert!(only_data == without(&shards, |j| j >= data && lost[j]));
+        }
+    }
+}
+
+#[test]
+fn plans_take_the_transform_from_any_points() {
+    let coder = ErasureCoder::new(300, 401).unwrap();
+    let shards = encoded(&coder, 70);
+    let scattered = |first: usize| Vec::from_iter((first..700).step_by(2).rev());
+    for (kind, present, wanted) in [
+        ("FromZero", Vec::from_iter(0..300), Vec::from_iter(310..701)),
+        ("FromOne", Vec::from_iter(1..301), Vec::from_iter(301..701)),
+        ("Anywhere", scattered(0), scattered(1)),
+    ] {
+        let plan = coder.code().solver(&present, &[], &wanted).unwrap();
+        assert!(format!("{plan:?}").contains(kind));
+        let found = common::run(&plan, present.iter().map(|&j| &shards[j]));
+        assert!(
+            found.iter().eq(wanted.iter().map(|&j| &shards[j])),
+            "{kind}"
+        );
+    }
 }

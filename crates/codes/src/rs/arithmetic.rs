@@ -1,66 +1,38 @@
 //! Arithmetic on coefficients, which are public. A code whose plans take many more products than its
 //! field has elements makes tables of logarithms for them.
 
-use alloc::{boxed::Box, vec, vec::Vec};
-use core::{fmt, iter};
+use alloc::boxed::Box;
+use core::fmt;
 
 use gf::{Element, Field};
+
+use super::logarithms::Logarithms;
 
 #[derive(Clone)]
 pub(super) struct Arithmetic {
     pub(super) field: Field,
-    tables: Option<Box<Tables>>,
-}
-
-#[derive(Clone)]
-struct Tables {
-    /// The logarithm of each element but zero.
-    logarithms: Vec<u16>,
-    /// Two periods of the powers of a primitive element.
-    powers: Vec<Element>,
-}
-
-impl Tables {
-    fn new(field: Field) -> Option<Self> {
-        let order = field.size() - 1;
-        let cycle = |base: Element| -> Vec<_> {
-            let next = |&x: &Element| Some(field.mul_vartime(x, base)).filter(|x| x.value() != 1);
-            iter::successors(Some(Element::ONE), next).collect()
-        };
-        // The first, x, is primitive for every default polynomial.
-        let bases = (2..=u16::MAX).map_while(|value| field.element(value).ok());
-        let powers = bases.map(cycle).find(|powers| powers.len() == order)?;
-        let mut logarithms = vec![0; field.size()];
-        for (power, i) in powers.iter().zip(0..=u16::MAX) {
-            logarithms[usize::from(power.value())] = i;
-        }
-        Some(Self {
-            logarithms,
-            powers: powers.repeat(2),
-        })
-    }
-
-    #[inline]
-    fn log(&self, a: Element) -> usize {
-        self.logarithms[usize::from(a.value())].into()
-    }
-
-    fn order(&self) -> usize {
-        self.logarithms.len() - 1
-    }
+    tables: Option<Box<Logarithms>>,
 }
 
 impl Arithmetic {
     /// For about this many products.
     #[inline]
     pub(super) fn new(field: Field, products: usize) -> Self {
-        // `gf` has tables of its own for the default field.
-        let worthwhile = field != Field::GF256 && products >= 2 * field.size();
-        let tables = worthwhile.then(|| Tables::new(field).map(Box::new));
+        // `gf` has tables of its own for the default field, which these only beat at long sums.
+        let least = if field == Field::GF256 { 16 } else { 2 } * field.size();
         Self {
             field,
-            tables: tables.flatten(),
+            tables: (products >= least).then(|| Box::new(Logarithms::new(field))),
         }
+    }
+
+    #[inline]
+    pub(super) fn tables(&self) -> Option<&Logarithms> {
+        self.tables.as_deref()
+    }
+
+    pub(super) fn insist_on_tables(&mut self) {
+        (self.tables).get_or_insert_with(|| Box::new(Logarithms::new(self.field)));
     }
 
     #[inline]
@@ -68,7 +40,7 @@ impl Arithmetic {
         match &self.tables {
             None => self.field.mul_vartime(a, b),
             Some(_) if a.value() == 0 || b.value() == 0 => Element::ZERO,
-            Some(tables) => tables.powers[tables.log(a) + tables.log(b)],
+            Some(tables) => tables.power(tables.log(a) + tables.log(b)),
         }
     }
 
@@ -77,18 +49,19 @@ impl Arithmetic {
     pub(super) fn inverse(&self, a: Element) -> Element {
         match &self.tables {
             None => (self.field.invert_vartime(a)).expect("the locators are distinct"),
-            Some(tables) => tables.powers[tables.order() - tables.log(a)],
+            Some(tables) => tables.power(tables.order() - tables.log(a)),
         }
     }
 
     /// The product of differences of distinct locators.
     #[inline]
     pub(super) fn product(&self, factors: impl Iterator<Item = Element>) -> Element {
-        let Some(tables) = &self.tables else {
-            return factors.fold(Element::ONE, |a, b| self.field.mul_vartime(a, b));
-        };
-        let sum: u64 = factors.map(|factor| tables.log(factor) as u64).sum();
-        tables.powers[(sum % tables.order() as u64) as usize]
+        match &self.tables {
+            None => factors.fold(Element::ONE, |a, b| self.field.mul_vartime(a, b)),
+            Some(tables) => {
+                tables.power(tables.reduce(factors.map(|a| tables.log(a) as u32).sum()))
+            }
+        }
     }
 
     /// a^exponent, for an exponent below 2^16.
@@ -96,9 +69,37 @@ impl Arithmetic {
     pub(super) fn pow(&self, a: Element, exponent: usize) -> Element {
         match &self.tables {
             Some(tables) if a.value() != 0 => {
-                tables.powers[tables.log(a) * exponent % tables.order()]
+                tables.power(tables.log(a) * exponent % tables.order())
             }
             _ => self.field.pow_vartime(a, exponent as u64),
+        }
+    }
+
+    /// As [`Logarithms::weigh`].
+    #[inline]
+    pub(super) fn weigh(
+        &self,
+        sources: &mut [(Element, Element)],
+        targets: &mut [(Element, Element)],
+    ) {
+        if let Some(tables) = &self.tables {
+            return tables.weigh(sources, targets);
+        }
+        let product = |x: Element, sources: &[(Element, Element)]| {
+            self.product(sources.iter().map(|j| x + j.0).filter(|d| d.value() != 0))
+        };
+        for i in 0..sources.len() {
+            sources[i].1 = self.inverse(product(sources[i].0, sources));
+        }
+        (targets.iter_mut()).for_each(|(x, weight)| *weight = product(*x, sources));
+    }
+
+    /// As [`Logarithms::quotient`].
+    #[inline]
+    pub(super) fn quotient(&self, a: (Element, Element), b: (Element, Element)) -> Element {
+        match &self.tables {
+            Some(tables) => tables.quotient(a, b),
+            None => self.mul(self.mul(a.1, b.1), self.inverse(a.0 + b.0)),
         }
     }
 }

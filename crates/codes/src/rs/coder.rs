@@ -2,14 +2,20 @@
 
 use alloc::{vec, vec::Vec};
 
-use gf::{Backend, Field};
-use wiped::Wiped;
+use gf::{Backend, Cauchy, Element, Field};
+use zeroize::Zeroize;
 
 use super::ReedSolomon;
-use crate::{Code, Error, Plan, pattern::List};
+use crate::{Code, Error, Plan, pattern::ShardList};
 
-/// The bytes of each shard that [`ErasureCoder::verify`] encodes and compares while they are in cache.
-const BLOCK: usize = 8192;
+/// The bytes of parity that [`ErasureCoder::verify`] encodes and compares at once, on the stack.
+const ROOM: usize = if cfg!(target_pointer_width = "64") {
+    16 << 10
+} else {
+    4 << 10
+};
+/// Past 256 shards, the bytes of each.
+const WIDE_BLOCK: usize = 8192;
 
 /// Extends `data` shards by `parity` more, so that any `data` of them give back all the others.
 ///
@@ -34,12 +40,17 @@ const BLOCK: usize = 8192;
 /// - Up to [`MAX_SHARDS`](Self::MAX_SHARDS), it is [`Field::GF65536`], and the length must be even. These
 ///   shards are not those of that crate's `galois_16`, which writes the field in another basis.
 ///
+/// Large shapes run through an additive FFT, and small ones through a matrix. Both give the same bytes. Up
+/// to 256 shards, a call allocates nothing but the shards that it returns, and takes up to 80 KiB of stack
+/// (24 KiB on a 32-bit machine).
+///
 /// A coder plans its encoding once, and can be shared between threads. No byte of a shard steers a branch
 /// or an address. A shard that is present is believed: `errata::mend_shards` finds those that are wrong.
 #[derive(Clone, Debug)]
 pub struct ErasureCoder {
     code: ReedSolomon,
     encoder: Plan,
+    cauchy: Cauchy,
 }
 
 impl ErasureCoder {
@@ -69,9 +80,14 @@ impl ErasureCoder {
             Field::GF65536
         };
         let points: Vec<_> = (0..=u16::MAX).take(total).collect();
-        let code = ReedSolomon::at_points(field, &points, parity)?.with_backend(backend);
-        let encoder = code.encoder()?;
-        Ok(Self { code, encoder })
+        let mut code = ReedSolomon::at_points(field, &points, parity)?.with_backend(backend);
+        // Every reconstruction plans afresh.
+        code.arithmetic.insist_on_tables();
+        Ok(Self {
+            encoder: code.encoder()?,
+            cauchy: Cauchy::new(backend, field, total)?,
+            code,
+        })
     }
 
     /// The number of data shards.
@@ -113,12 +129,18 @@ impl ErasureCoder {
         data: &[T],
         parity: &mut [U],
     ) -> Result<(), Error> {
-        let data: Vec<_> = data.iter().map(T::as_ref).collect();
-        let mut parity: List<_> = parity.iter_mut().map(U::as_mut).collect();
-        let all = data.iter().copied().chain(parity.iter().map(|s| &**s));
+        let (mut inputs, mut outputs) = (ShardList::new(), ShardList::new());
+        data.iter().for_each(|shard| inputs.push(shard.as_ref()));
+        (parity.iter_mut()).for_each(|shard| outputs.push(shard.as_mut()));
+        // The encoder checks as much, and then writes nothing. But it knows nothing of shards.
+        let is_empty = inputs.first().is_none_or(|first| first.is_empty());
+        if !is_empty && self.encoder.apply(&inputs, &mut outputs).is_ok() {
+            return Ok(());
+        }
+        let all = inputs.iter().copied().chain(outputs.iter().map(|s| &**s));
         self.shard_len(all.map(Some))?;
-        check_count("data shards", self.data_shards(), data.len())?;
-        self.encoder.apply(&data, &mut parity)
+        check_count("data shards", self.data_shards(), inputs.len())?;
+        self.encoder.apply(&inputs, &mut outputs)
     }
 
     /// Whether the parity shards are those of the data shards. Up to
@@ -127,22 +149,36 @@ impl ErasureCoder {
     /// # Errors
     /// As [`shard_len`](Self::shard_len).
     pub fn verify<T: AsRef<[u8]>>(&self, shards: &[T]) -> Result<bool, Error> {
-        let shards: Vec<_> = shards.iter().map(T::as_ref).collect();
-        let len = self.shard_len(shards.iter().copied().map(Some))?;
+        let len = self.shard_len(shards.iter().map(|shard| Some(shard.as_ref())))?;
         let (data, parity) = shards.split_at(self.data_shards());
-        let mut room = Wiped::zeroed(parity.len() * BLOCK.min(len));
+        // With its symbols of one byte, a small coder needs no heap.
+        let (mut stack, mut heap);
+        let room: &mut [u8] = if self.code.unit_len() == 1 {
+            stack = [0; ROOM];
+            &mut stack
+        } else {
+            heap = vec![0; parity.len() * len.min(WIDE_BLOCK)];
+            &mut heap
+        };
+        let width = match room.len() / parity.len() {
+            width @ ..64 => width,
+            width => width & !63,
+        };
         let mut differences = 0;
-        for start in (0..len).step_by(BLOCK) {
-            let block = start..len.min(start + BLOCK);
-            let data: Vec<_> = data.iter().map(|shard| &shard[block.clone()]).collect();
-            let mut expected: List<_> = room.chunks_mut(block.len()).take(parity.len()).collect();
-            self.encoder.apply(&data, &mut expected)?;
+        let result = (0..len).step_by(width).try_for_each(|start| {
+            let block = start..len.min(start + width);
+            let (mut inputs, mut expected) = (ShardList::new(), ShardList::new());
+            inputs.extend(data.iter().map(|shard| &shard.as_ref()[block.clone()]));
+            expected.extend(room.chunks_mut(block.len()).take(parity.len()));
+            self.encoder.apply(&inputs, &mut expected)?;
             for (expected, shard) in expected.iter().zip(parity) {
-                let pairs = expected.iter().zip(&shard[block.clone()]);
+                let pairs = expected.iter().zip(&shard.as_ref()[block.clone()]);
                 differences = pairs.fold(differences, |all, (a, b)| all | (a ^ b));
             }
-        }
-        Ok(differences == 0)
+            Ok(())
+        });
+        room.zeroize();
+        result.map(|()| differences == 0)
     }
 
     /// Fills in every shard that is `None`.
@@ -161,23 +197,46 @@ impl ErasureCoder {
         self.fill(shards, self.data_shards())
     }
 
-    /// Solves for the missing shards below `end` in one pass over as few as determine them.
+    /// Fills in the missing shards below `end`.
     fn fill(&self, shards: &mut [Option<Vec<u8>>], end: usize) -> Result<(), Error> {
         let len = self.shard_len(shards.iter().map(Option::as_deref))?;
-        let missing: List<_> = (0..end).filter(|&j| shards[j].is_none()).collect();
-        if missing.is_empty() {
+        let mut job = Job::default();
+        for (j, (shard, &point)) in shards.iter_mut().zip(&self.code.locators).enumerate() {
+            if shard.is_none() && j < end {
+                job.write(point, shard.insert(zeros(len)));
+            } else if let Some(bytes) = shard
+                && job.inputs.len() < self.data_shards()
+            {
+                job.read(point, bytes);
+            }
+        }
+        self.solve(&mut job)
+    }
+
+    /// Plans and runs a job whose slices have been checked.
+    fn solve(&self, job: &mut Job<'_>) -> Result<(), Error> {
+        let Job {
+            sources,
+            targets,
+            inputs,
+            outputs,
+        } = job;
+        let (arithmetic, backend) = (&self.code.arithmetic, self.code.backend);
+        if outputs.is_empty() {
             return Ok(());
         }
-        let at_hand = |(j, shard)| Some((j, Option::as_deref(shard)?));
-        let at_hand = shards.iter().enumerate().filter_map(at_hand);
-        let (present, inputs): (Vec<_>, Vec<_>) = at_hand.take(self.data_shards()).unzip();
-        let mut found: List<_> = missing.iter().map(|_| vec![0; len]).collect();
-        let mut outputs: Vec<_> = found.iter_mut().map(Vec::as_mut_slice).collect();
-        (self.code.solver(&present, &[], &missing)?).apply(&inputs, &mut outputs)?;
-        for (j, shard) in missing.into_iter().zip(found) {
-            shards[j] = Some(shard);
+        let has_all_data = usize::from(sources[sources.len() - 1].0.value()) < sources.len();
+        if has_all_data && outputs.len() == self.parity_shards() {
+            return self.encoder.apply(inputs, outputs);
         }
-        Ok(())
+        let tables = arithmetic.tables().expect("a coder insists on them");
+        tables.weigh(sources, targets);
+        let (sources, targets) = (&sources[..], &targets[..]);
+        if Cauchy::pays(backend, arithmetic.field, sources, targets) {
+            return Ok(self.cauchy.apply(sources, targets, inputs, outputs)?);
+        }
+        let entry = |i: usize, j: usize| tables.quotient(targets[i], sources[j]);
+        Ok(backend.multiply(arithmetic.field, entry, inputs, outputs)?)
     }
 
     /// The common length of a set of shards, with `None` for each that is lost.
@@ -190,14 +249,23 @@ impl ErasureCoder {
         &self,
         shards: impl IntoIterator<Item = Option<&'a [u8]>>,
     ) -> Result<usize, Error> {
-        let lengths: Vec<_> = shards.into_iter().map(|s| s.map(<[u8]>::len)).collect();
-        check_count("shards", self.total_shards(), lengths.len())?;
-        let mut at_hand = (0..).zip(&lengths).filter_map(|(j, &len)| Some((j, len?)));
-        let (have, need) = (at_hand.clone().count(), self.data_shards());
-        let Some((first, expected)) = at_hand.clone().next().filter(|_| have >= need) else {
+        let (mut count, mut have, mut first, mut misfit) = (0, 0, None, None);
+        for shard in shards {
+            if let Some(shard) = shard {
+                let (_, expected) = *first.get_or_insert((count, shard.len()));
+                if shard.is_empty() || shard.len() != expected {
+                    misfit.get_or_insert((count, shard.len()));
+                }
+                have += 1;
+            }
+            count += 1;
+        }
+        check_count("shards", self.total_shards(), count)?;
+        let need = self.data_shards();
+        let Some((first, expected)) = first.filter(|_| have >= need) else {
             return Err(Error::TooFewShards { have, need });
         };
-        match at_hand.find(|&(_, len)| len == 0 || len != expected) {
+        match misfit {
             Some((shard, 0)) => Err(Error::EmptyShard { shard }),
             Some((shard, found)) => Err(Error::UnevenShards {
                 first,
@@ -205,12 +273,47 @@ impl ErasureCoder {
                 shard,
                 found,
             }),
-            None if expected.is_multiple_of(self.code.unit_len()) => Ok(expected),
+            None if expected % 2 == 0 || self.code.unit_len() == 1 => Ok(expected),
             None => Err(Error::OddShards { len: expected }),
         }
     }
 }
 
+/// Zeroed allocation saves touching fresh pages, but bypasses the allocator's cache of small blocks.
+#[inline]
+fn zeros(len: usize) -> Vec<u8> {
+    if len > 4096 {
+        return vec![0; len];
+    }
+    let mut bytes = core::hint::black_box(Vec::with_capacity(len));
+    bytes.resize(len, 0);
+    bytes
+}
+
+/// The shards that a reconstruction reads and writes, ascending, each with its point and weight.
+#[derive(Default)]
+struct Job<'a> {
+    sources: ShardList<(Element, Element)>,
+    targets: ShardList<(Element, Element)>,
+    inputs: ShardList<&'a [u8]>,
+    outputs: ShardList<&'a mut [u8]>,
+}
+
+impl<'a> Job<'a> {
+    #[inline]
+    fn read(&mut self, point: Element, shard: &'a [u8]) {
+        self.sources.push((point, Element::ONE));
+        self.inputs.push(shard);
+    }
+
+    #[inline]
+    fn write(&mut self, point: Element, shard: &'a mut [u8]) {
+        self.targets.push((point, Element::ONE));
+        self.outputs.push(shard);
+    }
+}
+
+#[inline]
 fn check_count(what: &'static str, expected: usize, found: usize) -> Result<(), Error> {
     let error = Error::ShardCount {
         what,

@@ -1,8 +1,10 @@
-//! Reed-Solomon codes. Whatever is to be found is folded into one matrix, and so one pass.
+//! Reed-Solomon codes. Whatever is to be found is folded into one matrix, or one transform.
 
 mod arithmetic;
 mod coder;
 mod elimination;
+mod interpolation;
+mod logarithms;
 mod rows;
 mod vandermonde;
 
@@ -11,13 +13,13 @@ use alloc::vec::Vec;
 use gf::{Backend, Element, Field, Matrix};
 
 pub use self::coder::ErasureCoder;
-pub(crate) use self::rows::Banded;
 use self::{
     arithmetic::Arithmetic,
     elimination::Echelon,
     rows::{Rows, Rule},
     vandermonde::System,
 };
+pub(crate) use self::{interpolation::Transform, rows::Banded};
 use crate::{
     Code, Error, Locators, Plan,
     code::{check_size, sealed::Sealed, solve_last_columns},
@@ -115,11 +117,11 @@ impl ReedSolomon {
         rows
     }
 
-    /// 1/Π (x_j + x_l) over the columns l ≠ j of `among`.
-    fn lagrange_weight(&self, j: usize, among: impl Iterator<Item = usize>) -> Element {
-        let differences = (among.filter(|&l| l != j)).map(|l| self.locators[j] + self.locators[l]);
-        self.arithmetic
-            .inverse(self.arithmetic.product(differences))
+    /// 1/Π (x_j + x_l) for each of these columns j, over the others l.
+    fn lagrange_weights(&self, columns: &[usize]) -> List<Element> {
+        let mut places = self.places(columns);
+        self.arithmetic.weigh(&mut places, &mut []);
+        places.iter().map(|place| place.1).collect()
     }
 
     /// Some rows of H, cut down to `columns`, each with a one at its place among the `parities`.
@@ -130,10 +132,9 @@ impl ReedSolomon {
         places: List<Option<usize>>,
         parities: usize,
     ) -> Rows {
-        let weight = |j| match self.evaluation {
-            true => self.lagrange_weight(j, 0..self.columns()),
-            false => Element::ONE,
-        };
+        let all =
+            (self.evaluation).then(|| self.lagrange_weights(&Vec::from_iter(0..self.columns())));
+        let weight = |j: usize| all.as_ref().map_or(Element::ONE, |all| all[j]);
         Rows {
             weights: columns.clone().map(weight).collect(),
             points: columns.map(|j| self.locators[j]).collect(),
@@ -207,6 +208,9 @@ impl Code for ReedSolomon {
     ) -> Result<Plan, Error> {
         let pattern = Pattern::new(self, columns, parities)?;
         pattern.check_wanted(wanted)?;
+        if self.evaluation && pattern.erased.len() <= self.checks {
+            return self.interpolation(columns, wanted);
+        }
         if let Some(system) = System::new(self, &pattern) {
             let (read, rows) = system.solutions(wanted);
             return rows.into_plan(self, pattern.inputs(), read);

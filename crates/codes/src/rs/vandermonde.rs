@@ -64,15 +64,10 @@ impl<'a> System<'a> {
         self.parities.len == self.pattern.known_count()
     }
 
-    /// v_j·Π (X_j + X_i) over the erased i ≠ j. For the erased j = 0 and v_j = 1 that is G(1), the
-    /// denominator of equation 7.
+    /// v_j·Π (X_j + X_i) over the erased i ≠ j, in a code that stores its parities. For the erased j = 0 and
+    /// v_j = 1 that is G(1), the denominator of equation 7.
     fn weight(&self, j: usize) -> Element {
         let arithmetic = &self.code.arithmetic;
-        if self.code.evaluation {
-            // The factors cancel those of 1/v_j, and leave the ones of the columns at hand.
-            let present = self.pattern.present.iter().copied();
-            return self.code.lagrange_weight(j, present);
-        }
         let scale = arithmetic.pow(self.code.locators[j], self.parities.first);
         let others = self.pattern.erased.iter().filter(|&&i| i != j);
         let differences = others.map(|&i| self.points[j] + self.points[i]);
@@ -88,6 +83,10 @@ impl<'a> System<'a> {
     }
 
     pub(super) fn present_weights(&self) -> List<Element> {
+        if self.code.evaluation {
+            // The factors cancel those of 1/v_j, and leave the ones of the columns at hand.
+            return self.code.lagrange_weights(self.pattern.present);
+        }
         self.pattern
             .present
             .iter()

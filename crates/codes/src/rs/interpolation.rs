@@ -1,0 +1,119 @@
+//! Some values of a polynomial from others, by whichever of a matrix and the additive FFT is faster.
+
+use alloc::{boxed::Box, vec::Vec};
+
+use gf::{Cauchy, Element, Extension, Matrix};
+use wiped::Wiped;
+
+use super::{
+    ReedSolomon,
+    rows::{Rows, Rule},
+};
+use crate::{
+    Error, Plan,
+    pattern::List,
+    plan::{Engine, Product},
+};
+
+/// A plan's matrix, as a transform.
+#[derive(Clone, Debug)]
+pub(crate) enum Transform {
+    /// The inputs are at the first points.
+    FromZero(Extension),
+    /// They are at the points 1 to k. The matrix gives the value at 0, which takes the place of the last.
+    FromOne(Matrix, Extension),
+    Anywhere {
+        cauchy: Cauchy,
+        sources: Vec<(Element, Element)>,
+        targets: Vec<(Element, Element)>,
+    },
+}
+
+impl Transform {
+    /// As [`Matrix::apply`], for the right number of slices of one length.
+    pub(crate) fn apply(
+        &self,
+        inputs: &[&[u8]],
+        outputs: &mut [&mut [u8]],
+    ) -> Result<(), gf::Error> {
+        let (matrix, extension) = match self {
+            Self::FromZero(extension) => return extension.apply(inputs, outputs),
+            Self::Anywhere {
+                cauchy,
+                sources,
+                targets,
+            } => return cauchy.apply(sources, targets, inputs, outputs),
+            Self::FromOne(matrix, extension) => (matrix, extension),
+        };
+        let len = inputs[0].len();
+        let mut first = Wiped::zeroed(len);
+        matrix.apply(inputs, &mut [&mut first])?;
+        let inputs = [&[&first[..]], &inputs[..inputs.len() - 1]].concat();
+        extension.apply(&inputs, outputs)
+    }
+}
+
+impl ReedSolomon {
+    /// The points of these columns, with weights that are still to be found.
+    pub(super) fn places(&self, columns: &[usize]) -> List<(Element, Element)> {
+        (columns.iter().map(|&j| (self.locators[j], Element::ONE))).collect()
+    }
+
+    /// The solver of a code whose columns are a polynomial's values, for enough columns at hand.
+    pub(super) fn interpolation(&self, present: &[usize], wanted: &[usize]) -> Result<Plan, Error> {
+        let (backend, field, known) = (self.backend, self.arithmetic.field, present.len());
+        let plan = |transform| {
+            let product = Product::Transform(Box::new(transform));
+            Ok(Plan::new(Engine::Field(product, None), known, wanted.len()))
+        };
+        let run = |columns: &[usize]| {
+            let mut points = columns
+                .iter()
+                .map(|&j| usize::from(self.locators[j].value()));
+            let first = points.next()?;
+            points
+                .eq(first + 1..first + columns.len())
+                .then_some(first..first + columns.len())
+        };
+        if let (Some(given), Some(wanted)) = (run(present), run(wanted))
+            && given.start <= 1
+            && Extension::pays(backend, field, known, wanted.clone())
+        {
+            let extension = Extension::new(backend, field, known, wanted)?;
+            if given.start == 0 {
+                return plan(Transform::FromZero(extension));
+            }
+            let (mut sources, mut zero) = (self.places(present), [(Element::ZERO, Element::ONE)]);
+            self.arithmetic.weigh(&mut sources, &mut zero);
+            let row = sources
+                .iter()
+                .map(|&source| self.arithmetic.quotient(source, zero[0]));
+            let matrix = Matrix::with_backend(backend, field, 1, known, row.collect())?;
+            return plan(Transform::FromOne(matrix, extension));
+        }
+        let (mut sources, mut targets) = (self.places(present), self.places(wanted));
+        self.arithmetic.weigh(&mut sources, &mut targets);
+        if Cauchy::pays(backend, field, &sources, &targets) {
+            let last = sources
+                .iter()
+                .chain(&targets)
+                .map(|place| place.0.value())
+                .max();
+            let cauchy = Cauchy::new(backend, field, usize::from(last.unwrap_or(0)) + 1)?;
+            let (sources, targets) = (sources.into_vec(), targets.into_vec());
+            return plan(Transform::Anywhere {
+                cauchy,
+                sources,
+                targets,
+            });
+        }
+        let rows = Rows {
+            weights: sources.iter().map(|source| source.1).collect(),
+            points: sources.iter().map(|source| source.0).collect(),
+            parities: 0,
+            lambda: List::new(),
+            rule: Rule::Quotients(targets),
+        };
+        rows.into_plan(self, known, None)
+    }
+}
