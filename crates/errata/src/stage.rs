@@ -1,10 +1,12 @@
 //! The plans for one choice of which columns to trust.
 
-use alloc::vec::Vec;
+use alloc::{borrow::Cow, vec::Vec};
 
 use codes::{Code, Plan};
 
 use crate::{Error, buffer::all_zero};
+
+const MANY_SPARE: usize = 8;
 
 /// What a decoder was asked for.
 #[derive(Debug)]
@@ -22,6 +24,9 @@ pub(crate) struct Stage {
     pub(crate) suspects: Vec<usize>,
     /// `None` if the erasures leave no check over.
     checker: Option<Plan>,
+    /// Finds the spare columns from the first ones. With many to spare, that is far less work than their
+    /// power sums, which are then needed only once it has failed.
+    predictor: Option<Plan>,
     solver: Plan,
     /// For each output, the input that it is a copy of, unless it is solved for.
     copies: Vec<Option<usize>>,
@@ -69,9 +74,14 @@ impl Stage {
         } else {
             Some(code.checker(&present, parities)?)
         };
+        let is_polynomial = code.field().is_some() && code.zero_checks() == code.checks();
+        let (first, spare) = present.split_at((code.columns() - code.checks()).min(present.len()));
+        let predictor =
+            (is_polynomial && spare.len() >= MANY_SPARE).then(|| code.solver(first, &[], spare));
         Ok(Self {
             suspects,
             checker,
+            predictor: predictor.transpose()?,
             solver,
             copies,
         })
@@ -82,15 +92,12 @@ impl Stage {
         self.checker.as_ref().map_or(0, Plan::outputs)
     }
 
-    fn apply(&self, plan: &Plan, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) -> Result<(), Error> {
+    fn trusted<'a, 'b>(&self, inputs: &'a [&'b [u8]]) -> Cow<'a, [&'b [u8]]> {
         if self.suspects.is_empty() {
-            return Ok(plan.apply(inputs, outputs)?);
+            return inputs.into();
         }
         let trusted = (0..inputs.len()).filter(|input| self.suspects.binary_search(input).is_err());
-        Ok(plan.apply(
-            &trusted.map(|input| inputs[input]).collect::<Vec<_>>(),
-            outputs,
-        )?)
+        trusted.map(|input| inputs[input]).collect()
     }
 
     /// Whether the trusted inputs, `len` bytes each, agree. The syndromes are left at the start of
@@ -105,18 +112,28 @@ impl Stage {
             return Ok(true);
         };
         let syndromes = &mut room[..checker.outputs() * len];
-        self.apply(
-            checker,
-            inputs,
-            &mut syndromes.chunks_mut(len).collect::<Vec<_>>(),
-        )?;
+        let inputs = self.trusted(inputs);
+        if let Some(predictor) = &self.predictor {
+            let (first, spare) = inputs.split_at(predictor.inputs());
+            predictor.apply(first, &mut syndromes.chunks_mut(len).collect::<Vec<_>>())?;
+            for (difference, column) in syndromes.chunks_mut(len).zip(spare) {
+                difference
+                    .iter_mut()
+                    .zip(*column)
+                    .for_each(|(a, b)| *a ^= b);
+            }
+            if all_zero(syndromes) {
+                return Ok(true);
+            }
+        }
+        checker.apply(&inputs, &mut syndromes.chunks_mut(len).collect::<Vec<_>>())?;
         Ok(all_zero(syndromes))
     }
 
     /// Writes the wanted columns.
     pub(crate) fn solve(&self, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) -> Result<(), Error> {
         if self.solver.outputs() == outputs.len() {
-            return self.apply(&self.solver, inputs, outputs);
+            return Ok(self.solver.apply(&self.trusted(inputs), outputs)?);
         }
         let mut solved = Vec::with_capacity(self.solver.outputs());
         for (output, copy) in outputs.iter_mut().zip(&self.copies) {
@@ -125,6 +142,6 @@ impl Stage {
                 None => solved.push(&mut **output),
             }
         }
-        self.apply(&self.solver, inputs, &mut solved)
+        Ok(self.solver.apply(&self.trusted(inputs), &mut solved)?)
     }
 }
