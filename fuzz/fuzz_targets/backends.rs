@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use gf::{Field, Matrix};
+use gf::{Cauchy, Element, Extension, Field, Matrix};
 use ring_mp::{Layout, ScheduleBuilder};
 use shamir_mod_fuzz::{
     Result, Unstructured, noise,
@@ -12,8 +12,9 @@ use shamir_mod_fuzz::{
 
 libfuzzer_sys::fuzz_target!(init: write_random_seeds(), |data: &[u8]| {
     let input = &mut Unstructured::new(data);
-    let _ = match input.arbitrary() {
-        Ok(true) => ring(input),
+    let _ = match input.int_in_range(0..=2) {
+        Ok(0) => ring(input),
+        Ok(1) => transform(input),
         _ => field(input),
     };
 });
@@ -104,6 +105,67 @@ fn field(input: &mut Unstructured<'_>) -> Result<()> {
         };
         check(margin, [&inputs, &before, &expected], |inputs, outputs| {
             run(&matrix, inputs, outputs).unwrap();
+        });
+    }
+    Ok(())
+}
+
+/// Both uses of the additive FFT give what the matrix of Lagrange's formula does.
+fn transform(input: &mut Unstructured<'_>) -> Result<()> {
+    let any = input.int_in_range(2..=16)?;
+    let field = Field::new(*input.choose(&[8, 16, any])?).unwrap();
+    let end = field.size().min(*input.choose(&[80, 80, 256, 600])?);
+    let known = input.int_in_range(1..=end - 1)?;
+    let first = input.int_in_range(known..=end - 1)?;
+    let wanted = first..input.int_in_range(first + 1..=end)?;
+    let len =
+        input.int_in_range(0..=100_000 / (known * wanted.len() + end) + 40)? * field.symbol_len();
+    let (margin, seed) = (input.int_in_range(0..=63)?, input.arbitrary::<u32>()?);
+
+    let point = |x: usize| field.element(x as u16).unwrap();
+    let place = |x: usize| {
+        let factors = (0..known).filter(|&j| j != x).map(|j| point(x ^ j));
+        let product = factors.fold(Element::ONE, |a, b| field.mul_vartime(a, b));
+        let inverse = field.invert_vartime(product).filter(|_| x < known);
+        (point(x), inverse.unwrap_or(product))
+    };
+    let [mut sources, mut targets] =
+        [0..known, wanted.clone()].map(|x| Vec::from_iter(x.map(place)));
+    let row = |&(x, u): &(Element, Element)| {
+        let quotient = move |&(y, v): &(Element, Element)| {
+            field.mul_vartime(v, field.invert_vartime(x + y).unwrap())
+        };
+        (sources.iter().map(quotient)).map(move |entry| field.mul_vartime(u, entry))
+    };
+    let matrix = Matrix::new(
+        field,
+        wanted.len(),
+        known,
+        targets.iter().flat_map(row).collect(),
+    );
+    let column = |i: usize| {
+        let mut bytes = noise(u64::from(seed) << 16 | i as u64, len);
+        field.mask_symbols(&mut bytes);
+        bytes
+    };
+    let [inputs, before] = [0..known, wanted.clone()].map(|x| Vec::from_iter(x.map(column)));
+    let mut expected = before.clone();
+    let mut outputs: Vec<_> = expected.iter_mut().map(Vec::as_mut_slice).collect();
+    let slices: Vec<_> = inputs.iter().map(Vec::as_slice).collect();
+    matrix.unwrap().apply(&slices, &mut outputs).unwrap();
+
+    // Adding one number to every point changes no difference.
+    let (points, columns) = (end.next_power_of_two(), [&inputs[..], &before, &expected]);
+    (sources.iter_mut().chain(&mut targets))
+        .for_each(|place| place.0 += point(seed as usize % points));
+    for backend in gf::Backend::available() {
+        let extension = Extension::new(backend, field, known, wanted.clone()).unwrap();
+        check(margin, columns, |from, to| {
+            extension.apply(from, to).unwrap()
+        });
+        let cauchy = Cauchy::new(backend, field, points).unwrap();
+        check(margin, columns, |from, to| {
+            cauchy.apply(&sources, &targets, from, to).unwrap()
         });
     }
     Ok(())

@@ -11,12 +11,24 @@ pub(crate) struct Encoder {
     shape: (usize, usize),
     tables: Vec<u8>,
     encode: Encode,
+    pointers: Vec<*mut u8>,
 }
 
 impl Encoder {
     /// The routine that ISA-L picks for this CPU, which uses GFNI where there is any.
     pub(crate) fn best(matrix: &[Vec<gf::Element>]) -> Self {
         Self::new(matrix, sys::ec_init_tables, sys::ec_encode_data)
+    }
+
+    /// The same for the parity shards of a coder over GF(2^8), whose matrix shows on unit vectors.
+    pub(crate) fn of_coder(coder: &codes::ErasureCoder) -> Self {
+        let data = coder.data_shards();
+        let unit = |j| (0..data).map(|i| u8::from(i == j)).collect();
+        let mut shards: Vec<Vec<u8>> = (0..coder.total_shards()).map(unit).collect();
+        coder.encode(&mut shards).expect("the shards fit");
+        let entry = |&byte: &u8| gf::Field::GF256.element(byte.into()).expect("it is a byte");
+        let row = |shard: &Vec<u8>| shard.iter().map(entry).collect();
+        Self::best(&shards[data..].iter().map(row).collect::<Vec<_>>())
     }
 
     /// `ec_encode_data_avx2`, if this CPU can run it.
@@ -53,33 +65,40 @@ impl Encoder {
             shape: (k, r),
             tables,
             encode,
+            pointers: Vec::new(),
         }
     }
 
     pub(crate) fn apply(&mut self, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) {
-        let (len, (k, r)) = (inputs[0].len(), self.shape);
+        self.run(inputs, outputs);
+    }
+
+    /// Overwrites the parity shards, which follow the data shards.
+    pub(crate) fn encode(&mut self, shards: &mut [Vec<u8>]) {
+        let (data, parity) = shards.split_at_mut(self.shape.0);
+        self.run(data, parity);
+    }
+
+    fn run(&mut self, inputs: &[impl AsRef<[u8]>], outputs: &mut [impl AsMut<[u8]>]) {
+        let (len, (k, r)) = (inputs[0].as_ref().len(), self.shape);
         assert_eq!((inputs.len(), outputs.len()), (k, r));
-        let mut inputs: Vec<_> = inputs
-            .iter()
-            .map(|input| input[..len].as_ptr().cast_mut())
-            .collect();
-        let mut outputs: Vec<_> = outputs
-            .iter_mut()
-            .map(|output| output[..len].as_mut_ptr())
-            .collect();
+        self.pointers.clear();
+        (self.pointers).extend(
+            inputs
+                .iter()
+                .map(|input| input.as_ref()[..len].as_ptr().cast_mut()),
+        );
+        (self.pointers).extend(
+            outputs
+                .iter_mut()
+                .map(|output| output.as_mut()[..len].as_mut_ptr()),
+        );
+        let (inputs, outputs) = self.pointers.split_at_mut(k);
         let [len, k, r] =
             [len, k, r].map(|number| c_int::try_from(number).expect("the sizes are small"));
+        let tables = self.tables.as_mut_ptr();
         // SAFETY: the tables were made for this shape and routine, every pointer has `len` bytes, and the
         // inputs are only read.
-        unsafe {
-            (self.encode)(
-                len,
-                k,
-                r,
-                self.tables.as_mut_ptr(),
-                inputs.as_mut_ptr(),
-                outputs.as_mut_ptr(),
-            )
-        }
+        unsafe { (self.encode)(len, k, r, tables, inputs.as_mut_ptr(), outputs.as_mut_ptr()) }
     }
 }

@@ -24,10 +24,9 @@ use crate::report::Report;
 
 type Section = fn(&mut Report, &Path) -> Result<()>;
 
-const SECTIONS: [(&str, Section); 6] = [
-    ("parities", |report, _| {
-        parities::run(report).and_then(|()| shards::run(report))
-    }),
+const SECTIONS: [(&str, Section); 7] = [
+    ("shards", |report, _| shards::run(report)),
+    ("parities", |report, _| parities::run(report)),
     ("sharing", |report, _| sharing::run(report)),
     ("liars", |report, _| liars::run(report)),
     ("claims", |report, _| claims::run(report)),

@@ -84,6 +84,20 @@ pub(crate) fn race<S, const N: usize>(
     medians(rounds, |index| contenders[index].sample(state))
 }
 
+/// As [`race`], where some contenders cannot take part.
+pub(crate) fn race_some<S, const N: usize>(
+    state: &mut S,
+    rounds: usize,
+    mut contenders: [Option<Contender<'_, S>>; N],
+) -> Result<[Option<f64>; N]> {
+    let sample = |index: usize| {
+        contenders[index]
+            .as_mut()
+            .map_or(Ok(0.0), |one| one.sample(state))
+    };
+    Ok(medians(rounds, sample)?.map(|seconds| (seconds > 0.0).then_some(seconds)))
+}
+
 /// The median of each of N series, which take their samples in turns.
 pub(crate) fn medians<const N: usize>(
     rounds: usize,

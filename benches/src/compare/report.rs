@@ -18,6 +18,7 @@ pub(crate) struct Report {
     /// Markdown, by the name of its place in the page.
     parts: Vec<(&'static str, String)>,
     ratios: Vec<Ratio>,
+    pub(crate) shards: Vec<chart::Speeds>,
 }
 
 impl Report {
@@ -38,6 +39,7 @@ impl Report {
         let mut report = Self {
             parts: Vec::new(),
             ratios: Vec::new(),
+            shards: Vec::new(),
         };
         report.line(
             "machine",
@@ -135,6 +137,7 @@ impl Report {
             page.replace_range(start..start + len, &format!("\n{text}\n"));
         }
         fs::write(path, page)?;
+        fs::write(docs.join("shards.svg"), chart::shards(&self.shards))?;
         Ok(fs::write(
             docs.join("performance.svg"),
             chart::svg(&self.ratios),

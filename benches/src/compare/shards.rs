@@ -1,78 +1,278 @@
-//! `ErasureCoder` beside `reed-solomon-erasure` with its SIMD code, on shards that are vectors of their
-//! own. Speeds count the bytes of data.
+//! `ErasureCoder` at the shapes of disks, networks and ledgers, beside `reed-solomon-erasure` with its SIMD
+//! code, `reed-solomon-simd` and ISA-L. Shards are vectors of their own, every coder is reused, and speeds
+//! count the bytes of data.
 
-use anyhow::Result;
-use codes::ErasureCoder;
+use std::env;
+
+use anyhow::{Context, Result};
+use codes::{ErasureCoder, gf::Backend};
 use reed_solomon_erasure::galois_8::ReedSolomon;
+use reed_solomon_simd::{ReedSolomonDecoder, ReedSolomonEncoder};
+use shamir_mod::rand_core::Rng;
 
 use crate::{
-    race::{Contender, race},
-    report::{Report, speed},
+    chart::Speeds,
+    isal,
+    race::{Contender, race_some},
+    report::{Report, figure, speed},
 };
 
-const DATA: usize = 10;
-const PARITY: usize = 4;
-const LEN: usize = 64 << 10;
-const LOST: [usize; PARITY] = [0, 3, 7, 12];
-const ROUNDS: usize = 31;
+/// Data shards, parity shards, and the bytes of each.
+type Shape = (usize, usize, usize);
+
+const SHAPES: [Shape; 20] = [
+    (4, 2, 1024),
+    (4, 2, 65_536),
+    (10, 4, 1024),
+    (10, 4, 986),
+    (10, 4, 65_536),
+    (17, 3, 1024),
+    (20, 20, 1024),
+    (32, 32, 1024),
+    (32, 32, 986),
+    (32, 32, 65_536),
+    (45, 45, 1024),
+    (64, 64, 1024),
+    (100, 20, 1024),
+    (128, 128, 1024),
+    (200, 56, 1024),
+    (200, 200, 1024),
+    (334, 666, 1024),
+    (1000, 100, 1024),
+    (1000, 1000, 1024),
+    (1000, 1000, 10_240),
+];
+const ROUNDS: usize = 15;
+/// Above this many shards each call loses others. Up to it, `reed-solomon-erasure` gets to cache its plan.
+const SAME_LOSSES: usize = 14;
+/// More patterns of losses than that cache holds.
+const PATTERNS: usize = 300;
+
+pub(crate) const CODERS: [&str; 4] = ["ours", "reed-solomon-erasure", "reed-solomon-simd", "ISA-L"];
 
 type Shards = Vec<Vec<u8>>;
 type Survivors = Vec<Option<Vec<u8>>>;
 
-fn encoding<'a>(whole: &'a Shards, encode: impl FnMut(&mut Shards) + 'a) -> Contender<'a, Shards> {
-    let clear = |shards: &mut Shards| shards[DATA..].iter_mut().for_each(|shard| shard.fill(0));
-    Contender::new(clear, encode, move |shards| shards == whole)
-}
-
-/// Freeing the lost shards and allocating them anew is part of the time.
-fn reconstructing<'a>(
+fn encoding<'a>(
     whole: &'a Shards,
-    reconstruct: impl Fn(&mut Survivors) + 'a,
-) -> Contender<'a, Survivors> {
-    let work = move |shards: &mut Survivors| {
-        LOST.iter().for_each(|&j| shards[j] = None);
-        reconstruct(shards);
-    };
-    Contender::new(
-        |_| (),
-        work,
-        move |shards| shards.iter().flatten().eq(whole),
-    )
+    data: usize,
+    encode: impl FnMut(&mut Shards) + 'a,
+) -> Option<Contender<'a, Shards>> {
+    let clear =
+        move |shards: &mut Shards| shards[data..].iter_mut().for_each(|shard| shard.fill(0));
+    Some(Contender::new(clear, encode, move |shards| shards == whole))
 }
 
-/// Adds its rows to the table of parities.
-pub(crate) fn run(report: &mut Report) -> Result<()> {
-    let (ours, theirs) = (
-        ErasureCoder::new(DATA, PARITY)?,
-        ReedSolomon::new(DATA, PARITY)?,
-    );
-    let shard = |j: usize| (j * LEN..(j + 1) * LEN).map(|i| (i % 251) as u8).collect();
-    let mut whole: Shards = (0..DATA + PARITY).map(shard).collect();
-    ours.encode(&mut whole)?;
+/// The calls take turns with the patterns. Lost shards are moved aside and back, and freeing those that
+/// the call made is part of its time.
+fn reconstructing<'a>(
+    patterns: &'a [Vec<usize>],
+    data: usize,
+    reconstruct: impl Fn(&mut Survivors) + Copy + 'a,
+) -> Option<Contender<'a, Survivors>> {
+    let (mut turns, mut aside) = (patterns.iter().cycle(), Vec::new());
+    let work = move |shards: &mut Survivors| {
+        let lost = turns.next().expect("it is a cycle");
+        aside.extend(lost.iter().map(|&j| shards[j].take()));
+        reconstruct(shards);
+        (lost.iter().zip(aside.drain(..))).for_each(|(&j, shard)| shards[j] = shard);
+    };
+    let check = move |shards: &mut Survivors| {
+        let mut some = shards.clone();
+        patterns[0].iter().for_each(|&j| some[j] = None);
+        reconstruct(&mut some);
+        some[..data] == shards[..data]
+    };
+    Some(Contender::new(|_| (), work, check))
+}
 
+/// `parity` of the shards, ascending, with a data shard among them.
+fn losses((data, parity, _): Shape, rng: &mut impl Rng) -> Vec<usize> {
+    loop {
+        let mut all: Vec<_> = (0..data + parity).collect();
+        all.sort_by_cached_key(|_| rng.next_u32());
+        all.truncate(parity);
+        all.sort_unstable();
+        if all[0] < data {
+            return all;
+        }
+    }
+}
+
+/// Lets `reed-solomon-simd` restore its own code's shards, and shows them to `judge`.
+fn restore(
+    decoder: &mut ReedSolomonDecoder,
+    shards: &Shards,
+    data: usize,
+    lost: &[usize],
+    mut judge: impl FnMut(usize, &[u8]),
+) {
+    let mut lost = lost.iter().peekable();
+    for (j, shard) in shards
+        .iter()
+        .enumerate()
+        .filter(|(j, _)| lost.next_if_eq(&j).is_none())
+    {
+        match j.checked_sub(data) {
+            None => decoder.add_original_shard(j, shard).unwrap(),
+            Some(j) => decoder.add_recovery_shard(j, shard).unwrap(),
+        }
+    }
+    let result = decoder.decode().unwrap();
+    result
+        .restored_original_iter()
+        .for_each(|(j, shard)| judge(j, shard));
+}
+
+/// The seconds that each of the [`CODERS`] takes to encode, and to reconstruct the data.
+fn measure(backend: Backend, shape: Shape) -> Result<[[Option<f64>; 4]; 2]> {
+    let (data, parity, len) = shape;
+    let ours = &ErasureCoder::with_backend(backend, data, parity)?;
+    let erasure = ReedSolomon::new(data, parity).ok();
+    let mut rng = shamir_mod::Generator::try_from_key(&[7; 32])?;
+    let mut whole = vec![vec![0; len]; data + parity];
+    whole.iter_mut().for_each(|shard| rng.fill_bytes(shard));
+    ours.encode(&mut whole)?;
+    // That crate has other parity shards, and hands them out of its own buffer.
+    let theirs = [
+        &whole[..data],
+        &reed_solomon_simd::encode(data, parity, &whole[..data])?,
+    ]
+    .concat();
+
+    let mut encoder = ReedSolomonEncoder::new(data, parity, len)?;
+    let encoder = std::cell::RefCell::new(move |shards: &Shards, expected: &[Vec<u8>]| {
+        (shards[..data].iter()).for_each(|shard| encoder.add_original_shard(shard).unwrap());
+        let result = encoder.encode().unwrap();
+        result
+            .recovery_iter()
+            .zip(expected)
+            .all(|(found, expected)| found == expected)
+    });
+    let simd = Contender::new(
+        |_| (),
+        |shards| _ = encoder.borrow_mut()(shards, &[]),
+        |shards| encoder.borrow_mut()(shards, &theirs[data..]),
+    );
+    let isal = erasure.is_some().then(|| isal::Encoder::of_coder(ours));
     let encoders = [
-        encoding(&whole, |shards| ours.encode(shards).unwrap()),
-        encoding(&whole, |shards| theirs.encode(shards).unwrap()),
+        encoding(&whole, data, |shards| ours.encode(shards).unwrap()),
+        (erasure.as_ref())
+            .and_then(|peer| encoding(&whole, data, |shards| peer.encode(shards).unwrap())),
+        Some(simd),
+        isal.and_then(|mut peer| encoding(&whole, data, move |shards| peer.encode(shards))),
     ];
-    let encode = race(&mut whole.clone(), ROUNDS, encoders)?;
+    let encode = race_some(&mut whole.clone(), ROUNDS, encoders)?;
+
+    let count = if data + parity <= SAME_LOSSES {
+        1
+    } else {
+        PATTERNS
+    };
+    let patterns: Vec<_> = (0..count).map(|_| losses(shape, &mut rng)).collect();
+    let decoder = std::cell::RefCell::new(ReedSolomonDecoder::new(data, parity, len)?);
+    let mut turns = patterns.iter().cycle();
+    let simd = Contender::new(
+        |_| (),
+        |_| {
+            restore(
+                &mut decoder.borrow_mut(),
+                &theirs,
+                data,
+                turns.next().unwrap(),
+                |_, _| (),
+            )
+        },
+        |_| {
+            let mut right = 0;
+            let judge = |j: usize, shard: &[u8]| right += usize::from(shard == theirs[j]);
+            restore(
+                &mut decoder.borrow_mut(),
+                &theirs,
+                data,
+                &patterns[0],
+                judge,
+            );
+            right == patterns[0].partition_point(|&j| j < data)
+        },
+    );
     let reconstructors = [
-        reconstructing(&whole, |shards| ours.reconstruct(shards).unwrap()),
-        reconstructing(&whole, |shards| theirs.reconstruct(shards).unwrap()),
+        reconstructing(&patterns, data, |shards| {
+            ours.reconstruct_data(shards).unwrap()
+        }),
+        (erasure.as_ref()).and_then(|peer| {
+            reconstructing(&patterns, data, |shards| {
+                peer.reconstruct_data(shards).unwrap()
+            })
+        }),
+        Some(simd),
+        None,
     ];
     let mut survivors = whole.iter().cloned().map(Some).collect();
-    let reconstruct = race(&mut survivors, ROUNDS, reconstructors)?;
+    Ok([encode, race_some(&mut survivors, ROUNDS, reconstructors)?])
+}
 
-    for (work, [ours, theirs], goal) in [
-        ("encode", encode, Some(3.0)),
-        ("reconstruct four", reconstruct, None),
-    ] {
-        report.versus(
-            &format!("ErasureCoder {DATA}+{PARITY}, 64 KiB, {work}"),
-            ours,
-            ("reed-solomon-erasure", theirs),
-            goal,
-            |seconds| speed(DATA * LEN, seconds),
-        );
+/// `SHAPES="10+4x1024 …"` times other shapes, and `BACKEND` another of ours.
+pub(crate) fn run(report: &mut Report) -> Result<()> {
+    let parse = |shape: &str| {
+        let numbers = shape
+            .split(['+', 'x'])
+            .map(str::parse)
+            .collect::<Result<Vec<_>, _>>();
+        Some(<[usize; 3]>::try_from(numbers.ok()?).ok()?.into())
+    };
+    let shapes = match env::var("SHAPES") {
+        Ok(shapes) => shapes.split_whitespace().map(parse).collect(),
+        Err(_) => Some(SHAPES.to_vec()),
+    };
+    let is_chosen = |backend: &Backend| {
+        env::var("BACKEND")
+            .ok()
+            .is_none_or(|name| name == backend.name())
+    };
+    let backend = Backend::available()
+        .find(is_chosen)
+        .context("this CPU has no such back end")?;
+
+    report.table(
+        "shards",
+        &[
+            "shards",
+            "bytes each",
+            "encode",
+            "against the faster crate",
+            "against ISA-L",
+            "reconstruct",
+            "against the faster crate",
+        ],
+    );
+    for shape @ (data, parity, len) in shapes.context("a shape is written as 10+4x1024")? {
+        let [encode, reconstruct] = measure(backend, shape)?;
+        let ratio = |seconds: &[Option<f64>; 4], peers: std::ops::Range<usize>| {
+            let fastest = seconds[peers].iter().flatten().copied().reduce(f64::min);
+            (fastest.zip(seconds[0])).map_or(String::new(), |(theirs, ours)| {
+                format!("{}×", figure(theirs / ours))
+            })
+        };
+        let ours = |seconds: &[Option<f64>; 4]| speed(data * len, seconds[0].unwrap_or(f64::NAN));
+        report.row(&[
+            format!("{data}+{parity}"),
+            len.to_string(),
+            ours(&encode),
+            ratio(&encode, 1..3),
+            ratio(&encode, 3..4),
+            ours(&reconstruct),
+            ratio(&reconstruct, 1..3),
+        ]);
+        if len == 1024 {
+            let rates =
+                |seconds: [Option<f64>; 4]| seconds.map(|s| Some((data * len) as f64 / s? / 1e9));
+            report.shards.push(Speeds {
+                data,
+                parity,
+                rates: [encode, reconstruct].map(rates),
+            });
+        }
     }
     Ok(())
 }

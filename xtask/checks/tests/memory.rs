@@ -1,4 +1,4 @@
-//! `shamir-mod` takes memory as its data does, and a refusal of the allocator is an error.
+//! `shamir-mod` and `codes` take memory as their data does, and a refusal of the allocator is an error.
 
 #![allow(unsafe_code)]
 
@@ -8,6 +8,7 @@ use std::{
     ptr,
 };
 
+use codes::ErasureCoder;
 use shamir_mod::{Error, Family, Generator, Scheme, recover, split, stored};
 
 /// What this thread has allocated. It gets no block that would take `live` past [`CAP`].
@@ -98,4 +99,51 @@ fn a_key_takes_no_plan() {
     let (shares, dealing) = measured(|| stored::split(&KEY, 3, 5).unwrap());
     assert!(dealing.blocks <= (5 + 1) + 2);
     assert!(measured(|| stored::recover(&shares).unwrap()).1.blocks <= 2);
+}
+
+/// What encoding, verifying and rebuilding every other shard take.
+fn coding(data: usize, parity: usize, len: usize) -> [Use; 3] {
+    let coder = ErasureCoder::new(data, parity).unwrap();
+    let mut shards = vec![vec![7; len]; data + parity];
+    let (_, encoding) = measured(|| coder.encode(&mut shards).unwrap());
+    let (is_right, verifying) = measured(|| coder.verify(&shards).unwrap());
+    let mut some: Vec<_> = shards.into_iter().map(Some).collect();
+    (0..parity).for_each(|j| some[j * (data + parity) / parity] = None);
+    let (_, rebuilding) = measured(|| coder.reconstruct(&mut some).unwrap());
+    assert!(is_right && some.iter().flatten().flatten().all(|&byte| byte == 7));
+    [encoding, verifying, rebuilding]
+}
+
+#[test]
+fn up_to_256_shards_only_the_lost_ones_are_allocated() {
+    for (data, parity) in [
+        (4, 2),
+        (10, 4),
+        (32, 32),
+        (45, 45),
+        (128, 128),
+        (200, 56),
+        (250, 6),
+        (9, 247),
+    ] {
+        for len in [3, 986, 20_000] {
+            let blocks = coding(data, parity, len).map(|used| used.blocks);
+            assert_eq!(blocks, [0, 0, parity], "{data}+{parity}");
+        }
+    }
+}
+
+#[test]
+fn many_shards_take_memory_as_their_bytes_do() {
+    for (data, parity, len) in [
+        (334, 666, 1024),
+        (1000, 1000, 10_240),
+        (32_768, 32_768, 256),
+    ] {
+        let (_, making) = measured(|| ErasureCoder::new(data, parity).unwrap());
+        assert!(making.peak < 4 << 20, "{}", making.peak);
+        for used in coding(data, parity, len) {
+            assert!(used.peak < 2 * (data + parity) * len, "{}", used.peak);
+        }
+    }
 }

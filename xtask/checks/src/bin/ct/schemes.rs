@@ -30,7 +30,10 @@ pub(crate) fn cases(backend: &str) -> Vec<Case> {
 
     if let Some(backend) = gf::Backend::available().find(|found| found.name() == backend) {
         // Each number of outputs has its own code, and so has a matrix too wide for one pass.
-        let sizes = (1..=11).map(|t| (t, 11)).chain([(1, 1), (3, 5), (30, 40)]);
+        // `classic` takes the transform at the last two.
+        let sizes = (1..=11)
+            .map(|t| (t, 11))
+            .chain([(1, 1), (3, 5), (30, 40), (37, 80)]);
         for (t, n) in sizes {
             for m in [8, 16, 4, 11].into_iter().filter(|m| n + 2 <= 1 << m) {
                 for &family in &fields {

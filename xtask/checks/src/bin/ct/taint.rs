@@ -3,9 +3,10 @@
 
 use std::{collections::BTreeSet, hint::black_box};
 
+use codes::ErasureCoder;
 use shamir_mod::{
     Family, Generator, Scheme, Share,
-    gf::{Element, Field},
+    gf::{Backend, Element, Field},
     recover,
     ring_mp::Ring,
     stored::{self, StoredShare},
@@ -47,6 +48,9 @@ pub(crate) fn check(backends: &BTreeSet<&str>) -> bool {
                 watch(&case.name, &|| one_call(&case.scheme));
                 watch(&case.name, &|| stored_shares(&case.scheme, 1001));
             }
+        }
+        if let Some(backend) = Backend::available().find(|found| found.name() == *backend) {
+            watch("shards", &|| shards(backend));
         }
         println!("{backend}: ran {} schemes", cases.len());
     }
@@ -178,6 +182,23 @@ fn stored_shares(scheme: &Scheme, len: usize) {
     let all = stored::recover(&kept).unwrap();
     assert_eq!(all.passed_over().len(), 2);
     assert_recovered(all.secret(), &secret);
+}
+
+/// The matrix and both transforms, in both fields.
+fn shards(backend: Backend) {
+    for (data, parity) in [(4, 2), (32, 32), (45, 45), (100, 20), (200, 100)] {
+        let coder = ErasureCoder::with_backend(backend, data, parity).unwrap();
+        for len in [6, 202] {
+            let mut shards = vec![secret(len); data + parity];
+            coder.encode(&mut shards).unwrap();
+            let keep = |(j, shard): (usize, &Vec<u8>)| {
+                (j % 2 == 1 || j >= 2 * parity).then(|| shard.clone())
+            };
+            let mut some: Vec<_> = shards.iter().enumerate().map(keep).collect();
+            coder.reconstruct(&mut some).unwrap();
+            assert_recovered(some[0].as_deref().unwrap(), &shards[0]);
+        }
+    }
 }
 
 fn field_elements() {
