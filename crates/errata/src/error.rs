@@ -56,6 +56,64 @@ pub enum Error {
     /// The code refused the positions or a slice.
     #[error(transparent)]
     Code(#[from] codes::Error),
+    /// A block code was asked for no check bytes, or for too many.
+    #[error("a block code has from 1 to 254 check bytes, not {checks}")]
+    CheckBytes {
+        /// The number asked for.
+        checks: usize,
+    },
+    /// The exponent of a block code's first root is out of range.
+    #[error("the first root must be from 0 to 254, not {first_root}")]
+    FirstRoot {
+        /// The exponent given.
+        first_root: usize,
+    },
+    /// The step between a block code's roots is out of range, or does not reach every element.
+    #[error("the root step must be below 255 and no multiple of 3, 5 or 17, not {root_step}")]
+    RootStep {
+        /// The step given.
+        root_step: usize,
+    },
+    /// A word is too long, or has no room for its checks.
+    #[error("a word with {checks} check bytes has from {checks} to 255 bytes in all, not {len}")]
+    WordLength {
+        /// The word's length.
+        len: usize,
+        /// The code's check bytes.
+        checks: usize,
+    },
+    /// An erasure is outside its word.
+    #[error("erasure {index} is out of range for a word of {len} bytes")]
+    ErasureRange {
+        /// The index given.
+        index: usize,
+        /// The word's length.
+        len: usize,
+    },
+    /// An erasure is listed twice.
+    #[error("erasure {index} is listed twice")]
+    RepeatedErasure {
+        /// The index given.
+        index: usize,
+    },
+    /// A word has more erasures than check bytes.
+    #[error("{erasures} erasures are more than {checks} check bytes can fill in")]
+    TooManyErasures {
+        /// The erasures given.
+        erasures: usize,
+        /// The code's check bytes.
+        checks: usize,
+    },
+    /// No codeword is within the bound of a word.
+    #[error(
+        "the word has more errors than the {correctable} that can be corrected beside {erasures} erasures"
+    )]
+    UncorrectableWord {
+        /// The errors that the spare checks correct.
+        correctable: usize,
+        /// The erasures given.
+        erasures: usize,
+    },
 }
 
 impl From<ring_mp::Error> for Error {

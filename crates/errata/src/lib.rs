@@ -13,9 +13,11 @@ mod shards;
 mod stage;
 mod sweep;
 mod vartime;
+mod word;
 
 pub use codes;
 pub use decoder::{Decoder, Report};
 pub use error::Error;
 pub use local::LocalDecoder;
 pub use shards::{correct_shards, mend_shards};
+pub use word::BlockCode;
