@@ -2,9 +2,9 @@
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The number of checks is not from 1 to k − 1.
+    /// The number of checks is not from 1 to k − 1, or for [`ReedSolomon::new`](crate::ReedSolomon::new) to 2^m − 1.
     #[error(
-        "{checks} checks on {columns} columns: there must be at least one, and fewer than columns"
+        "{checks} checks on {columns} columns: there must be at least one, and no more than the code has room for"
     )]
     Checks {
         /// r.
@@ -85,7 +85,7 @@ pub enum Error {
     /// The number of shards does not fit the coder.
     #[error("the coder takes {expected} {what}, but {found} were given")]
     ShardCount {
-        /// `"shards"` or `"data shards"`.
+        /// Such as `"shards"` or `"data shards"`.
         what: &'static str,
         /// How many the coder takes.
         expected: usize,
@@ -99,6 +99,28 @@ pub enum Error {
         have: usize,
         /// The number of data shards.
         need: usize,
+    },
+    /// A shard's number is out of range.
+    #[error("there is no shard {shard} among these {shards}, which are numbered from 0")]
+    ShardNumber {
+        /// The number given.
+        shard: usize,
+        /// How many shards it could have named.
+        shards: usize,
+    },
+    /// A data shard is lost, so the shards cannot be joined.
+    #[error("data shard {shard} is lost: reconstruct before joining")]
+    LostShard {
+        /// Its number, from 0.
+        shard: usize,
+    },
+    /// More bytes were asked for than the data shards hold.
+    #[error("{len} bytes were asked for, but the data shards hold {most}")]
+    JoinLength {
+        /// The length asked for.
+        len: usize,
+        /// The bytes of all data shards.
+        most: usize,
     },
     /// A shard has no bytes.
     #[error("shard {shard} is empty: all shards must have one length, and a lost one is `None`")]

@@ -9,10 +9,12 @@ mod error;
 mod pattern;
 mod plan;
 mod rs;
+mod shards;
 
 pub use array::ArrayCode;
 pub use code::{Code, Locators};
 pub use error::Error;
 pub use plan::Plan;
-pub use rs::{ErasureCoder, ReedSolomon};
+pub use rs::ReedSolomon;
+pub use shards::{ErasureCoder, MatrixCoder};
 pub use {gf, ring_mp};

@@ -42,6 +42,11 @@ impl Plan {
         }
     }
 
+    pub(crate) fn of_matrix(matrix: gf::Matrix) -> Self {
+        let (inputs, outputs) = (matrix.columns(), matrix.rows());
+        Self::new(Engine::Field(Product::Kept(matrix), None), inputs, outputs)
+    }
+
     /// The number of inputs.
     pub fn inputs(&self) -> usize {
         self.inputs

@@ -257,7 +257,14 @@ fn bad_parameters_and_patterns_are_named() {
             most: 5
         }
     );
-    for checks in [0, 4] {
+    assert_eq!(
+        ReedSolomon::at_points(field, &[0, 1, 2, 3], 4).unwrap_err(),
+        Error::Checks {
+            checks: 4,
+            columns: 4
+        }
+    );
+    for checks in [0, field.size()] {
         assert_eq!(
             ReedSolomon::new(field, 4, checks).unwrap_err(),
             Error::Checks { checks, columns: 4 }

@@ -75,7 +75,11 @@ impl Stage {
             Some(code.checker(&present, parities)?)
         };
         let is_polynomial = code.field().is_some() && code.zero_checks() == code.checks();
-        let (first, spare) = present.split_at((code.columns() - code.checks()).min(present.len()));
+        let (first, spare) = present.split_at(
+            code.columns()
+                .saturating_sub(code.checks())
+                .min(present.len()),
+        );
         let predictor =
             (is_polynomial && spare.len() >= MANY_SPARE).then(|| code.solver(first, &[], spare));
         Ok(Self {

@@ -61,3 +61,43 @@ fn refusals_name_their_cause() {
     let refusal = correct_shards(&coder, &mut shards);
     assert_eq!(refusal, Err(codes::Error::EmptyShard { shard: 1 }.into()));
 }
+
+#[test]
+fn a_cauchy_coder_is_mended_too() {
+    for (data, parity) in [(10, 5), (40, 33), (300, 21)] {
+        let coder = ErasureCoder::cauchy(data, parity).unwrap();
+        let bytes: Vec<_> = (0..data * 70).map(|i| (i * 97 % 251) as u8).collect();
+        let whole: Vec<_> = coder.split(&bytes).into_iter().map(Some).collect();
+        let (mut some, wrong) = (
+            whole.clone(),
+            Vec::from_iter((0..parity / 2).map(|i| 2 + 3 * i)),
+        );
+        some[1] = None;
+        wrong
+            .iter()
+            .for_each(|&j| some[j].as_mut().unwrap()[j % 70] ^= 0x41);
+        assert_eq!(mend_shards(&coder, &mut some).unwrap().wrong(), wrong);
+        assert!(some == whole);
+    }
+}
+
+#[test]
+fn a_code_with_more_parities_than_columns_corrects_too() {
+    let code = errata::codes::ReedSolomon::new(errata::codes::gf::Field::GF256, 2, 4).unwrap();
+    let mut parity = [[0; 2]; 4];
+    let encoder = errata::codes::Code::encoder(&code).unwrap();
+    encoder
+        .apply(&[b"ab", b"cd"], &mut parity.each_mut().map(|p| &mut p[..]))
+        .unwrap();
+    let inputs: Vec<&[u8]> = [b"xb", b"yd"]
+        .into_iter()
+        .chain(&parity)
+        .map(|p| &p[..])
+        .collect();
+    let (mut first, mut second) = ([0; 2], [0; 2]);
+    let decoder = errata::Decoder::new(&code, &[0, 1], &[0, 1, 2, 3], &[0, 1]).unwrap();
+    decoder
+        .decode(&inputs, &mut [&mut first, &mut second])
+        .unwrap();
+    assert_eq!([&first, &second], [b"ab", b"cd"]);
+}

@@ -45,7 +45,7 @@ pub enum Error {
     /// The number of entries, inputs or outputs does not fit the matrix.
     #[error("the matrix takes {expected} {what}, but {found} were given")]
     Count {
-        /// `"entries"`, `"inputs"` or `"outputs"`.
+        /// Such as `"entries"`, `"inputs"` or `"outputs"`.
         what: &'static str,
         /// How many the matrix takes.
         expected: usize,
@@ -59,6 +59,14 @@ pub enum Error {
         expected: usize,
         /// The length of one that differs.
         found: usize,
+    },
+    /// The rows of a matrix do not determine what was asked for.
+    #[error("the matrix is singular: its {columns} columns have rank {rank}")]
+    Singular {
+        /// The most rows that are independent.
+        rank: usize,
+        /// The number of columns.
+        columns: usize,
     },
     /// A transform was asked for points that it does not have.
     #[error("the point {point} is out of range: it must be from {least} to below {end}")]

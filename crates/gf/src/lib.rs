@@ -11,6 +11,7 @@ mod field;
 mod kernel;
 mod matrix;
 mod polynomial;
+mod solve;
 mod transform;
 mod vartime;
 

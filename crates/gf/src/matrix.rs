@@ -15,7 +15,7 @@ const BAND: usize = 1 << 18;
 /// over the inputs makes several outputs. The time depends on the entries and the length, never on
 /// the symbols. A first column of ones costs only XORs, and with one-byte symbols so does a first row.
 #[derive(Clone)]
-pub struct Matrix(Product);
+pub struct Matrix(pub(crate) Product);
 
 impl Matrix {
     /// A matrix from its entries, row after row, on the fastest back end.
@@ -46,6 +46,11 @@ impl Matrix {
         check_count("entries", rows.saturating_mul(columns), entries.len())?;
         field.element(entries.iter().fold(0, |all, entry| all | entry.0))?;
         Ok(Self(Product::new(backend.0, field, rows, columns, entries)))
+    }
+
+    /// The field of the entries.
+    pub fn field(&self) -> Field {
+        self.0.field()
     }
 
     /// The number of outputs.
@@ -107,6 +112,21 @@ impl Backend {
         outputs: &mut [&mut [u8]],
     ) -> Result<(), Error> {
         self.run_once(field, entry, (inputs, outputs), false)
+    }
+
+    /// As [`multiply`](Self::multiply), but adds the product to what the outputs hold.
+    ///
+    /// # Errors
+    /// As [`Matrix::accumulate`].
+    pub fn multiply_add(
+        self,
+        field: Field,
+        entry: impl Fn(usize, usize) -> Element,
+        inputs: &[&[u8]],
+        outputs: &mut [&mut [u8]],
+    ) -> Result<(), Error> {
+        (outputs.iter()).try_for_each(|output| field.check_symbols(output))?;
+        self.run_once(field, entry, (inputs, outputs), true)
     }
 
     fn run_once(

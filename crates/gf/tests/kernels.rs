@@ -334,3 +334,41 @@ fn rows_that_sum_to_one_give_the_same_bytes() {
         }
     }
 }
+
+#[test]
+fn an_inverse_undoes_its_matrix_and_a_singular_one_has_none() {
+    for field in [Field::GF256, Field::new(11).unwrap(), Field::GF65536] {
+        let at = |value: usize| field.element(value as u16).unwrap();
+        for size in [0, 1, 2, 9] {
+            // A Vandermonde matrix, with its rows of zeros where a pivot is first sought.
+            let row = |x| (0..size as u64).rev().map(move |j| field.pow(at(x), j));
+            let entries: Vec<_> = (0..size).flat_map(row).collect();
+            let matrix = Matrix::new(field, size, size, entries.clone()).unwrap();
+            let inverse = matrix.inverse().unwrap();
+            for (i, j) in (0..size).flat_map(|i| (0..size).map(move |j| (i, j))) {
+                let term = |l: usize| field.mul(inverse.row(i).unwrap()[l], entries[l * size + j]);
+                assert_eq!(
+                    (0..size).map(term).fold(Element::ZERO, |a, b| a + b),
+                    at((i == j).into())
+                );
+            }
+        }
+        let singular = Matrix::new(field, 3, 3, [1, 2, 3, 4, 5, 6, 5, 7, 5].map(at).into());
+        assert_eq!(
+            singular.unwrap().inverse().unwrap_err(),
+            Error::Singular {
+                rank: 2,
+                columns: 3
+            }
+        );
+        let oblong = Matrix::new(field, 1, 2, vec![Element::ONE; 2]).unwrap();
+        assert_eq!(
+            oblong.inverse().unwrap_err(),
+            Error::Count {
+                what: "rows",
+                expected: 2,
+                found: 1
+            }
+        );
+    }
+}

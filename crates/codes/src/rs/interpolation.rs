@@ -2,11 +2,12 @@
 
 use alloc::{boxed::Box, vec::Vec};
 
-use gf::{Cauchy, Element, Extension, Matrix};
+use gf::{Backend, Cauchy, Element, Extension, Field, Matrix};
 use wiped::Wiped;
 
 use super::{
     ReedSolomon,
+    logarithms::Logarithms,
     rows::{Rows, Rule},
 };
 use crate::{
@@ -55,8 +56,51 @@ impl Transform {
 
 impl ReedSolomon {
     /// The points of these columns, with weights that are still to be found.
-    pub(super) fn places(&self, columns: &[usize]) -> List<(Element, Element)> {
+    pub(crate) fn places(&self, columns: &[usize]) -> List<(Element, Element)> {
         (columns.iter().map(|&j| (self.locators[j], Element::ONE))).collect()
+    }
+
+    /// Gives columns at these points their weights in Lagrange's formula.
+    #[inline]
+    pub(crate) fn weigh(
+        &self,
+        sources: &mut [(Element, Element)],
+        targets: &mut [(Element, Element)],
+    ) {
+        let arithmetic = &self.arithmetic;
+        arithmetic.weigh(sources, targets);
+        if !self.scales.is_empty() {
+            let scale = |x: &Element| self.scales[usize::from(x.value())];
+            (sources.iter_mut()).for_each(|(x, v)| *v = arithmetic.mul(*v, scale(x)));
+            (targets.iter_mut())
+                .for_each(|(x, v)| *v = arithmetic.mul(*v, arithmetic.inverse(scale(x))));
+        }
+    }
+
+    /// Readies a code at the points 0, 1, 2, … for a coder, which plans each reconstruction afresh.
+    ///
+    /// For a Cauchy coder the columns are scaled so that, in encoding, every weight is 1.
+    pub(crate) fn for_shards(mut self, is_cauchy: bool) -> Self {
+        self.arithmetic.insist_on_tables();
+        if is_cauchy {
+            let mut places = self.places(&Vec::from_iter(0..self.locators.len()));
+            let (data, parity) = places.split_at_mut(self.locators.len() - self.checks);
+            self.weigh(data, parity);
+            let data = data.iter().map(|place| self.arithmetic.inverse(place.1));
+            self.scales = data.chain(parity.iter().map(|place| place.1)).collect();
+        }
+        self
+    }
+
+    /// Those of a code that is [`for_shards`](Self::for_shards).
+    #[inline]
+    pub(crate) fn tables(&self) -> &Logarithms {
+        self.arithmetic.tables().expect("a coder insists on them")
+    }
+
+    #[inline]
+    pub(crate) fn over(&self) -> (Backend, Field) {
+        (self.backend, self.arithmetic.field)
     }
 
     /// The solver of a code whose columns are a polynomial's values, for enough columns at hand.
@@ -77,6 +121,7 @@ impl ReedSolomon {
         };
         if let (Some(given), Some(wanted)) = (run(present), run(wanted))
             && given.start <= 1
+            && self.scales.is_empty()
             && Extension::pays(backend, field, known, wanted.clone())
         {
             let extension = Extension::new(backend, field, known, wanted)?;
@@ -92,7 +137,7 @@ impl ReedSolomon {
             return plan(Transform::FromOne(matrix, extension));
         }
         let (mut sources, mut targets) = (self.places(present), self.places(wanted));
-        self.arithmetic.weigh(&mut sources, &mut targets);
+        self.weigh(&mut sources, &mut targets);
         if Cauchy::pays(backend, field, &sources, &targets) {
             let last = sources
                 .iter()

@@ -8,7 +8,7 @@ use gf::{Element, Field};
 use crate::pattern::ShardList;
 
 #[derive(Clone)]
-pub(super) struct Logarithms {
+pub(crate) struct Logarithms {
     /// The logarithm of each element, and 0 for zero, which so drops out of a product.
     logarithms: Vec<u16>,
     /// Three periods of the powers of a primitive element.
@@ -116,7 +116,7 @@ impl Logarithms {
 
     /// The entry v·v′/(x + x′) for two distinct points, whose weights are not zero.
     #[inline]
-    pub(super) fn quotient(&self, a: (Element, Element), b: (Element, Element)) -> Element {
+    pub(crate) fn quotient(&self, a: (Element, Element), b: (Element, Element)) -> Element {
         self.power(self.log(a.1) + self.log(b.1) + self.order() - self.log(a.0 + b.0))
     }
 }

@@ -1,7 +1,6 @@
 //! Reed-Solomon codes. Whatever is to be found is folded into one matrix, or one transform.
 
 mod arithmetic;
-mod coder;
 mod elimination;
 mod interpolation;
 mod logarithms;
@@ -12,7 +11,6 @@ use alloc::vec::Vec;
 
 use gf::{Backend, Element, Field, Matrix};
 
-pub use self::coder::ErasureCoder;
 use self::{
     arithmetic::Arithmetic,
     elimination::Echelon,
@@ -24,7 +22,6 @@ use crate::{
     Code, Error, Locators, Plan,
     code::{check_size, sealed::Sealed, solve_last_columns},
     pattern::{List, Pattern},
-    plan::{Engine, Product},
 };
 
 /// A Reed-Solomon code over GF(2^m), shortened to any number of columns.
@@ -37,6 +34,8 @@ pub struct ReedSolomon {
     checks: usize,
     /// The columns are the values of a polynomial at the locators, and no parity is stored.
     evaluation: bool,
+    /// If there are any, the locators are 0, 1, 2, …, and those values are the columns times these.
+    scales: Vec<Element>,
 }
 
 impl ReedSolomon {
@@ -48,10 +47,15 @@ impl ReedSolomon {
     /// store data, use [`ErasureCoder`], which survives them all.
     ///
     /// # Errors
-    /// Unless α = x generates the field, and 1 ≤ r < k ≤ 2^m − 1.
+    /// Unless α = x generates the field, and k and r are from 1 to 2^m − 1.
     pub fn new(field: Field, columns: usize, checks: usize) -> Result<Self, Error> {
         let alpha = field.generator()?;
-        check_size(columns, checks, field.size() - 1)?;
+        let most = field.size() - 1;
+        if columns > most {
+            return Err(Error::TooManyColumns { columns, most });
+        } else if columns == 0 || !(1..=most).contains(&checks) {
+            return Err(Error::Checks { checks, columns });
+        }
         let mut locators = Vec::with_capacity(columns);
         let powers =
             core::iter::successors(Some(Element::ONE), |&x| Some(field.mul_vartime(x, alpha)));
@@ -62,6 +66,7 @@ impl ReedSolomon {
             locators,
             checks,
             evaluation: false,
+            scales: Vec::new(),
         })
     }
 
@@ -91,6 +96,7 @@ impl ReedSolomon {
             locators,
             checks,
             evaluation: true,
+            scales: Vec::new(),
         })
     }
 
@@ -117,10 +123,10 @@ impl ReedSolomon {
         rows
     }
 
-    /// 1/Π (x_j + x_l) for each of these columns j, over the others l.
+    /// 1/Π (x_j + x_l) for each of these columns j, over the others l, times its scale.
     fn lagrange_weights(&self, columns: &[usize]) -> List<Element> {
         let mut places = self.places(columns);
-        self.arithmetic.weigh(&mut places, &mut []);
+        self.weigh(&mut places, &mut []);
         places.iter().map(|place| place.1).collect()
     }
 
@@ -159,8 +165,7 @@ impl ReedSolomon {
         let (field, rows) = (self.arithmetic.field, entries.len().checked_div(inputs));
         let rows = rows.unwrap_or(0);
         let matrix = Matrix::with_backend(self.backend, field, rows, inputs, entries)?;
-        let engine = Engine::Field(Product::Kept(matrix), None);
-        Ok(Plan::new(engine, inputs, rows))
+        Ok(Plan::of_matrix(matrix))
     }
 }
 
