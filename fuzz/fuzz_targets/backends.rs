@@ -2,6 +2,7 @@
 
 #![no_main]
 
+use codes::{ErasureCoder, MatrixCoder};
 use gf::{Cauchy, Element, Extension, Field, Matrix};
 use ring_mp::{Layout, ScheduleBuilder};
 use shamir_mod_fuzz::{
@@ -12,9 +13,10 @@ use shamir_mod_fuzz::{
 
 libfuzzer_sys::fuzz_target!(init: write_random_seeds(), |data: &[u8]| {
     let input = &mut Unstructured::new(data);
-    let _ = match input.int_in_range(0..=2) {
+    let _ = match input.int_in_range(0..=3) {
         Ok(0) => ring(input),
         Ok(1) => transform(input),
+        Ok(2) => shards(input),
         _ => field(input),
     };
 });
@@ -168,6 +170,69 @@ fn transform(input: &mut Unstructured<'_>) -> Result<()> {
             cauchy.apply(&sources, &targets, from, to).unwrap()
         });
     }
+    Ok(())
+}
+
+/// A coder's calls after an update and any losses give the true shards or an error, and so do those of a
+/// caller's matrix.
+fn shards(input: &mut Unstructured<'_>) -> Result<()> {
+    let (data, parity) = (input.int_in_range(1..=60)?, input.int_in_range(1..=60)?);
+    let (total, seed) = (data + parity, input.arbitrary()?);
+    let build = *input.choose(&[ErasureCoder::new, ErasureCoder::cauchy])?;
+    let (coder, bytes) = (
+        build(data, parity).unwrap(),
+        noise(seed, input.int_in_range(0..=9000)?),
+    );
+    let mut whole = coder.split(&bytes);
+    let all = |shards: &[Vec<u8>]| Vec::from_iter(shards.iter().cloned().map(Some));
+    assert!(coder.join(&all(&whole), bytes.len()).unwrap() == bytes);
+
+    let (changed, new) = (input.choose_index(data)?, noise(!seed, whole[0].len()));
+    let old = std::mem::replace(&mut whole[changed], new.clone());
+    coder
+        .update(changed, &old, &new, &mut whole[data..])
+        .unwrap();
+    assert!(coder.verify(&whole).unwrap());
+
+    let mut present = vec![true; total];
+    for _ in 0..input.int_in_range(0..=parity + 2)? {
+        present[input.choose_index(total)?] = false;
+    }
+    let left = |shards: &[Vec<u8>]| {
+        Vec::from_iter(
+            all(shards)
+                .into_iter()
+                .zip(&present)
+                .map(|(shard, &is)| shard.filter(|_| is)),
+        )
+    };
+    let mut spoilt: Vec<_> = (left(&whole)
+        .into_iter()
+        .map(|shard| shard.unwrap_or(new.clone())))
+    .collect();
+    let is_enough = present.iter().filter(|&&is| is).count() >= data;
+    assert_eq!(
+        coder.reconstruct_in_place(&mut spoilt, &present).is_ok(),
+        is_enough
+    );
+    let (mut some, wanted) = (left(&whole), input.choose_index(total)?);
+    assert_eq!(
+        coder.reconstruct_only(&mut some, &[wanted]).is_ok(),
+        is_enough
+    );
+    assert!(!is_enough || (spoilt == whole && some[wanted].as_ref() == Some(&whole[wanted])));
+
+    let mask = input.arbitrary::<u8>()?;
+    let entry = |byte: u8| Field::GF256.element((byte & mask).into()).unwrap();
+    let entries = noise(seed, data * parity).into_iter().map(entry).collect();
+    let coder =
+        MatrixCoder::new(Matrix::new(Field::GF256, parity, data, entries).unwrap()).unwrap();
+    coder.encode(&mut whole).unwrap();
+    let mut some = left(&whole);
+    let expected = coder
+        .reconstruct(&mut some)
+        .map_or(left(&whole), |()| all(&whole));
+    assert!(some == expected);
     Ok(())
 }
 

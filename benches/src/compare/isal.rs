@@ -26,9 +26,28 @@ impl Encoder {
         let unit = |j| (0..data).map(|i| u8::from(i == j)).collect();
         let mut shards: Vec<Vec<u8>> = (0..coder.total_shards()).map(unit).collect();
         coder.encode(&mut shards).expect("the shards fit");
+        Self::of_bytes(shards[data..].iter().map(Vec::as_slice))
+    }
+
+    /// The same for the parity rows of `gf_gen_cauchy1_matrix`.
+    pub(crate) fn cauchy(data: usize, parity: usize) -> Self {
+        let mut entries = vec![0; (data + parity) * data];
+        // SAFETY: there is room for that many rows of `data` entries.
+        unsafe {
+            sys::gf_gen_cauchy1_matrix(
+                entries.as_mut_ptr(),
+                (data + parity) as c_int,
+                data as c_int,
+            )
+        };
+        Self::of_bytes(entries.chunks(data).skip(data))
+    }
+
+    fn of_bytes<'a>(rows: impl Iterator<Item = &'a [u8]>) -> Self {
         let entry = |&byte: &u8| gf::Field::GF256.element(byte.into()).expect("it is a byte");
-        let row = |shard: &Vec<u8>| shard.iter().map(entry).collect();
-        Self::best(&shards[data..].iter().map(row).collect::<Vec<_>>())
+        Self::best(&Vec::from_iter(
+            rows.map(|row| row.iter().map(entry).collect()),
+        ))
     }
 
     /// `ec_encode_data_avx2`, if this CPU can run it.

@@ -274,5 +274,29 @@ pub(crate) fn run(report: &mut Report) -> Result<()> {
             });
         }
     }
+    cauchy(report)
+}
+
+/// Both must give ISA-L's bytes.
+fn cauchy(report: &mut Report) -> Result<()> {
+    report.versus_table("cauchy");
+    for (data, parity, len) in [(10, 4, 65_536), (32, 32, 1024)] {
+        let (ours, mut theirs) = (
+            ErasureCoder::cauchy(data, parity)?,
+            isal::Encoder::cauchy(data, parity),
+        );
+        let mut whole = ours.split(&Vec::from_iter((0..data * len).map(|i| (i % 251) as u8)));
+        theirs.encode(&mut whole);
+        let encoders = [
+            encoding(&whole, data, |shards| ours.encode(shards).unwrap()),
+            encoding(&whole, data, |shards| theirs.encode(shards)),
+        ];
+        let [ours, theirs] =
+            race_some(&mut whole.clone(), ROUNDS, encoders)?.map(Option::unwrap_or_default);
+        let work = format!("`cauchy` {data}+{parity}, {len} bytes, encode");
+        report.versus(&work, ours, ("ISA-L", theirs), None, |seconds| {
+            speed(data * len, seconds)
+        });
+    }
     Ok(())
 }
