@@ -101,7 +101,7 @@ pub enum Error {
     /// The wrong number of slices or points.
     #[error("{expected} {what} are needed, but {found} were given")]
     Count {
-        /// `"shares"`, `"public columns"` or `"points"`.
+        /// `"shares"`, `"public columns"`, `"points"` or `"bytes of identifier"`.
         what: &'static str,
         /// How many are needed.
         expected: usize,
@@ -173,7 +173,7 @@ pub enum Error {
     /// The bytes of one stored share or of a public part cannot be read.
     #[error("the byte string is {0}")]
     Unreadable(Fault),
-    /// Too few of the stored shares can be used.
+    /// Too few of the byte strings can be used.
     #[error("{}", Shortfall(*have, *need, passed_over))]
     NoQuorum {
         /// The shares that can be used.
@@ -191,6 +191,44 @@ pub enum Error {
     MixedShares {
         /// The place of each split's first share among those given, from 0.
         indices: [usize; 2],
+    },
+    /// A [`plain`](crate::plain) format was given no bytes to split.
+    #[error("the secret is empty, and a share of this format needs at least 1 byte of it")]
+    EmptySecret,
+    /// A [`plain`](crate::plain) share has no room for its x and a value.
+    #[error("the share at index {index} has {found} of the 2 bytes that the shortest share has")]
+    ShortShare {
+        /// Its place among those given, from 0.
+        index: usize,
+        /// Its length.
+        found: usize,
+    },
+    /// A [`plain`](crate::plain) share is not as long as the first.
+    #[error("the share at index {index} has {found} bytes, but the first has {expected}")]
+    UnequalShares {
+        /// Its place among those given, from 0.
+        index: usize,
+        /// The length of the first.
+        expected: usize,
+        /// Its length.
+        found: usize,
+    },
+    /// A [`plain`](crate::plain) share claims the point of the secret, and so could dictate it.
+    #[error("the share at index {index} has x = 0: it is damaged, forged or of another format")]
+    ZeroPoint {
+        /// Its place among those given, from 0.
+        index: usize,
+    },
+    /// Two [`plain`](crate::plain) shares have one point and different values.
+    #[error(
+        "the shares at indices {} and {} both have x = {x}, and their values differ",
+        indices[0], indices[1]
+    )]
+    ConflictingShares {
+        /// Their places among those given, from 0.
+        indices: [usize; 2],
+        /// The point.
+        x: u8,
     },
     /// The field refused a parameter or a symbol.
     #[error(transparent)]

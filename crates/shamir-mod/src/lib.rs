@@ -11,9 +11,11 @@ mod family;
 mod generator;
 #[allow(unsafe_code)]
 mod kernel;
+mod lanes;
 mod memory;
 mod one_call;
 mod pieces;
+pub mod plain;
 mod prepared;
 mod recoverer;
 mod refresh;

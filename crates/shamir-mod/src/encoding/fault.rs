@@ -4,7 +4,8 @@ use core::fmt;
 
 /// What is wrong with a stored share, or with an encoded [`Public`](crate::Public).
 ///
-/// The last three come only from comparing shares, in [`stored::recover`](crate::stored::recover).
+/// Those from `Repeated` on come only from a recovery, which compares the shares with each other and with
+/// what is [expected](crate::stored::Expected).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Fault {
@@ -39,9 +40,18 @@ pub enum Fault {
     /// not those of most, or another share of the same holder has other bytes.
     #[error("contradicted by another share of its split")]
     Contradicted,
+    /// Its identifier is not the [expected](crate::stored::Expected::split_id) one.
+    #[error("not of the expected split")]
+    UnexpectedSplit,
+    /// Its threshold is not the [expected](crate::stored::Expected::threshold) one.
+    #[error("of threshold {threshold}, which is not the expected one")]
+    UnexpectedThreshold {
+        /// The threshold that it states.
+        threshold: usize,
+    },
 }
 
-/// A byte string that [`stored::recover`](crate::stored::recover) did without.
+/// A byte string that a recovery did without.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct PassedOver {
     pub(crate) index: usize,

@@ -97,8 +97,9 @@ impl<'a> Given<'a> {
 
 /// A recovered secret, which is wiped on drop and hidden from `Debug`, and who gave a wrong share.
 pub struct Recovered {
-    secret: Wiped,
-    findings: Findings,
+    pub(crate) secret: Wiped,
+    pub(crate) liars: Vec<usize>,
+    pub(crate) mended: Vec<usize>,
     pub(crate) passed_over: Vec<PassedOver>,
 }
 
@@ -107,7 +108,8 @@ impl Recovered {
         padded.truncate(len);
         Self {
             secret: padded,
-            findings,
+            liars: findings.liars().to_vec(),
+            mended: findings.mended().to_vec(),
             passed_over: Vec::new(),
         }
     }
@@ -117,18 +119,18 @@ impl Recovered {
         &self.secret
     }
 
-    /// See [`Findings::liars`].
+    /// See [`Findings::liars`]. A [`plain`](crate::plain) share is named by its x.
     pub fn liars(&self) -> &[usize] {
-        self.findings.liars()
+        &self.liars
     }
 
     /// See [`Findings::mended`].
     pub fn mended(&self) -> &[usize] {
-        self.findings.mended()
+        &self.mended
     }
 
-    /// The byte strings that [`stored::recover`](crate::stored::recover) did without, and why, in the
-    /// order given.
+    /// The byte strings that [`stored`](crate::stored) or [`plain`](crate::plain) did without, and why, in
+    /// the order given.
     pub fn passed_over(&self) -> &[PassedOver] {
         &self.passed_over
     }

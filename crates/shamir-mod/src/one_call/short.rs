@@ -1,17 +1,17 @@
 //! Keys under the default scheme, for which a plan would cost more than the arithmetic.
 //!
 //! Over GF(2^8) with α = x, multiplying by α is a shift and an XOR. Horner's rule gives the parities
-//! with nothing else, and so does the elimination that the paper uses for its array codes. Eight
-//! symbols share a word, and the exponents, which alone steer the loops, are public.
+//! with nothing else, and so does the elimination that the paper uses for its array codes.
 
-use core::{array, iter};
+use core::iter;
 
 use gf::{Element, Field};
 use rand_core::CryptoRng;
 
 use crate::{
     Family, Scheme,
-    memory::{column::Column, reveal_equal, stack},
+    lanes::{LANES, Lanes},
+    memory::{column::Column, stack},
 };
 
 const MAX_LEN: usize = 64;
@@ -26,70 +26,14 @@ const _: () = assert!((MAX_CHECKS + 1).pow(3) > MAX_WORK);
 const DEAL_DEPTH: usize = stack::depth(768);
 const SOLVE_DEPTH: usize = stack::depth(2 << 10);
 
-const LANES: usize = 32;
-
-/// One symbol of each of 32 codewords.
-#[derive(Clone, Copy)]
-struct Lanes([u64; LANES / 8]);
-
-impl Lanes {
-    const ZERO: Self = Self([0; LANES / 8]);
-
-    /// The symbols from `start` on, and zeros past the end.
-    #[inline]
-    fn load(column: &[u8], start: usize) -> Self {
-        let (symbols, mut padded) = (&column[start..], [0; LANES]);
-        let symbols = symbols.first_chunk().unwrap_or_else(|| {
-            padded[..symbols.len()].copy_from_slice(symbols);
-            &padded
-        });
-        let words = symbols.as_chunks().0;
-        Self(array::from_fn(|i| u64::from_ne_bytes(words[i])))
-    }
-
-    /// Writes the symbols from `start` on, to a column of `len`.
-    #[inline]
-    fn store(self, column: &mut impl Column, start: usize, len: usize) {
-        let words = self.0.map(u64::to_ne_bytes);
-        match len - start {
-            LANES.. => column.append(start, words.as_flattened()),
-            rest => column.append(start, &words.as_flattened()[..rest]),
-        }
-    }
-
-    #[inline]
-    fn plus(self, other: Self) -> Self {
-        Self(array::from_fn(|i| self.0[i] ^ other.0[i]))
-    }
-
-    /// The symbols times α^exponent.
-    #[inline]
-    fn times_alpha(mut self, exponent: usize) -> Self {
-        const BYTES: u64 = u64::MAX / 0xFF;
-        const REDUCTION: u64 = (Field::GF256.polynomial() as u64 & 0xFF) * BYTES;
-        for _ in 0..exponent {
-            for word in &mut self.0 {
-                let top = *word & (0x80 * BYTES);
-                let overflowed = top.wrapping_sub(top >> 7);
-                *word = ((*word ^ top) << 1) ^ (overflowed & REDUCTION);
-            }
-        }
-        self
-    }
-
-    /// The symbols times a public factor.
-    fn times(self, factor: Element) -> Self {
-        (0..8).rev().fold(Self::ZERO, |product, bit| {
-            let term = [Self::ZERO, self][usize::from(factor.value() >> bit & 1)];
-            product.times_alpha(1).plus(term)
-        })
-    }
-}
+const REDUCTION: u8 = Field::GF256.polynomial() as u8;
 
 /// Σ_j α^(u·j)·D_j.
 #[inline]
 fn parity(columns: impl DoubleEndedIterator<Item = Lanes>, u: usize) -> Lanes {
-    columns.rfold(Lanes::ZERO, |sum, column| sum.times_alpha(u).plus(column))
+    columns.rfold(Lanes::ZERO, |sum, column| {
+        sum.times_alpha(u, REDUCTION).plus(column)
+    })
 }
 
 /// Whether columns of `len` bytes take this path.
@@ -159,7 +103,7 @@ pub(super) fn solve(
         return false;
     }
     let erased = all.filter(|holder| present >> holder & 1 == 0);
-    let scale = inverse_of_g_at_one(erased.clone());
+    let scale = inverse_of_g_at_one(erased.clone()).value() as u8;
 
     stack::scrubbing::<SOLVE_DEPTH, _>(|| {
         let mut columns = [Lanes::ZERO; MAX_HOLDERS + 1];
@@ -177,19 +121,19 @@ pub(super) fn solve(
             // Equation 6: S_(u+1) + α^j·S_u has no D_j.
             for j in erased.clone() {
                 for u in 1..sums.len() {
-                    sums[u - 1] = sums[u].plus(sums[u - 1].times_alpha(j));
+                    sums[u - 1] = sums[u].plus(sums[u - 1].times_alpha(j, REDUCTION));
                 }
                 sums = sums.split_last_mut().expect("at most r − 1 are erased").1;
             }
             // Each sum that is left is G(1)·D_0, and there is one more for each spare share.
             for spare in &sums[1..] {
-                let difference = spare.plus(sums[0]);
-                disagreement.0 = array::from_fn(|i| disagreement.0[i] | difference.0[i]);
+                disagreement = disagreement.or(spare.plus(sums[0]));
             }
-            sums[0].times(scale).store(&mut secret, start, len);
+            sums[0]
+                .times(scale, REDUCTION)
+                .store(&mut secret, start, len);
         }
-        let bits = disagreement.0.iter().fold(0, |all, word| all | word);
-        holders.len() == scheme.threshold() || reveal_equal(&bits.to_ne_bytes(), &[0; 8])
+        holders.len() == scheme.threshold() || disagreement.reveal_zero()
     })
 }
 

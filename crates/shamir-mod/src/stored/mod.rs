@@ -29,15 +29,15 @@
 //! The checksum is against accidents, since a holder can alter their share and compute it again. Against
 //! that there are [spare shares](crate#what-goes-unnoticed), and the signatures of `share-set`.
 
+mod expected;
 mod quorum;
 mod share;
 
 use alloc::vec::Vec;
 
 use rand_core::CryptoRng;
-use smallvec::SmallVec;
 
-pub use self::share::StoredShare;
+pub use self::{expected::Expected, share::StoredShare};
 pub use crate::encoding::fault::{Fault, PassedOver};
 use crate::{Error, Recovered, Scheme};
 
@@ -83,6 +83,9 @@ pub fn split_with<R: CryptoRng + ?Sized>(
 /// Among the rest, every two spare shares correct one that was altered on purpose, and
 /// [name its holder](Recovered::liars).
 ///
+/// The shares state their own threshold, so one forged 1-of-1 share, given alone, is a valid secret. If
+/// they come from others, say what is [`Expected`].
+///
 /// Byte strings that are given by value are dropped as they are. Lend those that do not wipe themselves.
 ///
 /// # Errors
@@ -92,6 +95,5 @@ pub fn split_with<R: CryptoRng + ?Sized>(
 /// - [`Error::MixedShares`] if it is in doubt which of two splits is meant.
 /// - [`Error::Inconsistent`] if shares were altered and too few are spare to tell which.
 pub fn recover(shares: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Recovered, Error> {
-    let shares: SmallVec<[_; 8]> = shares.into_iter().collect();
-    quorum::recover(&mut shares.iter().map(AsRef::as_ref))
+    Expected::new().recover(shares)
 }

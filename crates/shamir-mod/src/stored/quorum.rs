@@ -12,7 +12,7 @@ use core::cmp::Reverse;
 use smallvec::SmallVec;
 use wiped::Wiped;
 
-use super::share::Parts;
+use super::{Expected, share::Parts};
 use crate::{
     Error, Findings, Recovered,
     encoding::fault::{Fault, PassedOver},
@@ -79,10 +79,14 @@ impl Unused {
     }
 }
 
-pub(super) fn recover(shares: &mut dyn Iterator<Item = &[u8]>) -> Result<Recovered, Error> {
+pub(super) fn recover(
+    expected: Expected<'_>,
+    shares: &mut dyn Iterator<Item = &[u8]>,
+) -> Result<Recovered, Error> {
+    expected.check()?;
     let (mut entries, mut unused) = (SmallVec::<[_; 8]>::new(), Unused::default());
     for (index, bytes) in shares.enumerate() {
-        match Parts::open(bytes) {
+        match Parts::open(bytes).and_then(|parts| expected.admit(parts)) {
             Ok(parts) => entries.push(Entry { index, parts }),
             Err(fault) => unused.0.push(PassedOver { index, fault }),
         }
@@ -90,7 +94,7 @@ pub(super) fn recover(shares: &mut dyn Iterator<Item = &[u8]>) -> Result<Recover
     entries.sort_unstable_by_key(|entry| (entry.parts.common, entry.parts.holder, entry.index));
     match choose(&entries, &mut unused)? {
         Some(party) => recover_from(party, unused),
-        None => Err(unused.shortfall(0, None)),
+        None => Err(unused.shortfall(0, expected.threshold)),
     }
 }
 

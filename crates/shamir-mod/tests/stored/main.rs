@@ -4,6 +4,7 @@
 mod common;
 
 mod accidents;
+mod expected;
 mod fixtures;
 mod liars;
 mod public;
