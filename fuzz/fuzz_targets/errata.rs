@@ -6,21 +6,24 @@
 use std::collections::BTreeSet;
 
 use codes::{ArrayCode, Code, ErasureCoder, ReedSolomon};
-use errata::{Decoder, LocalDecoder, mend_shards};
+use errata::{BlockCode, Decoder, LocalDecoder, mend_shards};
 use gf::Field;
 use ring_mp::Layout;
 use shamir_mod_fuzz::{
     Result, Unstructured,
     brute_force::{Checks, Definition, cyclic_code},
-    noise, several, slices, slices_mut, take, write_random_seeds,
+    noise,
+    reference::{mul, pow},
+    several, slices, slices_mut, take, write_random_seeds,
 };
 
 libfuzzer_sys::fuzz_target!(init: write_random_seeds(), |data: &[u8]| {
     let input = &mut Unstructured::new(data);
-    let _ = match input.int_in_range(0..=9) {
+    let _ = match input.int_in_range(0..=11) {
         Ok(7) => local(input),
         Ok(8) => scattered(input),
         Ok(9) => shards(input),
+        Ok(10 | 11) => word(input),
         _ => across_columns(input),
     };
 });
@@ -281,6 +284,55 @@ fn shards(input: &mut Unstructured<'_>) -> Result<()> {
                 .unwrap()
         ),
         Err(error) => assert!(2 * most + lost.len() > parity && mended == given, "{error}"),
+    }
+    Ok(())
+}
+
+/// Within the bound, a word comes back as it was. Otherwise it is left alone or becomes a near codeword.
+fn word(input: &mut Unstructured<'_>) -> Result<()> {
+    let most = *input.choose(&[4, 40, 256])?;
+    let (checks, len) = (input.int_in_range(0..=most)?, input.int_in_range(0..=257)?);
+    let any = input.int_in_range(0..=0x200)?;
+    let modulus = *input.choose(&[0x11D, 0x187, 0x12D, any])?;
+    let (first, step) = (input.int_in_range(0..=256)?, input.int_in_range(0..=256)?);
+    let Ok(code) = BlockCode::with_roots(checks, modulus, first, step) else {
+        return Ok(());
+    };
+    let is_codeword = |word: &[u8]| {
+        let value = |x| (word.iter()).fold(0, |sum, &c| mul(sum, x, modulus) ^ u16::from(c));
+        (first..first + checks).all(|i| value(pow(2, step * i, modulus)) == 0)
+    };
+    let mut whole = noise(input.arbitrary::<u8>()?.into(), len);
+    let fits = (checks..=255).contains(&len);
+    assert_eq!(code.encode(&mut whole).is_ok(), fits);
+    assert!(!fits || is_codeword(&whole), "{code:?}");
+
+    let (mut given, mut places) = (whole.clone(), Vec::from_iter(0..len));
+    let mut erased = several(input, checks.min(len), |input| take(input, &mut places))?;
+    erased.iter().for_each(|&index| given[index] = 0);
+    several(input, checks.min(len), |input| {
+        given[input.choose_index(len)?] ^= input.arbitrary::<u8>()?;
+        Ok(())
+    })?;
+    if input.ratio(1, 8)? {
+        erased.push(input.int_in_range(0..=300)?);
+    }
+    let distinct = BTreeSet::from_iter(erased.iter().filter(|&&index| index < len));
+    let valid = fits && distinct.len() == erased.len();
+    let near = |word: &[u8]| {
+        let errors = (0..len).filter(|i| word[*i] != given[*i] && !distinct.contains(i));
+        valid && 2 * errors.count() + erased.len() <= checks
+    };
+    assert_eq!(code.verify(&given).ok(), fits.then(|| is_codeword(&given)));
+
+    let mut word = given.clone();
+    match code.correct(&mut word, &erased) {
+        Ok(changed) => {
+            assert!(near(&word) && is_codeword(&word), "{code:?}");
+            assert!(word == whole || !near(&whole), "{code:?}");
+            assert_eq!(changed, (0..len).filter(|&i| word[i] != given[i]).count());
+        }
+        Err(error) => assert!(!near(&whole) && word == given, "{code:?}: {error}"),
     }
     Ok(())
 }

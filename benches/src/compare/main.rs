@@ -15,6 +15,7 @@ mod report;
 mod scaling;
 mod shards;
 mod sharing;
+mod words;
 
 use std::{env, path::Path};
 
@@ -24,9 +25,10 @@ use crate::report::Report;
 
 type Section = fn(&mut Report, &Path) -> Result<()>;
 
-const SECTIONS: [(&str, Section); 7] = [
+const SECTIONS: [(&str, Section); 8] = [
     ("shards", |report, _| shards::run(report)),
     ("parities", |report, _| parities::run(report)),
+    ("words", |report, _| words::run(report)),
     ("sharing", |report, _| sharing::run(report)),
     ("liars", |report, _| liars::run(report)),
     ("claims", |report, _| claims::run(report)),
