@@ -47,6 +47,12 @@ impl Lanes {
         self.0[lane / 8].to_ne_bytes()[lane % 8]
     }
 
+    /// The first lane whose symbol is not zero, if there is one.
+    pub(crate) fn first_nonzero_vartime(self) -> Option<usize> {
+        let word = self.0.iter().position(|&word| word != 0)?;
+        Some(8 * word + self.0[word].to_le().trailing_zeros() as usize / 8)
+    }
+
     #[inline]
     pub(crate) fn plus(self, other: Self) -> Self {
         Self(array::from_fn(|i| self.0[i] ^ other.0[i]))

@@ -2,9 +2,7 @@
 
 use alloc::vec::Vec;
 
-use smallvec::SmallVec;
-
-use super::{Format, solve::solve};
+use super::{Format, MAX_HOLDERS, solve::solve};
 use crate::{
     Error, Recovered,
     encoding::fault::{Fault, PassedOver},
@@ -14,18 +12,17 @@ use crate::{
 pub(super) fn recover(
     format: Format,
     threshold: usize,
-    shares: &mut dyn Iterator<Item = &[u8]>,
+    shares: &[&[u8]],
 ) -> Result<Recovered, Error> {
-    // The first share at each point, and its place among those given.
-    let mut points = SmallVec::<[u8; 16]>::new();
-    let mut columns = SmallVec::<[(usize, &[u8]); 8]>::new();
+    // The first share at each point.
+    let room = shares.len().min(MAX_HOLDERS);
+    let (mut points, mut columns) = (Vec::with_capacity(room), Vec::with_capacity(room));
     let mut passed_over = Vec::new();
-    for (index, bytes) in shares.enumerate() {
-        let found = bytes.len();
+    for (index, bytes) in shares.iter().enumerate() {
+        let (found, expected) = (bytes.len(), shares[0].len());
         if found < 2 {
             return Err(Error::ShortShare { index, found });
         }
-        let expected = columns.first().map_or(found, |(_, first)| first.len() + 1);
         if found != expected {
             return Err(Error::UnequalShares {
                 index,
@@ -40,12 +37,13 @@ pub(super) fn recover(
         }
         let Some(earlier) = points.iter().position(|&point| point == x) else {
             points.push(x);
-            columns.push((index, values));
+            columns.push(values);
             continue;
         };
-        let (first, original) = columns[earlier];
+        let original = columns[earlier];
         if !stack::scrubbing::<{ stack::depth(1 << 10) }, _>(|| reveal_equal(values, original)) {
-            let indices = [first, index];
+            let first = shares.iter().position(|share| share[x_at] == x);
+            let indices = [first.unwrap_or(index), index];
             return Err(Error::ConflictingShares { indices, x });
         }
         let fault = Fault::Repeated;
@@ -67,7 +65,6 @@ pub(super) fn recover(
             },
         });
     }
-    let columns: SmallVec<[_; 8]> = columns.iter().map(|&(_, values)| values).collect();
     let (secret, liars) = solve(format.scalars(), &points, &columns, have - need)?;
     Ok(Recovered {
         secret,

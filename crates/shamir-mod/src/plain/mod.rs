@@ -36,7 +36,6 @@ use core::fmt;
 
 use gf::Field;
 use rand_core::CryptoRng;
-use smallvec::SmallVec;
 use wiped::Wiped;
 use zeroize::ZeroizeOnDrop;
 
@@ -140,8 +139,9 @@ impl Format {
         threshold: usize,
         shares: impl IntoIterator<Item = impl AsRef<[u8]>>,
     ) -> Result<Recovered, Error> {
-        let shares: SmallVec<[_; 8]> = shares.into_iter().collect();
-        gather::recover(self, threshold, &mut shares.iter().map(AsRef::as_ref))
+        let shares: Vec<_> = shares.into_iter().collect();
+        let shares: Vec<_> = shares.iter().map(AsRef::as_ref).collect();
+        gather::recover(self, threshold, &shares)
     }
 
     /// The scheme whose holder i, from 1, has the values of the share with x = `points[i − 1]`.

@@ -38,6 +38,7 @@ impl Scalars {
         self.logarithms[usize::from(a)].into()
     }
 
+    #[inline(never)]
     pub(super) fn mul_vartime(&self, a: u8, b: u8) -> u8 {
         match a == 0 || b == 0 {
             true => 0,

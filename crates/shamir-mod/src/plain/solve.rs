@@ -45,11 +45,7 @@ pub(super) fn solve(
                 }
             }
             while let Some(lane) = liars.unexplained(field, &sums[1..]) {
-                let mut syndromes = Wiped::zeroed(spare);
-                for (syndrome, sum) in syndromes.iter_mut().zip(&sums[1..]) {
-                    *syndrome = sum.symbol(lane);
-                }
-                let wrong = wrong_points_vartime(field, points, &syndromes);
+                let wrong = wrong_points_vartime(field, points, &sums[1..], lane);
                 if !wrong.is_some_and(|wrong| liars.add(field, &wrong, spare / 2)) {
                     return Err(Error::Inconsistent);
                 }
@@ -71,7 +67,7 @@ struct Liars {
 
 impl Liars {
     /// U_u, from the sums that start at T_u.
-    #[inline]
+    #[inline(never)]
     fn cancel(&self, field: &Scalars, sums: &[Lanes]) -> Lanes {
         let terms = self.locator.iter().zip(&sums[1..]);
         terms.fold(sums[0], |total, (&factor, sum)| {
@@ -86,7 +82,7 @@ impl Liars {
         if checks.is_empty() || rest.reveal_zero() {
             return None;
         }
-        (0..LANES).find(|&lane| rest.symbol(lane) != 0)
+        rest.first_nonzero_vartime()
     }
 
     /// Whether any of these is new, and there are at most `most` in all.
