@@ -1,7 +1,7 @@
 //! Shares of other tools: gfshare, and HashiCorp Vault with its relatives.
 //!
-//! Both are the classic scheme over GF(2^8), byte by byte, with no header and no integrity
-//! check. Only spare shares and a known threshold can show that one is wrong.
+//! Both are [`shamir_mod::plain`] shares, with no header and no integrity check.
+//! Only spare shares and a known threshold can show that one is wrong.
 //!
 //! ```
 //! use share_set::Run;
@@ -30,8 +30,7 @@ mod vault;
 use std::fmt;
 use std::io::{Cursor, Read};
 
-use gf::Field;
-use shamir_mod::{Family, Scheme};
+use shamir_mod::{Scheme, plain};
 use wiped::Wiped;
 
 use crate::error::Result;
@@ -45,9 +44,6 @@ pub use split::{check_split, split_gfshare, split_vault};
 pub use unreadable::{Unreadable, part_stem, recognize, recognize_file};
 pub use vault::{VaultKey, VaultKeys, VaultReader};
 
-/// A field of 256 elements has 255 points beside the secret's.
-const MAX_HOLDERS: usize = 255;
-
 /// Whose shares they are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -60,15 +56,12 @@ pub enum Format {
 
 impl Format {
     fn scheme(self, threshold: usize, points: &[u8]) -> Result<Scheme> {
-        let field = match self {
-            Self::Gfshare => Field::GF256,
-            Self::Vault => {
-                Field::with_polynomial(8, 0x11b).expect("AES's polynomial is irreducible")
-            }
+        let plain = match self {
+            // Its values are those of `sharks`, and only the place of x differs.
+            Self::Gfshare => plain::Format::SHARKS,
+            Self::Vault => plain::Format::VAULT,
         };
-        let points: Vec<u16> = points.iter().map(|&x| x.into()).collect();
-        let builder = Scheme::builder(Family::Classic, threshold, points.len());
-        Ok(builder.field(field).points(&points).build()?)
+        Ok(plain.scheme(threshold, points)?)
     }
 }
 

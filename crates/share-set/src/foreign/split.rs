@@ -4,11 +4,13 @@ use std::io::{Read, Write};
 use std::sync::Mutex;
 
 use base64ct::{Base64, Encoding};
+use shamir_mod::Generator;
+use shamir_mod::plain::{self, MAX_HOLDERS, PlainShare};
 use wiped::Wiped;
 use zeroize::Zeroizing;
 
 use super::vault::UNMISTAKABLE_HEX;
-use super::{ForeignError, Format, MAX_HOLDERS, portions, single};
+use super::{ForeignError, Format, portions, single};
 use crate::error::{Error, Result};
 use crate::format::names::Piece;
 use crate::io::run::Run;
@@ -48,7 +50,7 @@ pub fn split_gfshare<R: Read + Send, W: Write + Send>(
 ) -> Result<u64> {
     check_split(threshold, outputs.len())?;
     let points: Vec<u8> = (1..=u8::MAX).take(outputs.len()).collect();
-    try_scrubbed(|| deal(Format::Gfshare, secret, threshold, &points, outputs, run))
+    try_scrubbed(|| deal_gfshare(secret, threshold, &points, outputs, run))
 }
 
 /// Splits a secret as Vault does, and returns each share in base64.
@@ -91,27 +93,20 @@ fn vault_keys<R: Read + Send>(
         return Ok((0..holders).map(|_| encode(&whole[..len])).collect());
     }
     let points = vault_points(len, holders);
-    let mut shares: Vec<Wiped> = points.iter().map(|_| Wiped::zeroed(len + 1)).collect();
-    let mut values: Vec<&mut [u8]> = shares.iter_mut().map(|share| &mut share[..len]).collect();
-    deal(
-        Format::Vault,
-        &whole[..len],
-        threshold,
-        &points,
-        &mut values,
-        Run::new().threads(1),
-    )?;
+    let mut rng = Generator::from_os()?;
+    let shares =
+        plain::Format::VAULT.split_at_points(&whole[..len], threshold, &points, &mut rng)?;
     drop(whole);
-    let line = |(mut share, x): (Wiped, u8)| {
-        share[len] = x;
-        let key = encode(&share);
-        if threshold > 1 || !single::are_whole(&[&share]) {
+    let line = |share: PlainShare| {
+        let key = encode(share.as_bytes());
+        if threshold > 1 || !single::are_whole(&[share.as_bytes()]) {
             return key;
         }
-        share[len] = if x == 1 { 2 } else { 1 };
-        Zeroizing::new([&key[..], &encode(&share)].join(" "))
+        let mut twin = Wiped::copy_of(share.as_bytes());
+        twin[len] = if share.x() == 1 { 2 } else { 1 };
+        Zeroizing::new([&key[..], &encode(&twin)].join(" "))
     };
-    Ok(shares.into_iter().zip(points).map(line).collect())
+    Ok(shares.into_iter().map(line).collect())
 }
 
 /// 1, 2, 3, …, unless a share is so short that its base64 might pass for hex. Then the points
@@ -125,15 +120,14 @@ fn vault_points(secret_len: usize, holders: usize) -> Vec<u8> {
     points
 }
 
-fn deal<R: Read + Send, W: Write + Send>(
-    format: Format,
+fn deal_gfshare<R: Read + Send, W: Write + Send>(
     secret: R,
     threshold: usize,
     points: &[u8],
     outputs: &mut [W],
     run: Run<'_>,
 ) -> Result<u64> {
-    let scheme = format.scheme(threshold, points)?;
+    let scheme = Format::Gfshare.scheme(threshold, points)?;
     let dealer = scheme.dealer();
     let (chunk, workers) = portions(1 + points.len(), &run);
     let input = Mutex::new((Stream::new(secret), 0));

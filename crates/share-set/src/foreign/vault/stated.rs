@@ -2,9 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use shamir_mod::plain::MAX_HOLDERS;
+
 use super::{Listing, leading_number};
+use crate::foreign::ForeignError;
 use crate::foreign::unreadable::holds;
-use crate::foreign::{ForeignError, MAX_HOLDERS};
 
 const WORD: &[u8] = b"threshold";
 /// What the word may be joined to. Any other threshold is of something else.
