@@ -11,7 +11,7 @@ extern crate std;
 
 use core::alloc::{GlobalAlloc, Layout};
 
-use shamir_mod::{Family, Generator, Scheme, recover};
+use shamir_mod::{Family, Generator, Scheme, plain::Format, recover};
 
 #[link(name = "c")]
 unsafe extern "C" {
@@ -65,5 +65,8 @@ extern "C" fn main() -> i32 {
         let (shares, public) = scheme.split(b"no std", &mut rng).unwrap();
         assert_eq!(recover(&shares[1..], &public).unwrap().secret(), b"no std");
     }
+    let shares = Format::VAULT.split_with(b"no std", 3, 5, &mut rng).unwrap();
+    let recovered = Format::VAULT.recover(3, &shares[1..]).unwrap();
+    assert_eq!(recovered.secret(), b"no std");
     0
 }

@@ -5,9 +5,10 @@ use std::thread;
 use shamir_mod::{
     Error, Family, Generator, Public, Scheme, Share,
     gf::Field,
+    plain::Format,
     rand_core::Rng,
     recover,
-    stored::{self, StoredShare},
+    stored::{self, Expected, StoredShare},
 };
 
 use crate::Search;
@@ -259,6 +260,11 @@ fn stored_shares() {
             search.watch_all("a refusal", || {
                 stored::recover(&faulty[faulty.len() - 3..]).unwrap_err()
             });
+            search.watch_all("recover as expected", || {
+                let expected = Expected::new().threshold(3).split_id(shares[0].split_id());
+                assert!(expected.recover(&faulty).unwrap().secret() == secret);
+                expected.threshold(2).recover(&faulty).unwrap_err()
+            });
             search.watch_all("reading one", || drop(StoredShare::from_bytes(whole[0])));
 
             // A `Value` hands its string over, and takes the new one at its final size.
@@ -267,6 +273,44 @@ fn stored_shares() {
                 assert!(serde_json::from_value::<StoredShare>(text).unwrap() == shares[0])
             });
             search.watch_all("dropping the shares", || drop(shares));
+        });
+    }
+}
+
+#[test]
+fn plain_shares() {
+    let formats = [Format::SHARKS, Format::VAULT];
+    for (format, len) in formats
+        .into_iter()
+        .flat_map(|f| [31, 32, 5001].map(|len| (f, len)))
+    {
+        Search::assert_clean((format, len), |search| {
+            let (secret, mut coefficients) = (search.secret(len), vec![0; 2 * len]);
+            rng(7).fill_bytes(&mut coefficients);
+            search.look_for("a coefficient", &coefficients);
+            let split = || format.split_with(&secret, 3, 7, &mut rng(7)).unwrap();
+            let shares = search.watch_all("split", split);
+            let others = search.watch_all("split", || format.split(&secret, 3, 7).unwrap());
+            for share in shares.iter().chain(&others) {
+                search.look_for("a share", share.as_bytes());
+            }
+
+            let whole: Vec<_> = shares.iter().map(|share| share.as_ref().to_vec()).collect();
+            let blanked = |count: usize| {
+                let mut given = whole.clone();
+                (given[..count].iter_mut()).for_each(|share| share[1..len].fill(0));
+                given
+            };
+            let copied = [&whole[..], &whole[..1]].concat();
+            for given in [&whole[4..], &copied, &blanked(2)] {
+                search.watch_all("recover", || {
+                    assert!(format.recover(3, given).unwrap().secret() == secret)
+                });
+            }
+            for given in [blanked(3), [blanked(1), copied].concat()] {
+                search.watch_all("a refusal", || format.recover(3, &given).unwrap_err());
+            }
+            search.watch_all("dropping the shares", || drop((shares, others)));
         });
     }
 }

@@ -7,9 +7,10 @@ use codes::ErasureCoder;
 use shamir_mod::{
     Family, Generator, Scheme, Share,
     gf::{Backend, Element, Field},
+    plain::Format,
     recover,
     ring_mp::Ring,
-    stored::{self, StoredShare},
+    stored::{self, Expected, StoredShare},
 };
 use subtle::{ConditionallySelectable, ConstantTimeEq};
 
@@ -35,6 +36,7 @@ pub(crate) fn check(backends: &BTreeSet<&str>) -> bool {
     watch("field elements", &field_elements);
     watch("ring elements", &ring_elements);
     watch("keys", &keys);
+    watch("plain shares", &plain_shares);
     for backend in backends {
         let cases = cases(backend);
         for case in &cases {
@@ -161,6 +163,23 @@ fn keys() {
     }
 }
 
+/// No spare share, all of them, and a copy.
+fn plain_shares() {
+    for format in [Format::SHARKS, Format::VSSS, Format::VAULT] {
+        for (t, n) in [(1, 2), (3, 5), (7, 20)] {
+            for len in [5, 32, 33, 2100] {
+                let secret = secret(len);
+                let mut shares = format.split_with(&secret, t, n, &mut generator()).unwrap();
+                shares.push(shares[0].clone());
+                black_box(shares[0] == shares[n]);
+                for given in [&shares[n - t..n], &shares] {
+                    assert_recovered(format.recover(t, given).unwrap().secret(), &secret);
+                }
+            }
+        }
+    }
+}
+
 /// The checksums, and a repeated and a damaged share.
 fn stored_shares(scheme: &Scheme, len: usize) {
     let secret = secret(len);
@@ -175,6 +194,9 @@ fn stored_shares(scheme: &Scheme, len: usize) {
     let mut kept: Vec<_> = shares.iter().chain(&shares[..1]).map(keep).collect();
     let quorum = stored::recover(&kept[..scheme.threshold()]).unwrap();
     assert_recovered(quorum.secret(), &secret);
+    let id = revealed(shares[0].split_id());
+    let expected = Expected::new().threshold(scheme.threshold()).split_id(&id);
+    assert_recovered(expected.recover(&kept).unwrap().secret(), &secret);
     black_box(StoredShare::from_bytes(&kept[0]).unwrap() == shares[0]);
 
     kept.push(kept[0].clone());
