@@ -1,12 +1,13 @@
 //! Stored shares and encoded public parts: any bytes, any fields under a valid checksum, and real
-//! splits with accidents and liars.
+//! splits with accidents and liars. Plain shares: any byte strings, and real splits with liars.
 
 #![no_main]
 
 use shamir_mod::{
     Error, Family, Generator, Public, Scheme,
     gf::Field,
-    stored::{self, StoredShare},
+    plain::Format,
+    stored::{self, Expected, StoredShare},
 };
 use shamir_mod_fuzz::{Result, Unstructured, noise, several, write_seeds};
 use siphasher::sip::SipHasher24;
@@ -19,6 +20,8 @@ libfuzzer_sys::fuzz_target!(init: write_seeds(seeds()), |data: &[u8]| {
     match data.split_first() {
         Some((0, bytes)) => read(bytes),
         Some((1, covered)) => read(&sealed(covered)),
+        Some((3, choices)) => drop(plain_strings(&mut Unstructured::new(choices))),
+        Some((4, choices)) => drop(plain_liars(&mut Unstructured::new(choices))),
         Some((_, choices)) => drop(gathering(&mut Unstructured::new(choices))),
         None => {}
     }
@@ -124,11 +127,73 @@ fn gathering(input: &mut Unstructured<'_>) -> Result<()> {
         Err(error) => assert!(honest < t + lies, "{error}"),
         Ok(_) => {}
     }
+    // Told the split, it never gives the other, and no quorum of theirs can stop it.
+    let expected = Expected::new().threshold(t).split_id(ours[0].split_id());
+    match expected.recover(&given) {
+        Ok(found) if honest >= t + lies || lies == 0 => assert_eq!(found.secret(), secret),
+        Ok(_) => assert!(honest + lies >= t),
+        Err(error) => assert!(honest < t + lies, "{error}"),
+    }
+    Ok(())
+}
+
+const FORMATS: [Format; 3] = [Format::SHARKS, Format::VSSS, Format::VAULT];
+
+/// Whatever is accepted, the general decoder finds the same secret and the same liars.
+fn plain_strings(input: &mut Unstructured<'_>) -> Result<()> {
+    let (format, t) = (*input.choose(&FORMATS)?, input.int_in_range(0..=6)?);
+    let len: usize = input.int_in_range(0..=4)?;
+    let mut given = several(input, 40, |input| {
+        let extra = usize::from(input.int_in_range(0..=63)? == 63);
+        Ok(input.bytes(len + extra)?.to_vec())
+    })?;
+    let Ok(found) = format.recover(t, &given) else {
+        return Ok(());
+    };
+    let (x_at, values) = match format == Format::VAULT {
+        true => (given[0].len() - 1, 0..given[0].len() - 1),
+        false => (0, 1..given[0].len()),
+    };
+    given.sort_by_key(|share| share[x_at]);
+    given.dedup();
+    let points: Vec<_> = given.iter().map(|share| share[x_at]).collect();
+    let columns: Vec<_> = given.iter().map(|share| &share[values.clone()]).collect();
+    let (scheme, mut secret) = (format.scheme(t, &points).unwrap(), vec![0; values.len()]);
+    let recoverer = scheme.recoverer(&Vec::from_iter(1..=points.len()), &[]);
+    let findings = (recoverer.unwrap().recover(&columns, &[], &mut secret)).unwrap();
+    let liars = findings.liars().iter().map(|h| usize::from(points[h - 1]));
+    assert_eq!(found.liars(), Vec::from_iter(liars));
+    assert_eq!(found.secret(), secret);
+    Ok(())
+}
+
+/// Liars within the bound are named, and past it no secret is wrong while enough are honest.
+fn plain_liars(input: &mut Unstructured<'_>) -> Result<()> {
+    let (format, n) = (*input.choose(&FORMATS)?, input.int_in_range(1..=40)?);
+    let t = input.int_in_range(1..=n)?;
+    let secret = noise(1, input.int_in_range(1..=100)?);
+    let shares = format.split_with(&secret, t, n, &mut Generator::from_key(&[1; 32]));
+    let honest: Vec<_> = (shares.unwrap().iter().map(|s| s.as_ref().to_vec())).collect();
+    let mut given = honest.clone();
+    several(input, 40, |input| {
+        let at = input.choose_index(secret.len())? + usize::from(format != Format::VAULT);
+        given[input.choose_index(n)?][at] ^= input.int_in_range(1..=255)?;
+        Ok(())
+    })?;
+    let liars: Vec<_> = (1..=n).filter(|x| given[x - 1] != honest[x - 1]).collect();
+    match format.recover(t, &given) {
+        Ok(found) if liars.len() + found.liars().len() <= n - t => {
+            assert_eq!((found.secret(), found.liars()), (&secret[..], &liars[..]));
+        }
+        Ok(_) => assert!(2 * liars.len() > n - t),
+        Err(error) => assert!(2 * liars.len() > n - t && error == Error::Inconsistent),
+    }
     Ok(())
 }
 
 fn seeds() -> Vec<Vec<u8>> {
     let mut seeds: Vec<_> = (0..100).map(|i| [vec![2], noise(i, 60)].concat()).collect();
+    seeds.extend((0..100).map(|i| [vec![3 + i as u8 % 2], noise(i, 24)].concat()));
     for scheme in [schemes(1, 2), schemes(3, 5)].concat() {
         let share = split(&scheme, b"a key", 1).remove(0);
         let (_, public) = (scheme.split(b"a key", &mut Generator::from_key(&[1; 32]))).unwrap();

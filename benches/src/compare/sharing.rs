@@ -4,7 +4,7 @@
 use anyhow::Result;
 use benches::{Sharing, generator, recoverer};
 use blahaj::{Share, Sharks};
-use shamir_mod::{Family, Scheme, rand_core::Rng, stored};
+use shamir_mod::{Family, Scheme, plain::Format, rand_core::Rng, stored};
 use sss_rs::basic_sharing as sss;
 use vsss_rs::Gf256;
 
@@ -170,6 +170,26 @@ fn measure_stored() -> Result<(f64, (&'static str, f64))> {
     Ok((ours, fastest(peers)))
 }
 
+/// The seconds to split at 3-of-5 and to recover, for `plain` and then for `blahaj`.
+fn measure_plain(len: usize, rounds: usize) -> Result<[f64; 4]> {
+    let mut sharing = Sharing::new(&Scheme::new(Family::Rs, 3, 5)?, len);
+    let (secret, sharks) = (&sharing.secret.get()[0].to_vec(), &Sharks(3));
+    let [split, recover] = both(
+        secret,
+        |secret| Format::SHARKS.split(secret, 3, 5).unwrap(),
+        |shares| Format::SHARKS.recover(3, &shares[2..]).unwrap(),
+        shamir_mod::Recovered::secret,
+    );
+    let [their_split, their_recover] = both(
+        secret,
+        |secret| sharks.dealer(secret).take(5).collect::<Vec<_>>(),
+        |shares| sharks.recover(&shares[2..]).unwrap(),
+        Vec::as_slice,
+    );
+    let contenders = [split, recover, their_split, their_recover];
+    race(&mut sharing, rounds, contenders)
+}
+
 /// The name and the seconds of the fastest of the [`CRATES`].
 fn fastest(seconds: impl IntoIterator<Item = f64>) -> (&'static str, f64) {
     let peers = CRATES.into_iter().zip(seconds);
@@ -267,6 +287,13 @@ pub(crate) fn run(report: &mut Report) -> Result<()> {
         Some(1.0),
         time,
     );
+    let (key, long) = (measure_plain(32, 31)?, measure_plain(LEN, 5)?);
+    for (i, work) in ["split", "recover"].into_iter().enumerate() {
+        let row = format!("`plain` {work} 32 bytes, 3-of-5");
+        report.versus(&row, key[i], ("blahaj", key[2 + i]), Some(1.0), time);
+        let row = format!("`plain` {work} 1 MiB, 3-of-5");
+        report.versus(&row, long[i], ("blahaj", long[2 + i]), None, per_second);
+    }
     if let Some(release) = Release::find()? {
         against_release(report, &release)?;
     }
