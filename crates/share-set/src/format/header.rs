@@ -88,13 +88,13 @@ fn message(common: &[u8], piece: Piece) -> Vec<u8> {
 pub(crate) struct Header(Wiped);
 
 /// How far a header can be trusted.
-pub(crate) enum Reading {
+pub(crate) enum HeaderState {
     Intact(Header),
     Mended(Header),
     Unsigned(Header),
 }
 
-impl Reading {
+impl HeaderState {
     pub(crate) fn header(&self) -> &Header {
         let (Self::Intact(header) | Self::Mended(header) | Self::Unsigned(header)) = self;
         header
@@ -104,7 +104,7 @@ impl Reading {
 impl Header {
     /// Looks at `stream` from `at`, as if the bytes `lost` came first. It goes no further than the
     /// end of an intact header: the other end of a pipe may not write more before other pipes have been read.
-    pub(crate) fn peek(stream: &mut Stream<'_>, at: u64, lost: &[u8]) -> Reading {
+    pub(crate) fn peek(stream: &mut Stream<'_>, at: u64, lost: &[u8]) -> HeaderState {
         let mut look = |len: usize| {
             let (mut header, bytes) = (
                 Self(Wiped::zeroed(GUARDED_LEN)),
@@ -117,23 +117,23 @@ impl Header {
         let (plain, _) = look(PLAIN_LEN);
         let signed = plain.is_signed();
         if signed && !Params::claims_guard(&plain.0) {
-            return Reading::Intact(plain);
+            return HeaderState::Intact(plain);
         }
         let (mut mended, whole) = look(GUARDED_LEN);
         if signed {
             check_bytes::protect(&mut mended.0, PLAIN_LEN);
             let intact = whole && same(&mended.0, &look(GUARDED_LEN).0.0);
             return if intact {
-                Reading::Intact(mended)
+                HeaderState::Intact(mended)
             } else {
-                Reading::Mended(mended)
+                HeaderState::Mended(mended)
             };
         }
         check_bytes::mend(&mut mended.0, PLAIN_LEN);
         if Params::claims_guard(&mended.0) && mended.is_signed() {
-            return Reading::Mended(mended);
+            return HeaderState::Mended(mended);
         }
-        Reading::Unsigned(plain)
+        HeaderState::Unsigned(plain)
     }
 
     pub(crate) fn common(&self) -> &[u8] {

@@ -4,7 +4,7 @@
 //! file a third of it. On paper the lines' checksums and the other sheets do their work.
 
 use crate::format::check_bytes;
-use crate::format::header::{self, COMMON_LEN, Header, PLAIN_LEN, Reading};
+use crate::format::header::{self, COMMON_LEN, Header, HeaderState, PLAIN_LEN};
 use crate::format::info::SetInfo;
 use crate::format::names::Piece;
 use crate::format::record::{Health, PLAIN_FRAME, Place, Track};
@@ -44,7 +44,7 @@ pub(crate) fn unpack(mut packed: &[u8]) -> Option<(SetInfo, Vec<u8>)> {
     let mut file = packed.split_off(..PLAIN_LEN)?.to_vec();
     file.resize(header::len(&file[..COMMON_LEN]), 0);
     check_bytes::protect(&mut file, PLAIN_LEN);
-    let Reading::Intact(header) = Header::peek(&mut Stream::new(&file[..]), 0, &[]) else {
+    let HeaderState::Intact(header) = Header::peek(&mut Stream::new(&file[..]), 0, &[]) else {
         return None;
     };
     let set = SetInfo::decode(header.common())

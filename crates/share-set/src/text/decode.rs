@@ -11,7 +11,7 @@ use wiped::Wiped;
 
 use crate::io::filter::{Filter, Step};
 use crate::text::choose::Chosen;
-use crate::text::layout::{Keys, Layout};
+use crate::text::layout::{Keyboard, Layout};
 use crate::text::line::sound::sound_lines;
 
 /// The most bytes of text that are read as one input: 16 MiB.
@@ -189,7 +189,7 @@ impl Escaping {
 pub(crate) struct Plain {
     encoding: Encoding,
     state: Escaping,
-    keys: Option<Keys>,
+    keys: Option<Keyboard>,
 }
 
 impl Plain {
@@ -208,7 +208,7 @@ impl Plain {
     }
 
     pub(super) fn typed_on(self, layout: Option<Layout>) -> Self {
-        let keys = layout.map(Keys::new);
+        let keys = layout.map(Keyboard::new);
         Self { keys, ..self }
     }
 }

@@ -66,12 +66,12 @@ impl Layout {
 const MAX_KEYS: usize = 40;
 
 /// A layout, ready to look up characters.
-pub(super) struct Keys {
+pub(super) struct Keyboard {
     arrived: [u16; MAX_KEYS],
     meant: [u16; MAX_KEYS],
 }
 
-impl Keys {
+impl Keyboard {
     pub(super) fn new(layout: Layout) -> Self {
         let plain = (layout.keys.iter())
             .flat_map(|(arrived, meant)| arrived.chars().zip(meant.bytes().map(u16::from)));
@@ -104,7 +104,7 @@ mod tests {
     #[test]
     fn each_character_has_one_meaning() {
         for layout in Layout::ALL {
-            let keys = Keys::new(layout);
+            let keys = Keyboard::new(layout);
             for (arrived, meant) in layout.keys {
                 let read = arrived.chars().map(|c| keys.meant(c.into()));
                 assert!(read.eq(meant.bytes().map(|c| [c, 0])), "{arrived}");

@@ -143,7 +143,7 @@ fn proposed<'a>(candidates: impl Iterator<Item = &'a Candidate>) -> Vec<usize> {
         .collect()
 }
 
-enum Verdict<'a> {
+enum Judgement<'a> {
     Key(&'a [u8]),
     /// It has another length, but may be the only whole key among cut ones.
     Rival(&'a [u8]),
@@ -153,7 +153,7 @@ enum Verdict<'a> {
 /// What the candidates are, if keys have `len` bytes. Notes are left out.
 struct Guess<'a> {
     len: usize,
-    entries: Vec<(&'a Candidate, Verdict<'a>)>,
+    entries: Vec<(&'a Candidate, Judgement<'a>)>,
     /// How much that looks like a key, or like the end of one, is none.
     strays: usize,
     /// Whether some lines could have been joined otherwise.
@@ -224,9 +224,9 @@ impl<'a> Guess<'a> {
         let verdict = |candidate: &'a Candidate| {
             if let Some(bytes) = candidate.of_len(len).filter(|_| has_keys) {
                 return Some(if is_cut {
-                    Verdict::Faulty(Fault::Cut)
+                    Judgement::Faulty(Fault::Cut)
                 } else {
-                    Verdict::Key(bytes)
+                    Judgement::Key(bytes)
                 });
             }
             let mut readings = candidate.readings.iter();
@@ -234,7 +234,7 @@ impl<'a> Guess<'a> {
                 .unreadable
                 .or_else(|| readings.find_map(|bytes| ciphertext(bytes)))
             {
-                return Some(Verdict::Faulty(Fault::Unreadable(kind)));
+                return Some(Judgement::Faulty(Fault::Unreadable(kind)));
             }
             let is_text = candidate.readings.iter().any(|bytes| is_text(bytes));
             let is_meant = match candidate.rank {
@@ -247,14 +247,14 @@ impl<'a> Guess<'a> {
                 Rank::Word => false,
             };
             is_meant.then(|| match candidate.readings.first() {
-                _ if is_text => Verdict::Faulty(Fault::NoKey),
+                _ if is_text => Judgement::Faulty(Fault::NoKey),
                 Some(bytes) if candidate.rank == Rank::Sure && has_keys || are_tiny => {
-                    Verdict::Rival(bytes)
+                    Judgement::Rival(bytes)
                 }
                 None if candidate.rank == Rank::Sure || are_tiny => {
-                    Verdict::Faulty(Fault::Encoding)
+                    Judgement::Faulty(Fault::Encoding)
                 }
-                _ => Verdict::Faulty(Fault::Cut),
+                _ => Judgement::Faulty(Fault::Cut),
             })
         };
         let entries: Vec<_> = candidates
@@ -263,7 +263,7 @@ impl<'a> Guess<'a> {
             .collect();
         strays += entries
             .iter()
-            .filter(|(_, verdict)| !matches!(verdict, Verdict::Key(_)))
+            .filter(|(_, verdict)| !matches!(verdict, Judgement::Key(_)))
             .count();
         Self {
             len,
@@ -292,7 +292,7 @@ impl<'a> Guess<'a> {
         self.entries
             .iter()
             .filter_map(|(candidate, verdict)| match verdict {
-                Verdict::Key(bytes) => Some((*candidate, *bytes)),
+                Judgement::Key(bytes) => Some((*candidate, *bytes)),
                 _ => None,
             })
     }
@@ -311,10 +311,10 @@ impl<'a> Guess<'a> {
 
     /// The shares. Once the keys are `confirmed`, one of another length is no rival to them.
     fn shares(&self, confirmed: bool) -> Vec<Share<'static>> {
-        let share = |(_, verdict): &(_, Verdict<'_>)| match verdict {
-            Verdict::Rival(_) if confirmed => Share::faulty(Fault::Length),
-            Verdict::Key(bytes) | Verdict::Rival(bytes) => Share::vault(Wiped::copy_of(bytes)),
-            Verdict::Faulty(fault) => Share::faulty(fault.clone()),
+        let share = |(_, verdict): &(_, Judgement<'_>)| match verdict {
+            Judgement::Rival(_) if confirmed => Share::faulty(Fault::Length),
+            Judgement::Key(bytes) | Judgement::Rival(bytes) => Share::vault(Wiped::copy_of(bytes)),
+            Judgement::Faulty(fault) => Share::faulty(fault.clone()),
         };
         self.entries.iter().map(share).collect()
     }
@@ -326,7 +326,7 @@ impl<'a> Guess<'a> {
         for (candidate, _) in self
             .entries
             .iter()
-            .filter(|(_, verdict)| !matches!(verdict, Verdict::Key(_)))
+            .filter(|(_, verdict)| !matches!(verdict, Judgement::Key(_)))
         {
             *rivals.entry(candidate.len).or_default() += 1;
         }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
 
 use crate::format::crypto::self_check;
-use crate::format::header::{self, Header, Reading};
+use crate::format::header::{self, Header, HeaderState};
 use crate::format::info::SetInfo;
 use crate::format::names::{Fingerprint, Piece};
 use crate::format::params::MAGIC;
@@ -65,7 +65,7 @@ pub(crate) fn identify<'a>(
     let mut orphans = Vec::new();
     for (input, file) in files.iter_mut().enumerate() {
         match Header::peek(&mut file.stream, 0, &[]) {
-            Reading::Unsigned(header) => orphans.push((input, header)),
+            HeaderState::Unsigned(header) => orphans.push((input, header)),
             signed => file.enter(&signed, 0, &mut sets),
         }
     }
@@ -119,9 +119,9 @@ pub(crate) fn identify<'a>(
 
 impl File<'_> {
     /// Goes by a signed header that starts `at` bytes into the file, or before its start.
-    fn enter(&mut self, reading: &Reading, at: isize, sets: &mut Sets) {
+    fn enter(&mut self, reading: &HeaderState, at: isize, sets: &mut Sets) {
         let (header, piece) = (reading.header(), reading.header().piece());
-        if matches!(reading, Reading::Mended(_)) {
+        if matches!(reading, HeaderState::Mended(_)) {
             self.report.note(Problem::HeaderMended);
         }
         let Some(set) = sets
@@ -171,10 +171,10 @@ impl File<'_> {
         reach: u64,
         agrees: impl Fn(&Header) -> bool,
         budget: &mut Budget,
-    ) -> Option<(Reading, isize)> {
+    ) -> Option<(HeaderState, isize)> {
         let signed = |stream: &mut Stream<'_>, at: u64, lost: usize| {
             let reading = Header::peek(stream, at, &MAGIC[..lost]);
-            let is_signed = !matches!(reading, Reading::Unsigned(_));
+            let is_signed = !matches!(reading, HeaderState::Unsigned(_));
             let start = at as isize - lost as isize;
             (is_signed && agrees(reading.header())).then_some((reading, start))
         };

@@ -39,6 +39,6 @@ pub(super) fn is_sound(text: &[u8], block: &Block) -> bool {
     bytes.starts_with(&MAGIC)
         && matches!(
             Header::peek(&mut Stream::new(&bytes[..]), 0, &[]),
-            header::Reading::Intact(_)
+            header::HeaderState::Intact(_)
         )
 }

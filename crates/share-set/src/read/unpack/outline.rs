@@ -3,7 +3,7 @@
 //! The lengths are not checked against their signatures. They only say where to look for the next
 //! thing, and each part is judged by itself afterwards.
 
-use crate::format::header::{self, Header, Reading};
+use crate::format::header::{self, Header, HeaderState};
 use crate::format::info::SetInfo;
 use crate::format::names::Piece;
 use crate::format::record::Track;
@@ -60,7 +60,8 @@ impl Default for Outliner {
 impl Outliner {
     /// The outline of the file that `stream` starts with, if its header's signature holds.
     pub(super) fn peek(&mut self, stream: &mut Stream<'_>) -> Option<Outline> {
-        let (Reading::Intact(header) | Reading::Mended(header)) = Header::peek(stream, 0, &[])
+        let (HeaderState::Intact(header) | HeaderState::Mended(header)) =
+            Header::peek(stream, 0, &[])
         else {
             return None;
         };

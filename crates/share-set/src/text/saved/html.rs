@@ -51,13 +51,13 @@ pub(super) fn shows(text: &[u8]) -> bool {
 
 #[derive(Default)]
 pub(super) struct Html {
-    place: Place,
+    place: Context,
     line: Line,
     keeps_tags: bool,
 }
 
 #[derive(Clone, Copy, Default)]
-enum Place {
+enum Context {
     #[default]
     Text,
     /// In a tag, and perhaps in a value there. What follows it may be hidden up to an end.
@@ -90,7 +90,7 @@ impl Html {
     fn open(&mut self, text: &[u8], output: &mut Output<'_>) -> Option<usize> {
         let rest = text.strip_prefix(b"<").filter(|_| !self.keeps_tags)?;
         if rest.starts_with(b"!--") {
-            self.place = Place::Hidden("-->");
+            self.place = Context::Hidden("-->");
             return Some(2);
         }
         if after(rest, "![cdata[").is_some() {
@@ -101,7 +101,7 @@ impl Html {
             _ => name(rest).filter(|_| is_closed(rest))?,
         };
         let hidden = HIDDEN.iter().find(|(tag, _)| is_among(name, tag));
-        self.place = Place::Tag {
+        self.place = Context::Tag {
             quote: None,
             hides: hidden.map(|&(_, end)| end).filter(|_| rest[0] != b'/'),
         };
@@ -143,18 +143,18 @@ impl Html {
 
 impl Machine for Html {
     fn token(&mut self, text: &[u8], output: &mut Output<'_>) -> usize {
-        let tag = |quote, hides| Place::Tag { quote, hides };
+        let tag = |quote, hides| Context::Tag { quote, hides };
         let (place, len) = match (self.place, text) {
-            (Place::Text, _) => return self.text(text, output),
-            (Place::Hidden(end), _) if after(text, end).is_some() => (tag(None, None), 1),
-            (Place::Tag { quote: None, hides }, [b'>', ..]) => {
-                (hides.map_or(Place::Text, Place::Hidden), 1)
+            (Context::Text, _) => return self.text(text, output),
+            (Context::Hidden(end), _) if after(text, end).is_some() => (tag(None, None), 1),
+            (Context::Tag { quote: None, hides }, [b'>', ..]) => {
+                (hides.map_or(Context::Text, Context::Hidden), 1)
             }
-            (Place::Tag { quote: None, .. }, [b'/', b'>', ..]) => (Place::Text, 2),
-            (Place::Tag { quote: None, hides }, &[b'=', quote @ (b'"' | b'\''), ..]) => {
+            (Context::Tag { quote: None, .. }, [b'/', b'>', ..]) => (Context::Text, 2),
+            (Context::Tag { quote: None, hides }, &[b'=', quote @ (b'"' | b'\''), ..]) => {
                 (tag(Some(quote), hides), 2)
             }
-            (Place::Tag { quote, hides }, _) if quote == Some(text[0]) => (tag(None, hides), 1),
+            (Context::Tag { quote, hides }, _) if quote == Some(text[0]) => (tag(None, hides), 1),
             (place, _) => (place, 1),
         };
         self.place = place;

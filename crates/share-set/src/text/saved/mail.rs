@@ -10,12 +10,12 @@ const WIDTH: usize = 76;
 /// Where the reader stands in a mail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Mail {
-    part: Part,
+    part: Section,
     is_line_start: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Part {
+enum Section {
     Literal,
     /// Among the headers of an encoded part.
     Announced,
@@ -29,8 +29,8 @@ impl Mail {
     pub(super) fn of(text: &[u8]) -> Option<Self> {
         let is_named = |rest| after(rest, "transfer-encoding:").is_some_and(names_it);
         let part = match places(text, b'-').any(is_named) {
-            true => Part::Literal,
-            false => is_bare(text).then_some(Part::Bare)?,
+            true => Section::Literal,
+            false => is_bare(text).then_some(Section::Bare)?,
         };
         Some(Self {
             part,
@@ -40,11 +40,11 @@ impl Mail {
 
     fn start_line(&mut self, line: &[u8]) {
         self.part = match (self.part, after(line, HEADER)) {
-            (_, Some(value)) if names_it(value) => Part::Announced,
-            (_, Some(_)) => Part::Literal,
-            (Part::Announced, _) if blank_rest(line).is_some() => Part::Encoded,
+            (_, Some(value)) if names_it(value) => Section::Announced,
+            (_, Some(_)) => Section::Literal,
+            (Section::Announced, _) if blank_rest(line).is_some() => Section::Encoded,
             // The next part, which is literal unless it says otherwise.
-            (Part::Encoded, _) if is_boundary(line) => Part::Literal,
+            (Section::Encoded, _) if is_boundary(line) => Section::Literal,
             (part, _) => part,
         };
     }
@@ -60,7 +60,7 @@ impl Machine for Mail {
             output.push(b'\n');
             return len;
         }
-        if let ([b'=', rest @ ..], Part::Encoded | Part::Bare) = (text, self.part) {
+        if let ([b'=', rest @ ..], Section::Encoded | Section::Bare) = (text, self.part) {
             if let Some(len) = blank_rest(rest) {
                 return 1 + len;
             }
