@@ -1,6 +1,6 @@
 //! Which columns and parities are at hand, and which of those parities form Vandermonde checks.
 
-use alloc::collections::BTreeSet;
+use alloc::vec::Vec;
 use core::{mem, ops::Range};
 
 use smallvec::{SmallVec, smallvec};
@@ -12,6 +12,49 @@ pub(crate) type List<T> = SmallVec<[T; 8]>;
 
 /// A list with an item for each shard, which is on the stack up to 256 of them.
 pub(crate) type ShardList<T> = SmallVec<[T; 256]>;
+
+/// Small numbers, a bit for each. It does the work of a sort or a tree in a tenth of their code.
+#[derive(Default)]
+pub(crate) struct Set(List<u64>);
+
+impl Set {
+    /// Whether the number is new.
+    #[inline(never)]
+    pub(crate) fn insert(&mut self, number: usize) -> bool {
+        while self.0.len() <= number / 64 {
+            self.0.push(0);
+        }
+        let is_new = !self.contains(number);
+        self.0[number / 64] |= 1 << (number % 64);
+        is_new
+    }
+
+    pub(crate) fn contains(&self, number: usize) -> bool {
+        (self.0.get(number / 64)).is_some_and(|word| (word >> (number % 64)) & 1 == 1)
+    }
+
+    #[inline(never)]
+    pub(crate) fn ascending(&self) -> Vec<usize> {
+        let mut numbers = Vec::with_capacity(self.0.iter().map(|w| w.count_ones() as usize).sum());
+        for (i, &(mut word)) in self.0.iter().enumerate() {
+            while word != 0 {
+                numbers.push(64 * i + word.trailing_zeros() as usize);
+                word &= word - 1;
+            }
+        }
+        numbers
+    }
+}
+
+impl FromIterator<usize> for Set {
+    fn from_iter<I: IntoIterator<Item = usize>>(numbers: I) -> Self {
+        let mut set = Self::default();
+        numbers
+            .into_iter()
+            .for_each(|number| _ = set.insert(number));
+        set
+    }
+}
 
 /// A checked choice of the columns and parities at hand.
 pub(crate) struct Pattern<'a> {
@@ -93,13 +136,14 @@ impl<'a> Pattern<'a> {
     }
 
     /// Checks that the wanted columns are erased, and distinct.
+    #[inline(never)]
     pub(crate) fn check_wanted(&self, wanted: &[usize]) -> Result<(), Error> {
         let columns = self.present.len() + self.erased.len();
-        let mut seen = BTreeSet::new();
+        let mut seen = Set::default();
         let mut repeated = |column| wanted.len() > 1 && !seen.insert(column);
         match wanted
             .iter()
-            .find(|&column| self.erased.binary_search(column).is_err() || repeated(column))
+            .find(|&&column| self.erased.binary_search(&column).is_err() || repeated(column))
         {
             Some(&column) => Err(Error::Column { column, columns }),
             None => Ok(()),
@@ -136,6 +180,7 @@ impl<'a> Pattern<'a> {
 
     /// All parities from the first known one to the last. They are the checks of an MDS code, so with more
     /// erasures than that, no column is determined and no check is left.
+    #[inline(never)]
     pub(crate) fn span(&self) -> Progression {
         let end = self.known().max().map_or(0, |last| last + 1);
         Progression::consecutive(self.known().min().unwrap_or(0)..end)
@@ -154,6 +199,15 @@ impl<'a> Pattern<'a> {
         })
     }
 
+    /// What a code without elimination has in its place. With every parity at hand it is never an error.
+    pub(crate) fn without_elimination<T>(&self) -> Result<Option<T>, Error> {
+        let (erased, known) = (self.erased.len(), self.known_count());
+        if erased <= self.span().len {
+            self.check_system(known * (erased + self.inputs()), 0)?;
+        }
+        Ok(None)
+    }
+
     pub(crate) fn undetermined(&self) -> Error {
         Error::Undetermined {
             erased: self.erased.len(),
@@ -164,8 +218,8 @@ impl<'a> Pattern<'a> {
     /// The longest progression of known parities that `serves`. None shorter than `least(step)` does.
     pub(crate) fn progression(
         &self,
-        least: impl Fn(usize) -> usize,
-        mut serves: impl FnMut(Progression) -> bool,
+        least: &dyn Fn(usize) -> usize,
+        serves: &dyn Fn(Progression) -> bool,
     ) -> Option<Progression> {
         let checks = self.input_of.len();
         if self.known_count() == checks {

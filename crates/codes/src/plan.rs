@@ -30,8 +30,11 @@ pub(crate) enum Engine {
 pub(crate) enum Product {
     Kept(gf::Matrix),
     Banded(Box<Banded>),
-    Transform(Box<Transform>),
+    /// With [`Transform::apply`], which a program then holds only if it makes such a plan.
+    Transform(Box<Transform>, Apply<Transform>),
 }
+
+type Apply<T> = fn(&T, &[&[u8]], &mut [&mut [u8]]) -> Result<(), gf::Error>;
 
 impl Plan {
     pub(crate) fn new(engine: Engine, inputs: usize, outputs: usize) -> Self {
@@ -106,7 +109,7 @@ impl Plan {
                 self.check(inputs, outputs)?;
                 matrix.apply(inputs, outputs)
             }
-            Product::Transform(transform) => Ok(transform.apply(inputs, outputs)?),
+            Product::Transform(transform, apply) => Ok(apply(transform, inputs, outputs)?),
         }
     }
 

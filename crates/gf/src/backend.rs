@@ -16,6 +16,12 @@ impl Backend {
         Self::available().next().unwrap_or(Self(&kernel::PORTABLE))
     }
 
+    /// The fastest of the few back ends that most CPUs of the target have. A program that takes its back
+    /// ends only from here, and calls no [`Matrix::new`](crate::Matrix::new), does not hold the others.
+    pub fn compact() -> Self {
+        Self(kernel::compact())
+    }
+
     /// Every back end that this CPU has and runs rightly, fastest first.
     pub fn available() -> impl Iterator<Item = Self> {
         kernel::available().map(Self)

@@ -1,6 +1,10 @@
 use alloc::{boxed::Box, vec::Vec};
 
-use crate::{Backend, Error, Poly, Ring, ScheduleBuilder, geometry::Geometry, kernel::CheckRows};
+use crate::{
+    Backend, Error, Poly, Ring, ScheduleBuilder,
+    geometry::Geometry,
+    kernel::{COMPACT, CheckRows},
+};
 
 /// How ring elements lie in a column of bytes.
 ///
@@ -35,12 +39,7 @@ impl Layout {
     /// As [`Ring::new`], and [`Error::Packet`] for an empty packet or a stripe above
     /// [`MAX_STRIPE_LEN`](crate::MAX_STRIPE_LEN).
     pub fn new(p: usize, packet: usize) -> Result<Self, Error> {
-        Ok(Self {
-            geometry: Geometry::new(p, 1, packet, false)?,
-            backend: Backend::detect(),
-            ring: Ring::new(p)?,
-            expansion: None,
-        })
+        Ok(Self::compact(p, packet, None)?.with_backend(Backend::detect()))
     }
 
     /// Stripes of p·τ rows, where τ is a power of p and g a proper divisor of M_p(x^τ), maybe 1.
@@ -48,6 +47,28 @@ impl Layout {
     /// # Errors
     /// As [`new`](Self::new) and [`Ring::expanded`].
     pub fn expanded(p: usize, packet: usize, g: &Poly, tau: usize) -> Result<Self, Error> {
+        Ok(Self::compact(p, packet, Some((g, tau)))?.with_backend(Backend::detect()))
+    }
+
+    /// As [`new`](Self::new), or with g and τ as [`expanded`](Self::expanded), on slower loops that give the
+    /// same bytes. A program that makes its layouts only here holds no [`Backend`]'s code.
+    ///
+    /// # Errors
+    /// As those two.
+    pub fn compact(
+        p: usize,
+        packet: usize,
+        expansion: Option<(&Poly, usize)>,
+    ) -> Result<Self, Error> {
+        let backend = Backend(&COMPACT);
+        let Some((g, tau)) = expansion else {
+            return Ok(Self {
+                geometry: Geometry::new(p, 1, packet, false)?,
+                backend,
+                ring: Ring::new(p)?,
+                expansion: None,
+            });
+        };
         let geometry = Geometry::new(p, tau, packet, true)?;
         let ring = Ring::expanded(p, g, tau)?;
         let mut generator = g.with_room(geometry.order);
@@ -60,7 +81,7 @@ impl Layout {
         }));
         Ok(Self {
             geometry,
-            backend: Backend::detect(),
+            backend,
             ring,
             expansion,
         })

@@ -7,12 +7,12 @@ use zeroize::Zeroize;
 /// A public polynomial over GF(2), of any degree: a modulus or a generator polynomial.
 ///
 /// Its operations take variable time. `Debug` prints its bits in hexadecimal.
-#[derive(Clone)]
 pub struct Poly {
     /// Never resized, so that no copy escapes the wipe: an [`Element`](crate::Element) is one too.
     words: SmallVec<[u64; 4]>,
 }
 
+// Much of this is kept out of line: its loops are unrolled, and planning and decoding call it in many places.
 impl Poly {
     /// The polynomial whose coefficient of x^i is bit i % 64 of word i / 64.
     pub fn from_words(words: &[u64]) -> Self {
@@ -36,6 +36,7 @@ impl Poly {
     }
 
     /// The degree, or `None` for zero.
+    #[inline(never)]
     pub fn degree(&self) -> Option<usize> {
         let top = self.words.iter().rposition(|&word| word != 0)?;
         Some(64 * top + self.words[top].ilog2() as usize)
@@ -47,6 +48,7 @@ impl Poly {
     }
 
     /// Zero, with room for `bits` coefficients.
+    #[inline(never)]
     pub(crate) fn zero(bits: usize) -> Self {
         Self {
             words: SmallVec::from_elem(0, bits.div_ceil(64)),
@@ -79,6 +81,7 @@ impl Poly {
     }
 
     /// Adds the coefficients of `other` from x^from up, moved down to x^0 and cut off at `bits`.
+    #[inline(never)]
     pub(crate) fn add_window(&mut self, other: &Self, from: usize, bits: usize) {
         for (i, word) in self.words.iter_mut().enumerate().take(bits.div_ceil(64)) {
             let at = from / 64 + i;
@@ -89,6 +92,7 @@ impl Poly {
     }
 
     /// Adds x^shift·other if `bit` is 1, as far as there is room.
+    #[inline(never)]
     pub(crate) fn add_shifted_if(&mut self, bit: u8, other: &Self, shift: usize) {
         let mask = u64::conditional_select(&0, &u64::MAX, Choice::from(bit));
         let mut carry = 0;
@@ -116,6 +120,7 @@ impl Poly {
     }
 
     /// The same polynomial with room for `bits` coefficients, which must be enough.
+    #[inline(never)]
     pub(crate) fn with_room(&self, bits: usize) -> Self {
         let mut copy = Self::zero(bits);
         copy.add_window(self, 0, bits);
@@ -165,6 +170,13 @@ fn carryless(a: u64, b: u64) -> u128 {
     })
 }
 
+impl Clone for Poly {
+    #[inline(never)]
+    fn clone(&self) -> Self {
+        Self::from_words(&self.words)
+    }
+}
+
 impl From<u64> for Poly {
     fn from(bits: u64) -> Self {
         Self::from_words(&[bits])
@@ -186,12 +198,14 @@ impl Zeroize for Poly {
 }
 
 impl Drop for Poly {
+    #[inline(never)]
     fn drop(&mut self) {
         self.zeroize();
     }
 }
 
 impl fmt::Debug for Poly {
+    #[inline(never)]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut words = self.words().iter().rev();
         write!(f, "{:#x}", words.next().unwrap_or(&0))?;

@@ -83,6 +83,7 @@ impl Ring {
     }
 
     /// α^j. The multiplicative identity is α^0.
+    #[inline(never)]
     pub fn alpha(&self, j: usize) -> Element {
         self.reduce(Poly::from_exponents(self.order, [j % self.order]))
     }
@@ -97,11 +98,13 @@ impl Ring {
     }
 
     /// The residue in this ring of an element of a ring that it was [split](Self::split_vartime) from.
+    #[inline(never)]
     pub fn residue(&self, a: &Element) -> Element {
         self.reduce(a.0.with_room(self.order))
     }
 
     /// a + b.
+    #[inline(never)]
     pub fn add(&self, a: &Element, b: &Element) -> Element {
         let mut sum = a.0.with_room(self.order);
         sum.add_window(&b.0, 0, self.order);
@@ -109,11 +112,13 @@ impl Ring {
     }
 
     /// a·b.
+    #[inline(never)]
     pub fn mul(&self, a: &Element, b: &Element) -> Element {
         self.wrap(&a.0.times(&b.0))
     }
 
     /// α^j·a, a rotation. The time may depend on j.
+    #[inline(never)]
     pub fn mul_alpha(&self, a: &Element, j: usize) -> Element {
         let mut product = Poly::zero(2 * self.order);
         product.add_shifted_if(1, &a.0, j % self.order);
@@ -148,6 +153,7 @@ impl Ring {
     }
 
     /// Reduces a polynomial of degree below 2N, using α^N = 1 first.
+    #[inline(never)]
     fn wrap(&self, product: &Poly) -> Element {
         let mut cyclic = product.with_room(self.order);
         cyclic.add_window(product, self.order, self.order);
@@ -155,6 +161,7 @@ impl Ring {
     }
 
     /// Reduces a polynomial of degree below N. Modulo M_p that is a single step.
+    #[inline(never)]
     fn reduce(&self, mut poly: Poly) -> Element {
         for i in (self.degree..self.order).rev() {
             poly.add_shifted_if(poly.bit(i), &self.modulus, i - self.degree);

@@ -106,6 +106,12 @@ impl ScheduleBuilder {
             shift: if j < order { j } else { j % order } as u32,
         };
         self.terms.extend(terms.into_iter().map(term));
+        self.end_step(operation, start)
+    }
+
+    /// Makes a step of the terms from `start` on.
+    #[inline(never)]
+    fn end_step(&mut self, operation: Operation, start: usize) -> Value {
         let terms = &self.terms[start..];
         // Without a rotation, or with row p − 1 stored, there is nothing to reduce.
         let reduced = self.geometry.is_expanded() || terms.iter().all(|term| term.shift == 0);

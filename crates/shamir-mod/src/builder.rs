@@ -111,6 +111,18 @@ impl Builder {
     /// an error that names any value that makes no code.
     #[inline]
     pub fn build(self) -> Result<Scheme, Error> {
+        self.build_on::<false>()
+    }
+
+    /// The same scheme on few kernels, with no transform and no elimination, so that the caller's binary need
+    /// not hold those. It is for recovery with all public columns.
+    #[inline]
+    pub(crate) fn build_compact(self) -> Result<Scheme, Error> {
+        self.build_on::<true>()
+    }
+
+    #[inline]
+    fn build_on<const COMPACT: bool>(self) -> Result<Scheme, Error> {
         let Self {
             family,
             threshold,
@@ -138,9 +150,9 @@ impl Builder {
             return Err(Error::Unsupported { what, family });
         }
         let code = if array {
-            AnyCode::Array(self.array_code()?)
+            AnyCode::Array(self.array_code::<COMPACT>()?)
         } else {
-            AnyCode::Field(self.field_code()?)
+            AnyCode::Field(self.field_code::<COMPACT>()?)
         };
         Ok(Scheme::over(family, code, self.points.unwrap_or_default()))
     }
@@ -155,7 +167,7 @@ impl Builder {
     }
 
     #[inline]
-    fn field_code(&self) -> Result<ReedSolomon, Error> {
+    fn field_code<const COMPACT: bool>(&self) -> Result<ReedSolomon, Error> {
         // The secret takes one element. In `Rs` the locators are powers of α, so zero is not used either.
         let most = |field: Field| field.size() - if self.family == Family::Rs { 2 } else { 1 };
         let small =
@@ -164,16 +176,17 @@ impl Builder {
             .field
             .unwrap_or(if small { Field::GF256 } else { Field::GF65536 });
         let (columns, checks) = self.size(most(field))?;
+        let at_points = |points: Vec<u16>| match COMPACT {
+            true => ReedSolomon::compact_at_points(field, &points, checks),
+            false => ReedSolomon::at_points(field, &points, checks),
+        };
         let code = match &self.points {
-            _ if self.family == Family::Rs => ReedSolomon::new(field, columns, checks),
-            None => ReedSolomon::at_points(
-                field,
-                &(0..=self.holders as u16).collect::<Vec<_>>(),
-                checks,
-            ),
-            Some(points) if points.len() == self.holders => {
-                ReedSolomon::at_points(field, &[&[0], &points[..]].concat(), checks)
-            }
+            _ if self.family == Family::Rs => match COMPACT {
+                true => ReedSolomon::compact(field, columns, checks),
+                false => ReedSolomon::new(field, columns, checks),
+            },
+            None => at_points((0..=self.holders as u16).collect()),
+            Some(points) if points.len() == self.holders => at_points([&[0], &points[..]].concat()),
             Some(points) => {
                 return Err(Error::Count {
                     what: "points",
@@ -188,7 +201,7 @@ impl Builder {
             .fold(code, ReedSolomon::with_backend))
     }
 
-    fn array_code(&self) -> Result<ArrayCode, Error> {
+    fn array_code<const COMPACT: bool>(&self) -> Result<ArrayCode, Error> {
         let p = self.prime.unwrap_or_else(|| self.default_prime());
         // 64 bytes fill a vector. Longer stripes get less, or a short secret would be mostly padding.
         let packet = self.packet.unwrap_or(match p {
@@ -196,27 +209,31 @@ impl Builder {
             128..512 => 32,
             _ => 8,
         });
-        let layout = match &self.expansion {
-            Some((g, tau)) => Layout::expanded(p, packet, g, *tau),
+        let default;
+        let expansion = match &self.expansion {
+            Some((g, tau)) => Some((g, *tau)),
             None if self.local_repair => {
                 let known = LOCAL_REPAIR
                     .iter()
                     .find(|known| known.0 == p)
                     .ok_or(Error::NoDefaultGenerator { p })?;
-                Layout::expanded(p, packet, &known.1.into(), 1)
+                default = Poly::from(known.1);
+                Some((&default, 1))
             }
-            None => Layout::new(p, packet),
-        }?;
-        let layout = self
-            .ring_backend
-            .into_iter()
-            .fold(layout, Layout::with_backend);
+            None => None,
+        };
+        let mut layout = Layout::compact(p, packet, expansion)?;
+        if !COMPACT {
+            layout =
+                layout.with_backend(self.ring_backend.unwrap_or_else(ring_mp::Backend::detect));
+        }
         let (columns, checks) = self.size(layout.ring().order() - 1)?;
+        let finish = |code: ArrayCode| if COMPACT { code.compact() } else { code };
         Ok(match self.family {
-            Family::Br => ArrayCode::blaum_roth(layout, columns, checks),
-            Family::Grdp => ArrayCode::grdp(layout, columns, checks),
-            _ => ArrayCode::gevenodd(layout, columns, checks),
-        }?)
+            Family::Br => finish(ArrayCode::blaum_roth(layout, columns, checks)?),
+            Family::Grdp => finish(ArrayCode::grdp(layout, columns, checks)?),
+            _ => finish(ArrayCode::gevenodd(layout, columns, checks)?),
+        })
     }
 
     /// The least prime that has room for the holders and suits the expansion. If there is none, the one

@@ -157,6 +157,7 @@ impl<S: Steps> Walk<'_, S> {
     }
 
     /// Parity u as a ring element, unless it is zero.
+    #[inline(never)]
     fn parity(&mut self, u: usize) -> Option<S::Value> {
         let stored = self.inputs[self.pattern.input(u)?].clone();
         Some(match self.code.family {
@@ -166,6 +167,7 @@ impl<S: Steps> Walk<'_, S> {
     }
 
     /// Equation 3. `solved` adds the erased columns, once they are known.
+    #[inline(never)]
     fn syndrome(&mut self, u: usize, parity: Option<S::Value>, solved: &[Rotated<S>]) -> S::Value {
         let present = self.inputs.iter().map(|value| (value.clone(), 0));
         let solved = solved.iter().cloned().zip(&self.pattern.erased);
@@ -237,6 +239,7 @@ impl<S: Steps> Walk<'_, S> {
     }
 
     /// Carries out the rotations that are still due.
+    #[inline(never)]
     fn turned(&mut self, values: Vec<Rotated<S>>) -> Vec<S::Value> {
         let turn = |(value, shift)| match shift {
             0 => value,
@@ -292,6 +295,7 @@ impl<S: Steps> Walk<'_, S> {
     }
 
     /// Σ coefficient·value. All N powers of α sum to zero, so no coefficient takes more than half of them.
+    #[inline(never)]
     fn combine(&mut self, coefficients: &[Element], values: &[S::Value]) -> S::Value {
         let order = self.code.order();
         let terms = coefficients.iter().zip(values).flat_map(|(c, value)| {

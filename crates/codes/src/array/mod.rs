@@ -19,7 +19,7 @@ use self::{
 use crate::{
     Code, Error, Locators, Plan,
     code::{check_size, sealed::Sealed, solve_last_columns},
-    pattern::{List, Pattern, Progression},
+    pattern::{Pattern, Progression, Set},
 };
 
 /// A Blaum-Roth, generalized EVENODD or GRDP code, shortened to any number of columns. Over an
@@ -33,7 +33,12 @@ pub struct ArrayCode {
     layout: Layout,
     columns: usize,
     checks: usize,
+    elimination: Elimination,
 }
+
+/// The system of a pattern, if it determines the wanted columns. It is a pointer so that a program with only
+/// [compact](ArrayCode::compact) codes does not hold it.
+type Elimination = fn(&ArrayCode, &Pattern<'_>, &[usize]) -> Result<Option<System>, Error>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Family {
@@ -47,6 +52,7 @@ impl ArrayCode {
     ///
     /// # Errors
     /// [`Error::Checks`] or [`Error::TooManyColumns`] unless 1 ≤ r < k ≤ N.
+    #[inline]
     pub fn blaum_roth(layout: Layout, columns: usize, checks: usize) -> Result<Self, Error> {
         Self::new(Family::BlaumRoth, layout, columns, checks)
     }
@@ -58,6 +64,7 @@ impl ArrayCode {
     ///
     /// # Errors
     /// As [`blaum_roth`](Self::blaum_roth).
+    #[inline]
     pub fn gevenodd(layout: Layout, columns: usize, checks: usize) -> Result<Self, Error> {
         Self::new(Family::Evenodd, layout, columns, checks)
     }
@@ -67,10 +74,23 @@ impl ArrayCode {
     ///
     /// # Errors
     /// As [`blaum_roth`](Self::blaum_roth).
+    #[inline]
     pub fn grdp(layout: Layout, columns: usize, checks: usize) -> Result<Self, Error> {
         Self::new(Family::Rdp, layout, columns, checks)
     }
 
+    /// The same code from less code, for when no stored parity is ever lost. It refuses with
+    /// [`Error::SystemTooLarge`] the losses that would take an elimination. Call it right on the constructor's result.
+    #[inline]
+    #[must_use]
+    pub fn compact(self) -> Self {
+        Self {
+            elimination: |_, pattern, _| pattern.without_elimination(),
+            ..self
+        }
+    }
+
+    #[inline]
     fn new(family: Family, layout: Layout, columns: usize, checks: usize) -> Result<Self, Error> {
         check_size(columns, checks, layout.ring().order())?;
         Ok(Self {
@@ -78,6 +98,7 @@ impl ArrayCode {
             layout,
             columns,
             checks,
+            elimination: System::determining,
         })
     }
 
@@ -100,39 +121,31 @@ impl ArrayCode {
 
     /// The distinct exponents of X_j^step over some columns. Two coincide only if p divides the step.
     fn nodes(&self, step: usize, columns: impl IntoIterator<Item = usize>) -> Vec<usize> {
-        let mut nodes: Vec<_> = columns
-            .into_iter()
-            .map(|j| self.exponent(step, j))
-            .collect();
-        nodes.sort_unstable();
-        nodes.dedup();
-        nodes
+        Set::from_iter(columns.into_iter().map(|j| self.exponent(step, j))).ascending()
     }
 
+    #[inline(never)]
     fn erased_nodes(&self, step: usize, pattern: &Pattern<'_>) -> Vec<usize> {
         self.nodes(step, pattern.erased.iter().copied())
     }
 
     /// Parities that are enough for the erasures and tell every wanted column from the other erased ones.
+    #[inline(never)]
     fn solving_parities(&self, pattern: &Pattern<'_>, wanted: &[usize]) -> Option<Progression> {
         let least = |step: usize| match step % self.layout.prime() {
             0 => wanted.len(),
             _ => pattern.erased.len(),
         };
-        let mut wanted = List::from_slice(wanted);
-        wanted.sort_unstable();
-        pattern.progression(least, |run| {
+        let set = Set::from_iter(wanted.iter().copied());
+        pattern.progression(&least, &|run| {
             let nodes = self.erased_nodes(run.step, pattern).len();
-            let others = pattern
-                .erased
-                .iter()
-                .copied()
-                .filter(|i| wanted.binary_search(i).is_err());
+            let others = pattern.erased.iter().copied().filter(|&i| !set.contains(i));
             run.len >= nodes && nodes == wanted.len() + self.nodes(run.step, others).len()
         })
     }
 
     /// The quicker way to use these parities, for so many `wanted` columns.
+    #[inline(never)]
     fn method(&self, pattern: &Pattern<'_>, parities: Progression, wanted: usize) -> Method {
         let products = pattern.present.len() + wanted;
         let pays = lagrange::pays(self.layout.ring(), pattern.erased.len(), products);
@@ -143,10 +156,11 @@ impl ArrayCode {
     }
 
     /// The parities whose spare checks come first: enough for the erasures, and telling all columns apart.
+    #[inline(never)]
     fn checking_parities(&self, pattern: &Pattern<'_>) -> Option<Progression> {
         let distinct = |step| self.nodes(step, 0..self.columns).len() == self.columns;
         let erased = pattern.erased.len();
-        pattern.progression(|_| erased, |run| run.len >= erased && distinct(run.step))
+        pattern.progression(&|_| erased, &|run| run.len >= erased && distinct(run.step))
     }
 }
 
@@ -200,11 +214,9 @@ impl Code for ArrayCode {
         if wanted.is_empty() {
             return Job::Nothing.into_plan(self, &pattern);
         }
-        let determines =
-            |system: &System| wanted.iter().all(|&e| system.determines(self, &pattern, e));
         let method = match self.solving_parities(&pattern, wanted) {
             Some(parities) => self.method(&pattern, parities, wanted.len()),
-            None => (System::new(self, &pattern)?.filter(determines))
+            None => (self.elimination)(self, &pattern, wanted)?
                 .map(Method::Elimination)
                 .ok_or(pattern.undetermined())?,
         };
@@ -218,7 +230,7 @@ impl Code for ArrayCode {
         let method = match parities {
             Some(_) if pattern.known_count() == pattern.erased.len() => None,
             Some(parities) => Some(self.method(&pattern, parities, 0)),
-            None => System::new(self, &pattern)?.map(Method::Elimination),
+            None => (self.elimination)(self, &pattern, &[])?.map(Method::Elimination),
         };
         (method.map_or(Job::Nothing, Job::Check)).into_plan(self, &pattern)
     }

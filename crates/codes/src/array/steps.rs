@@ -68,18 +68,30 @@ struct Runner<'a> {
     xors: usize,
 }
 
+#[derive(Clone, Copy)]
+enum Step {
+    Sum,
+    TruncatedSum,
+    Restore,
+    /// By 1 + α^shift.
+    Divide,
+}
+
 impl<'a> Runner<'a> {
-    fn run(
-        &mut self,
-        terms: impl IntoIterator<Item = (Stripe<'a>, usize)>,
-        step: impl FnOnce(&mut ScheduleBuilder, Vec<(Value, usize)>) -> Result<Value, Error>,
-    ) -> Result<Stripe<'a>, Error> {
-        let (operands, shifts): (Vec<_>, Vec<_>) = terms.into_iter().unzip();
-        let (mut builder, values) = ScheduleBuilder::new(self.layout, operands.len());
-        let result = step(&mut builder, values.into_iter().zip(shifts).collect())?;
+    /// It is not generic, or a binary would hold it once for each sum in a job's source.
+    #[inline(never)]
+    fn run(&mut self, step: Step, operands: &[(Stripe<'a>, usize)]) -> Result<Stripe<'a>, Error> {
+        let (mut builder, x) = ScheduleBuilder::new(self.layout, operands.len());
+        let terms = x.iter().zip(operands).map(|(&x, operand)| (x, operand.1));
+        let result = match step {
+            Step::Sum => builder.sum(terms),
+            Step::TruncatedSum => builder.truncated_sum(terms),
+            Step::Restore => builder.restore(x[0]),
+            Step::Divide => builder.divide(x[0], operands[0].1)?,
+        };
         let schedule = builder.finish(&[result])?;
         self.xors = self.xors.saturating_add(schedule.xors());
-        let inputs: Vec<_> = operands.iter().map(Stripe::bytes).collect();
+        let inputs: Vec<_> = operands.iter().map(|operand| operand.0.bytes()).collect();
         let mut output = Wiped::zeroed(self.len);
         schedule.run(&inputs, &mut [&mut output])?;
         Ok(Stripe::Made(Rc::new(output)))
@@ -92,22 +104,22 @@ impl<'a> Steps for Runner<'a> {
     type Value = Stripe<'a>;
 
     fn sum(&mut self, terms: impl IntoIterator<Item = (Stripe<'a>, usize)>) -> Stripe<'a> {
-        (self.run(terms, |builder, terms| Ok(builder.sum(terms)))).expect(INFALLIBLE)
+        (self.run(Step::Sum, &Vec::from_iter(terms))).expect(INFALLIBLE)
     }
 
     fn truncated_sum(
         &mut self,
         terms: impl IntoIterator<Item = (Stripe<'a>, usize)>,
     ) -> Stripe<'a> {
-        (self.run(terms, |builder, terms| Ok(builder.truncated_sum(terms)))).expect(INFALLIBLE)
+        (self.run(Step::TruncatedSum, &Vec::from_iter(terms))).expect(INFALLIBLE)
     }
 
     fn restore(&mut self, value: Stripe<'a>) -> Stripe<'a> {
-        (self.run([(value, 0)], |builder, x| Ok(builder.restore(x[0].0)))).expect(INFALLIBLE)
+        (self.run(Step::Restore, &[(value, 0)])).expect(INFALLIBLE)
     }
 
     fn divide(&mut self, value: Stripe<'a>, j: usize) -> Result<Stripe<'a>, Error> {
-        self.run([(value, 0)], |builder, x| builder.divide(x[0].0, j))
+        self.run(Step::Divide, &[(value, j)])
     }
 }
 

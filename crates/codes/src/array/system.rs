@@ -69,8 +69,19 @@ impl System {
         Ok(Some(Self { unknowns, echelon }))
     }
 
+    /// As [`new`](Self::new), and `None` too unless it determines the `wanted` columns.
+    pub(super) fn determining(
+        code: &ArrayCode,
+        pattern: &Pattern<'_>,
+        wanted: &[usize],
+    ) -> Result<Option<Self>, Error> {
+        let determines =
+            |system: &Self| wanted.iter().all(|&e| system.determines(code, pattern, e));
+        Ok(Self::new(code, pattern)?.filter(determines))
+    }
+
     /// Whether the erased column `e` is the same in every solution.
-    pub(super) fn determines(&self, code: &ArrayCode, pattern: &Pattern<'_>, e: usize) -> bool {
+    fn determines(&self, code: &ArrayCode, pattern: &Pattern<'_>, e: usize) -> bool {
         let ring = code.layout.ring();
         let coefficients = match &self.unknowns {
             Unknowns::Columns => {

@@ -59,6 +59,7 @@ pub(super) fn solve_one<S: Steps>(
 }
 
 /// All unknowns, through the LU factorisation of the Vandermonde matrix.
+#[inline(never)]
 pub(super) fn solve_all<S: Steps>(
     steps: &mut S,
     order: usize,

@@ -2,7 +2,7 @@
 
 use alloc::{vec, vec::Vec};
 
-use gf::{Element, Field, Matrix};
+use gf::{Backend, Element, Field, Matrix};
 
 use super::ReedSolomon;
 use crate::{Error, pattern::Pattern};
@@ -10,9 +10,28 @@ use crate::{Error, pattern::Pattern};
 /// The most symbols in a system.
 const MAX_ENTRIES: usize = 1 << 26;
 
+/// The entries of the rows that give the wanted columns, or with `None` of the rows that check.
+pub(super) type Elimination =
+    fn(&ReedSolomon, &Pattern<'_>, Option<&[usize]>) -> Result<Option<Vec<Element>>, Error>;
+
+/// An [`Elimination`].
+pub(super) fn eliminate(
+    code: &ReedSolomon,
+    pattern: &Pattern<'_>,
+    wanted: Option<&[usize]>,
+) -> Result<Option<Vec<Element>>, Error> {
+    Ok(
+        Echelon::new(code, pattern)?.and_then(|echelon| match wanted {
+            Some(wanted) => echelon.solutions(wanted),
+            None => Some(echelon.checks().collect()),
+        }),
+    )
+}
+
 /// The known rows of (H | I) in reduced echelon form over the erased columns.
-pub(super) struct Echelon<'a> {
+struct Echelon<'a> {
     field: Field,
+    backend: Backend,
     erased: &'a [usize],
     /// Slices of symbols, so that the kernels do the row operations: the erased columns, then the inputs.
     rows: Vec<Vec<u8>>,
@@ -22,7 +41,7 @@ pub(super) struct Echelon<'a> {
 
 impl<'a> Echelon<'a> {
     /// `None` if so many columns are erased that nothing is determined and nothing can be checked.
-    pub(super) fn new(code: &ReedSolomon, pattern: &'a Pattern<'a>) -> Result<Option<Self>, Error> {
+    fn new(code: &ReedSolomon, pattern: &'a Pattern<'a>) -> Result<Option<Self>, Error> {
         let (field, erased) = (code.arithmetic.field, &pattern.erased[..]);
         if erased.len() > pattern.span().len {
             return Ok(None);
@@ -43,6 +62,7 @@ impl<'a> Echelon<'a> {
         let rows = (0..known.len()).map(row).collect();
         let mut echelon = Self {
             field,
+            backend: code.backend,
             erased,
             rows,
             pivots: Vec::new(),
@@ -74,7 +94,8 @@ impl<'a> Echelon<'a> {
         let zeros = vec![0; self.rows[rank].len()];
         let source = core::mem::replace(&mut self.rows[rank], zeros);
         let mut targets: Vec<_> = self.rows.iter_mut().map(Vec::as_mut_slice).collect();
-        Matrix::new(field, targets.len(), 1, factors)?.accumulate(&[&source], &mut targets)?;
+        Matrix::with_backend(self.backend, field, targets.len(), 1, factors)?
+            .accumulate(&[&source], &mut targets)?;
         self.pivots.push(column);
         Ok(())
     }
@@ -97,7 +118,7 @@ impl<'a> Echelon<'a> {
     }
 
     /// A row for each wanted column, if each is the only erased column in some row.
-    pub(super) fn solutions(&self, wanted: &[usize]) -> Option<Vec<Element>> {
+    fn solutions(&self, wanted: &[usize]) -> Option<Vec<Element>> {
         let mut entries = Vec::new();
         for &e in wanted {
             let row = self
@@ -115,7 +136,7 @@ impl<'a> Echelon<'a> {
     }
 
     /// The rows in which no erased column is left.
-    pub(super) fn checks(&self) -> impl Iterator<Item = Element> {
+    fn checks(&self) -> impl Iterator<Item = Element> {
         (self.pivots.len()..self.rows.len()).flat_map(|row| self.on_inputs(row))
     }
 }

@@ -16,6 +16,9 @@ use crate::{
     plan::{Engine, Product},
 };
 
+/// The solver of a code whose columns are a polynomial's values, from enough columns at hand to the wanted.
+pub(super) type Interpolation = fn(&ReedSolomon, &[usize], &[usize]) -> Result<Plan, Error>;
+
 /// A plan's matrix, as a transform.
 #[derive(Clone, Debug)]
 pub(crate) enum Transform {
@@ -103,11 +106,11 @@ impl ReedSolomon {
         (self.backend, self.arithmetic.field)
     }
 
-    /// The solver of a code whose columns are a polynomial's values, for enough columns at hand.
-    pub(super) fn interpolation(&self, present: &[usize], wanted: &[usize]) -> Result<Plan, Error> {
+    /// An [`Interpolation`].
+    pub(super) fn by_fastest(&self, present: &[usize], wanted: &[usize]) -> Result<Plan, Error> {
         let (backend, field, known) = (self.backend, self.arithmetic.field, present.len());
         let plan = |transform| {
-            let product = Product::Transform(Box::new(transform));
+            let product = Product::Transform(Box::new(transform), Transform::apply);
             Ok(Plan::new(Engine::Field(product, None), known, wanted.len()))
         };
         let run = |columns: &[usize]| {
@@ -152,6 +155,21 @@ impl ReedSolomon {
                 targets,
             });
         }
+        self.lagrange_matrix(&sources, targets)
+    }
+
+    /// One that never takes the transform.
+    pub(super) fn by_matrix(&self, present: &[usize], wanted: &[usize]) -> Result<Plan, Error> {
+        let (mut sources, mut targets) = (self.places(present), self.places(wanted));
+        self.weigh(&mut sources, &mut targets);
+        self.lagrange_matrix(&sources, targets)
+    }
+
+    fn lagrange_matrix(
+        &self,
+        sources: &[(Element, Element)],
+        targets: List<(Element, Element)>,
+    ) -> Result<Plan, Error> {
         let rows = Rows {
             weights: sources.iter().map(|source| source.1).collect(),
             points: sources.iter().map(|source| source.0).collect(),
@@ -159,6 +177,6 @@ impl ReedSolomon {
             lambda: List::new(),
             rule: Rule::Quotients(targets),
         };
-        rows.into_plan(self, known, None)
+        rows.into_plan(self, sources.len(), None)
     }
 }

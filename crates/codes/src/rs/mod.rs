@@ -13,7 +13,8 @@ use gf::{Backend, Element, Field, Matrix};
 
 use self::{
     arithmetic::Arithmetic,
-    elimination::Echelon,
+    elimination::{Elimination, eliminate},
+    interpolation::Interpolation,
     rows::{Rows, Rule},
     vandermonde::System,
 };
@@ -21,7 +22,7 @@ pub(crate) use self::{interpolation::Transform, rows::Banded};
 use crate::{
     Code, Error, Locators, Plan,
     code::{check_size, sealed::Sealed, solve_last_columns},
-    pattern::{List, Pattern},
+    pattern::{List, Pattern, Set},
 };
 
 /// A Reed-Solomon code over GF(2^m), shortened to any number of columns.
@@ -36,6 +37,10 @@ pub struct ReedSolomon {
     evaluation: bool,
     /// If there are any, the locators are 0, 1, 2, …, and those values are the columns times these.
     scales: Vec<Element>,
+    /// The constructor picks these two, so that a program with only compact codes holds neither the transform
+    /// nor the elimination.
+    interpolation: Interpolation,
+    elimination: Elimination,
 }
 
 impl ReedSolomon {
@@ -49,6 +54,16 @@ impl ReedSolomon {
     /// # Errors
     /// Unless α = x generates the field, and k and r are from 1 to 2^m − 1.
     pub fn new(field: Field, columns: usize, checks: usize) -> Result<Self, Error> {
+        Self::compact(field, columns, checks).map(Self::at_full_speed)
+    }
+
+    /// As [`new`](Self::new), on [`Backend::compact`]: the same bytes from less code. It is for when no
+    /// stored parity is ever lost, and refuses with [`Error::SystemTooLarge`] the losses that would take an
+    /// elimination.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new).
+    pub fn compact(field: Field, columns: usize, checks: usize) -> Result<Self, Error> {
         let alpha = field.generator()?;
         let most = field.size() - 1;
         if columns > most {
@@ -62,7 +77,9 @@ impl ReedSolomon {
         locators.extend(powers.take(columns));
         Ok(Self {
             arithmetic: Arithmetic::new(field, columns * checks),
-            backend: Backend::detect(),
+            backend: Backend::compact(),
+            interpolation: Self::by_matrix,
+            elimination: |_, pattern, _| pattern.without_elimination(),
             locators,
             checks,
             evaluation: false,
@@ -78,12 +95,21 @@ impl ReedSolomon {
     /// # Errors
     /// Unless 1 ≤ r < k, and the points are distinct elements of the field.
     pub fn at_points(field: Field, points: &[u16], checks: usize) -> Result<Self, Error> {
+        Self::compact_at_points(field, points, checks).map(Self::at_full_speed)
+    }
+
+    /// As [`at_points`](Self::at_points), on [`Backend::compact`] and with no additive FFT: the same bytes
+    /// from less code.
+    ///
+    /// # Errors
+    /// As [`at_points`](Self::at_points).
+    pub fn compact_at_points(field: Field, points: &[u16], checks: usize) -> Result<Self, Error> {
         check_size(points.len(), checks, field.size())?;
         if !points.is_sorted_by(|a, b| a < b) {
-            let mut sorted = points.to_vec();
-            sorted.sort_unstable();
-            if let Some(pair) = sorted.windows(2).find(|pair| pair[0] == pair[1]) {
-                return Err(Error::RepeatedPoint { point: pair[0] });
+            let mut seen = Set::default();
+            let repeated = points.iter().filter(|&&x| !seen.insert(x.into()));
+            if let Some(&point) = repeated.min() {
+                return Err(Error::RepeatedPoint { point });
             }
         }
         let locators = points
@@ -92,12 +118,21 @@ impl ReedSolomon {
             .collect::<Result<_, _>>()?;
         Ok(Self {
             arithmetic: Arithmetic::new(field, points.len() * checks),
-            backend: Backend::detect(),
+            backend: Backend::compact(),
+            interpolation: Self::by_matrix,
+            elimination: |_, pattern, _| pattern.without_elimination(),
             locators,
             checks,
             evaluation: true,
             scales: Vec::new(),
         })
+    }
+
+    #[inline]
+    fn at_full_speed(mut self) -> Self {
+        (self.backend, self.interpolation) = (Backend::detect(), Self::by_fastest);
+        self.elimination = eliminate;
+        self
     }
 
     /// The same code on a chosen back end rather than the fastest.
@@ -214,7 +249,7 @@ impl Code for ReedSolomon {
         let pattern = Pattern::new(self, columns, parities)?;
         pattern.check_wanted(wanted)?;
         if self.evaluation && pattern.erased.len() <= self.checks {
-            return self.interpolation(columns, wanted);
+            return (self.interpolation)(self, columns, wanted);
         }
         if let Some(system) = System::new(self, &pattern) {
             let (read, rows) = system.solutions(wanted);
@@ -223,7 +258,7 @@ impl Code for ReedSolomon {
         let entries = if wanted.is_empty() && !self.evaluation {
             Some(Vec::new())
         } else {
-            Echelon::new(self, &pattern)?.and_then(|echelon| echelon.solutions(wanted))
+            (self.elimination)(self, &pattern, Some(wanted))?
         };
         self.written_out(pattern.inputs(), entries.ok_or(pattern.undetermined())?)
     }
@@ -232,16 +267,16 @@ impl Code for ReedSolomon {
         let pattern = Pattern::new(self, columns, parities)?;
         let system = System::new(self, &pattern);
         let sums = system.as_ref().and_then(System::power_sums);
-        let echelon = match system {
+        let others = match system {
             Some(system) if system.uses_every_parity() => None,
-            _ => Echelon::new(self, &pattern)?,
+            _ => (self.elimination)(self, &pattern, None)?,
         };
-        match (sums, echelon) {
+        match (sums, others) {
             (Some(sums), None) => sums.into_plan(self, pattern.inputs(), None),
-            (sums, echelon) => {
+            (sums, others) => {
                 let sums = sums.map(|sums| sums.entries(&self.arithmetic, 0..sums.len()));
                 let mut entries = sums.unwrap_or_default();
-                entries.extend(echelon.iter().flat_map(Echelon::checks));
+                entries.extend(others.unwrap_or_default());
                 self.written_out(pattern.inputs(), entries)
             }
         }

@@ -38,7 +38,7 @@ impl<'a> System<'a> {
             step == 1 || (1..code.locators.len()).all(|j| !(j * step).is_multiple_of(order))
         };
         let parities =
-            pattern.progression(|_| erased, |run| run.len >= erased && distinct(run.step))?;
+            pattern.progression(&|_| erased, &|run| run.len >= erased && distinct(run.step))?;
         let points = match parities.step {
             1 => Cow::from(&code.locators),
             step => code

@@ -45,6 +45,7 @@ impl Format {
         }
     }
 
+    #[inline(never)]
     fn compute(self, field: Field, c: Element, put: &mut dyn FnMut(&[u64])) {
         let mut image = c.0 & field.mask();
         for _ in 0..field.symbol_len() {
@@ -66,6 +67,7 @@ impl Format {
     }
 
     /// The maps of every digit of so many bits, in each of its places in 16 bits, lowest first.
+    #[inline(never)]
     pub(super) fn palette(self, field: Field, bits: usize) -> Vec<u64> {
         let mut words = Vec::with_capacity(((16 / bits) << bits) * self.coefficient_words(field));
         for place in (0..16).step_by(bits) {

@@ -38,7 +38,7 @@ pub(crate) use strip::{Engine, Strip};
 pub(crate) use tiling::multiply_once;
 
 /// A back end's loop for matrices. Outside this module, a reference to one comes only from
-/// [`available`].
+/// [`available`] or [`compact`].
 pub(crate) struct Kernel {
     pub(crate) name: &'static str,
     supported: fn() -> bool,
@@ -61,7 +61,7 @@ struct Butterflies {
     run: [unsafe fn(&passes::Rows<'_>, passes::Pass<'_>); 2],
 }
 
-/// Compiles the loops for a mapper and some CPU features, as `KERNEL` and `BUTTERFLIES` of a new module.
+/// Compiles the loops for a mapper and some CPU features, as `KERNEL`, `ONE_ROW` and `BUTTERFLIES` of a new module.
 macro_rules! back_end {
     ($module:ident, $name:literal, $mapper:ty, $format:ident, $supported:expr $(, $feature:tt)*) => {
         pub(super) mod $module {
@@ -93,15 +93,21 @@ macro_rules! back_end {
                 unsafe { passes::run::<L>(rows, pass) }
             }
 
-            pub(crate) static KERNEL: Kernel = Kernel {
-                name: $name,
-                supported: $supported,
-                verdict: Verdict::of(Format::$format),
-                format: Format::$format,
-                rows: <$mapper>::ROWS,
-                vector: <$mapper as Mapper>::Vector::BYTES,
-                run: tile::run::<Cpu>,
-            };
+            const fn kernel<const ROWS: usize>() -> Kernel {
+                Kernel {
+                    name: $name,
+                    supported: $supported,
+                    verdict: Verdict::of(Format::$format),
+                    format: Format::$format,
+                    rows: ROWS,
+                    vector: <$mapper as Mapper>::Vector::BYTES,
+                    run: tile::run::<Cpu, ROWS>,
+                }
+            }
+
+            pub(crate) static KERNEL: Kernel = kernel::<{ <$mapper>::ROWS }>();
+            #[allow(dead_code, reason = "`COMPACT` takes only some")]
+            pub(crate) static ONE_ROW: Kernel = kernel::<1>();
 
             pub(in crate::kernel) static BUTTERFLIES: Butterflies = Butterflies {
                 kernel: &KERNEL,
@@ -142,10 +148,29 @@ macro_rules! each_back_end {
 
 static KERNELS: &[&Kernel] = each_back_end!(KERNEL);
 static BUTTERFLIES: &[&Butterflies] = each_back_end!(BUTTERFLIES);
+/// For a small binary: the target's most common back end, and for other CPUs one output at a time.
+static COMPACT: &[&Kernel] = &[
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    &x86::avx2::KERNEL,
+    #[cfg(all(
+        target_arch = "aarch64",
+        target_feature = "neon",
+        target_endian = "little"
+    ))]
+    &neon::tables::KERNEL,
+    #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+    &wasm::simd128::KERNEL,
+    &portable::words::ONE_ROW,
+];
 
 /// The kernels that this CPU runs rightly, fastest first. Each is checked when it is first reached.
 pub(crate) fn available() -> impl Iterator<Item = &'static Kernel> {
     sound(KERNELS)
+}
+
+/// The fastest of [`COMPACT`] that this CPU runs rightly.
+pub(crate) fn compact() -> &'static Kernel {
+    sound(COMPACT).next().unwrap_or(&portable::words::ONE_ROW)
 }
 
 fn sound(kernels: &[&'static Kernel]) -> impl Iterator<Item = &'static Kernel> {

@@ -100,7 +100,7 @@ impl Product {
     }
 
     /// Writes the product of slices of `len` bytes to the outputs, or adds it to them.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn run(&self, slices: (&[&[u8]], &mut [&mut [u8]]), len: usize, add: bool) {
         let is_large =
             matches!(self.maps, Maps::Palette(_)) && self.columns() >= buckets::MIN_INPUTS;

@@ -212,7 +212,7 @@ mod tests {
     use core::sync::atomic::AtomicUsize;
 
     use super::*;
-    use crate::kernel::{BUTTERFLIES, KERNELS, PORTABLE, sound, tile::Tile};
+    use crate::kernel::{BUTTERFLIES, COMPACT, KERNELS, PORTABLE, sound, tile::Tile};
 
     /// The portable kernel, with every tile passed through `run`.
     fn kernel(run: unsafe fn(&Tile<'_>)) -> &'static Kernel {
@@ -226,7 +226,8 @@ mod tests {
 
     #[test]
     fn every_kernel_of_this_cpu_gives_the_known_answers() {
-        for &kernel in KERNELS.iter().filter(|kernel| (kernel.supported)()) {
+        let kernels = KERNELS.iter().chain(COMPACT);
+        for &kernel in kernels.filter(|kernel| (kernel.supported)()) {
             let digests = core::array::from_fn(|i| digest(kernel, i + 1));
             assert_eq!(digests, KNOWN, "{}", kernel.name);
         }

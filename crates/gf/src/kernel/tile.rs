@@ -65,16 +65,16 @@ pub(super) trait Target {
     unsafe fn sweep<const ROWS: usize, const WIDE: bool, const ONES: bool>(tile: &Tile<'_>);
 }
 
-/// Runs a tile of 1 to `ROWS` outputs.
+/// Runs a tile of 1 to `ROWS` outputs, and no more than `MOST`. No loop for more is compiled.
 ///
 /// # Safety
 /// The CPU has the target's features, and the tile is as its type describes, with maps in the
 /// target's format.
-pub(super) unsafe fn run<T: Target>(tile: &Tile<'_>) {
+pub(super) unsafe fn run<T: Target, const MOST: usize>(tile: &Tile<'_>) {
     macro_rules! by_rows {
         ($($rows:literal)*) => {
             match tile.outputs.len() {
-                $($rows => if const { $rows <= T::Mapper::ROWS } {
+                $($rows => if const { $rows <= T::Mapper::ROWS && $rows <= MOST } {
                     match (tile.wide, tile.ones) {
                         (true, _) => T::sweep::<$rows, true, false>(tile),
                         (false, true) => T::sweep::<$rows, false, true>(tile),

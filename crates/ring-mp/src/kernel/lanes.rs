@@ -135,7 +135,7 @@ pub(super) trait Lanewise {
                 self.lane::<u64>(at);
                 at += 8;
             }
-            for at in at..len {
+            for at in len - len % 8..len {
                 self.lane::<u8>(at);
             }
         }

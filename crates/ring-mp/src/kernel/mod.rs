@@ -24,8 +24,8 @@ pub(crate) use program::{Operation, Program, Step, Term};
 
 use self::lanes::Register;
 
-/// What differs between back ends. Outside this module, a reference to one comes only from
-/// [`available`].
+/// What differs between back ends. Outside this module, a reference to one that needs a CPU feature
+/// comes only from [`available`].
 pub(crate) struct Kernel {
     pub(crate) name: &'static str,
     supported: fn() -> bool,
@@ -113,6 +113,17 @@ static VECTOR_KERNELS: [Kernel; 1] = [
 static VECTOR_KERNELS: [Kernel; 0] = [];
 
 pub(crate) static PORTABLE: Kernel = kernel!("portable", u64, || true, [3 5 7]);
+
+/// The general loops alone, on words: for a small binary.
+pub(crate) static COMPACT: Kernel = Kernel {
+    name: "compact",
+    supported: || true,
+    verdict: self_check::Verdict::new(false),
+    shapes: &[],
+    registers: <u64 as Register>::COUNT,
+    execute: program::execute::<u64, 0, 0, 0>,
+    check_rows: check_rows::execute::<u64>,
+};
 
 /// The kernels that this CPU runs rightly, fastest first. Each is checked when it is first reached.
 pub(crate) fn available() -> impl Iterator<Item = &'static Kernel> {

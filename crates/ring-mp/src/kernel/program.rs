@@ -1,6 +1,6 @@
 //! A list of steps, checked once and then run stripe by stripe.
 
-use alloc::vec::Vec;
+use alloc::{borrow::ToOwned, vec::Vec};
 
 use zeroize::Zeroize;
 
@@ -111,11 +111,11 @@ impl Program {
             self.fans = fuse(&mut self.steps, &mut self.terms, order, width);
         }
         let mut arranged = Vec::with_capacity(self.terms.len() * order.div_ceil(height));
-        let mut rest = &mut self.terms[..];
+        let (mut rest, mut room) = (&self.terms[..], Vec::new());
         for step in &mut self.steps {
             let (start, terms);
-            (start, (terms, rest)) = (arranged.len(), rest.split_at_mut(step.terms as usize));
-            terms.sort_unstable_by_key(|term| term.shift);
+            (start, (terms, rest)) = (arranged.len(), rest.split_at(step.terms as usize));
+            let terms = by_shift(terms, order, &mut room);
             if !matches!(step.operation, Operation::Sum | Operation::TruncatedSum) {
                 arranged.extend_from_slice(terms);
                 continue;
@@ -220,6 +220,25 @@ impl Program {
         scratch.as_mut_slice().zeroize();
         Ok(())
     }
+}
+
+/// The terms in the order of their shifts, which are below an `order` of at most 31. It sorts by counting.
+fn by_shift<'a>(terms: &'a [Term], order: usize, room: &'a mut Vec<Term>) -> &'a [Term] {
+    if terms.is_sorted_by_key(|term| term.shift) {
+        return terms;
+    }
+    let mut starts = [0u32; 32];
+    for term in terms {
+        starts[term.shift as usize + 1] += 1;
+    }
+    (1..order).for_each(|shift| starts[shift] += starts[shift - 1]);
+    terms.clone_into(room);
+    for &term in terms {
+        let start = &mut starts[term.shift as usize];
+        room[*start as usize] = term;
+        *start += 1;
+    }
+    room
 }
 
 /// Runs every step on each stripe in turn. The constants are the program's

@@ -107,7 +107,7 @@ mod tests {
     use core::sync::atomic::AtomicUsize;
 
     use super::*;
-    use crate::kernel::{PORTABLE, Program, VECTOR_KERNELS, check_rows::Job, sound};
+    use crate::kernel::{COMPACT, PORTABLE, Program, VECTOR_KERNELS, check_rows::Job, sound};
 
     /// The names that are offered when `faulty` stands before the portable kernel.
     fn offered(faulty: Kernel) -> Vec<&'static str> {
@@ -124,7 +124,7 @@ mod tests {
 
     #[test]
     fn every_kernel_of_this_cpu_gives_the_known_answers() {
-        let kernels = VECTOR_KERNELS.iter().chain([&PORTABLE]);
+        let kernels = VECTOR_KERNELS.iter().chain([&PORTABLE, &COMPACT]);
         for kernel in kernels.filter(|kernel| (kernel.supported)()) {
             assert_eq!(digest(kernel), Ok(KNOWN), "{}", kernel.name);
         }

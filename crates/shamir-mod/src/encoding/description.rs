@@ -74,15 +74,19 @@ pub(crate) fn write(to: &mut impl Writer, scheme: &Scheme, secret_len: usize, co
 
 /// The scheme of a description, of which the sizes have been read.
 pub(crate) fn read_scheme(from: &mut Reader<'_>, sizes: Sizes) -> Result<Scheme, Fault> {
+    (read_builder(from, sizes)?.build()).map_err(|_| Fault::Malformed)
+}
+
+/// Its parameters, which may still make no code.
+pub(crate) fn read_builder(from: &mut Reader<'_>, sizes: Sizes) -> Result<Builder, Fault> {
     let family = FAMILIES.get(from.number::<1>()?.wrapping_sub(1));
     let family = *family.ok_or(Fault::Malformed)?;
     let builder = Scheme::builder(family, sizes.threshold, sizes.holders);
-    let builder = match family {
+    Ok(match family {
         Family::Rs => builder.field(read_field(from)?),
         Family::Classic => read_points(builder.field(read_field(from)?), from)?,
         Family::Gevenodd | Family::Grdp | Family::Br => read_layout(builder, from)?,
-    };
-    builder.build().map_err(|_| Fault::Malformed)
+    })
 }
 
 fn read_field(from: &mut Reader<'_>) -> Result<Field, Fault> {

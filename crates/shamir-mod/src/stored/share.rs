@@ -192,7 +192,8 @@ impl<'a> Parts<'a> {
     pub(super) fn scheme_and_public(&self) -> Result<(Scheme, &'a [u8]), Fault> {
         let mut from = Reader(&self.common[ID_LEN..]);
         let sizes = Sizes::read(&mut from)?;
-        let scheme = description::read_scheme(&mut from, sizes)?;
+        let scheme = description::read_builder(&mut from, sizes)?.build_compact();
+        let scheme = scheme.map_err(|_| Fault::Malformed)?;
         let fits = scheme.column_len(sizes.secret_len) == sizes.column_len
             && sizes.column_len.checked_mul(scheme.public_columns()) == Some(from.0.len());
         fits.then_some((scheme, from.0)).ok_or(Fault::Malformed)
