@@ -7,7 +7,7 @@
 //!
 //! If the block still fails, it is swept pattern by pattern, and what remains is decoded one by one.
 
-use alloc::{collections::BTreeSet, vec::Vec};
+use alloc::vec::Vec;
 
 use codes::Code;
 use wiped::Wiped;
@@ -19,7 +19,7 @@ use crate::{
     error::check_units,
     stage::{Stage, Task},
     sweep::sweep_patterns,
-    vartime::Corrector,
+    vartime::{Corrector, Set},
 };
 
 /// The bytes of all inputs that are checked and solved together, to stay within the second cache.
@@ -83,8 +83,9 @@ impl<'a> Decoder<'a> {
         wanted: &[usize],
     ) -> Result<Self, Error> {
         if !wanted.is_sorted_by(|a, b| a < b) {
-            let mut seen = BTreeSet::new();
-            if let Some(&column) = wanted.iter().find(|&&column| !seen.insert(column)) {
+            let mut seen = Set::default();
+            let is_bad = |&&column: &&usize| column >= code.columns() || !seen.insert(column);
+            if let Some(&column) = wanted.iter().find(is_bad) {
                 return Err(codes::Error::Column {
                     column,
                     columns: code.columns(),
@@ -180,8 +181,8 @@ impl<'a> Decoder<'a> {
             syndromes: Wiped::zeroed(self.base.checks() * block.min(len)),
             shortcut: None,
             corrector: None,
-            wrong: BTreeSet::new(),
-            mended: BTreeSet::new(),
+            wrong: Set::default(),
+            mended: Set::default(),
         };
         for start in (0..len).step_by(block) {
             let range = start..len.min(start + block);
@@ -192,15 +193,17 @@ impl<'a> Decoder<'a> {
                 .collect();
             run.decode_block(Block::new(&inputs), &mut outputs)?;
         }
-        let columns = |inputs: &BTreeSet<usize>| {
-            let found = inputs
-                .iter()
-                .filter_map(|&input| self.task.columns.get(input).copied());
-            found.collect::<BTreeSet<_>>().into_iter().collect()
-        };
+        let (mut wrong, mut mended) = (Set::default(), Set::default());
+        for (input, &column) in self.task.columns.iter().enumerate() {
+            if run.wrong.contains(input) {
+                wrong.insert(column);
+            } else if run.mended.contains(input) {
+                mended.insert(column);
+            }
+        }
         Ok(Report {
-            wrong: columns(&run.wrong),
-            mended: columns(&(&run.mended - &run.wrong)),
+            wrong: wrong.ascending(),
+            mended: mended.ascending(),
         })
     }
 }
@@ -213,8 +216,8 @@ struct Run<'a> {
     shortcut: Option<Stage>,
     /// Made when a check first fails.
     corrector: Option<Corrector>,
-    wrong: BTreeSet<usize>,
-    mended: BTreeSet<usize>,
+    wrong: Set,
+    mended: Set,
 }
 
 impl Run<'_> {
@@ -243,29 +246,24 @@ impl Run<'_> {
         let correctable = corrector.correctable();
         let failure = || Error::Uncorrectable { correctable };
 
-        let mut suspects = corrector
+        let mut sampled = corrector
             .sample_vartime(&block, &self.syndromes)
             .ok_or_else(failure)?;
-        self.wrong.extend(&suspects);
+        let mut suspects = sampled.ascending();
+        self.wrong.insert_all(&suspects);
         let earlier = self
             .shortcut
             .as_ref()
             .map_or(&[][..], |shortcut| &shortcut.suspects);
-        if suspects.len()
-            + earlier
-                .iter()
-                .filter(|input| !suspects.contains(input))
-                .count()
-            <= correctable
-        {
-            suspects.extend(earlier);
+        sampled.insert_all(earlier);
+        let both = sampled.ascending();
+        if both.len() <= correctable {
+            suspects = both;
         }
-        if (1..=correctable).contains(&suspects.len()) && !suspects.iter().eq(earlier) {
-            let shortcut = self.shortcut.insert(Stage::new(
-                task,
-                suspects.into_iter().collect(),
-                &task.wanted,
-            )?);
+        if (1..=correctable).contains(&suspects.len()) && suspects != earlier {
+            let shortcut = self
+                .shortcut
+                .insert(Stage::new(task, suspects, &task.wanted)?);
             if attempt(
                 shortcut,
                 &block,
@@ -316,6 +314,7 @@ impl Run<'_> {
 }
 
 /// Solves the block if the stage's checks pass and it trusts no flagged column.
+#[inline(never)]
 fn attempt(
     stage: &Stage,
     block: &Block<'_>,

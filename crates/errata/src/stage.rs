@@ -51,12 +51,12 @@ impl Stage {
                 .filter(|(input, _)| suspects.binary_search(input).is_err())
         };
         let present: Vec<_> = trusted().map(|(_, &column)| column).collect();
-        let mut by_column: Vec<_> = trusted().map(|(input, &column)| (column, input)).collect();
-        by_column.sort_unstable();
-        let input_of = |wanted: &usize| {
-            let place = by_column.binary_search_by_key(wanted, |&(column, _)| column);
-            place.ok().map(|place| by_column[place].1)
-        };
+        let mut by_column = alloc::vec![None; code.columns()];
+        // The solver refuses a column that is out of range.
+        for (input, &column) in trusted().filter(|(_, column)| **column < code.columns()) {
+            by_column[column] = Some(input);
+        }
+        let input_of = |&wanted: &usize| *by_column.get(wanted)?;
         let copies: Vec<_> = wanted.iter().map(input_of).collect();
         let solved: Vec<_> = wanted
             .iter()
@@ -96,6 +96,7 @@ impl Stage {
         self.checker.as_ref().map_or(0, Plan::outputs)
     }
 
+    #[inline(never)]
     fn trusted<'a, 'b>(&self, inputs: &'a [&'b [u8]]) -> Cow<'a, [&'b [u8]]> {
         if self.suspects.is_empty() {
             return inputs.into();
@@ -135,6 +136,7 @@ impl Stage {
     }
 
     /// Writes the wanted columns.
+    #[inline(never)]
     pub(crate) fn solve(&self, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) -> Result<(), Error> {
         if self.solver.outputs() == outputs.len() {
             return Ok(self.solver.apply(&self.trusted(inputs), outputs)?);

@@ -4,7 +4,7 @@
 //! pattern makes the checks pass for exactly the codewords whose errors lie within it, and for those the
 //! solved columns are the true ones.
 
-use alloc::{collections::BTreeSet, vec::Vec};
+use alloc::vec::Vec;
 
 use codes::Code;
 use wiped::Wiped;
@@ -14,7 +14,7 @@ use crate::{
     block::Block,
     buffer::union,
     stage::{Stage, Task},
-    vartime::Corrector,
+    vartime::{Corrector, Set},
 };
 
 /// A sweep costs about as much as decoding one in this many of a block's codewords by themselves.
@@ -28,7 +28,7 @@ pub(crate) fn sweep_patterns(
     corrector: &Corrector,
     block: &mut Block<'_>,
     syndromes: &mut [u8],
-    wrong: &mut BTreeSet<usize>,
+    wrong: &mut Set,
 ) -> Result<(), Error> {
     // A flagged codeword has erasures of its own, which no pattern knows of.
     if block.flagged().next().is_some() {
@@ -47,7 +47,7 @@ pub(crate) fn sweep_patterns(
         let Some(pattern) = corrector.positions_vartime(block, syndromes, failing[0]) else {
             return Ok(());
         };
-        wrong.extend(&pattern);
+        wrong.insert_all(&pattern);
         sweep(task, pattern, block)?;
         base.passes(&block.columns(), block.len(), syndromes)?;
         before = failing.len();

@@ -2,7 +2,7 @@
 
 mod trapping;
 
-use alloc::{collections::BTreeSet, vec::Vec};
+use alloc::vec::Vec;
 use core::{
     fmt,
     sync::atomic::{AtomicUsize, Ordering::Relaxed},
@@ -17,6 +17,7 @@ use crate::{
     buffer::all_zero,
     error::check_units,
     planes::{bits_of, flip, unions},
+    vartime::Set,
 };
 
 /// Repairs a column of an [expanded](Layout::expanded) layout without any other column.
@@ -49,6 +50,7 @@ impl LocalDecoder {
     ///
     /// The search is cut off at about a second's work, and d is then a proven lower bound. That takes a
     /// long code with many information rows and many check rows, such as [127, 63].
+    #[inline(never)]
     pub fn distance(&self) -> usize {
         if self.distance.load(Relaxed) == 0 {
             self.distance.store(self.code.distance(), Relaxed);
@@ -74,7 +76,7 @@ impl LocalDecoder {
     /// As [`is_intact`](Self::is_intact), [`Error::Row`] for a row that is repeated or out of range, and
     /// [`Error::BeyondLocalRepair`] for too much damage.
     pub fn repair_vartime(&self, column: &mut [u8], erased_rows: &[usize]) -> Result<usize, Error> {
-        let (rows, mut seen) = (self.layout.rows(), BTreeSet::new());
+        let (rows, mut seen) = (self.layout.rows(), Set::default());
         if let Some(&row) = erased_rows
             .iter()
             .find(|&&row| row >= rows || !seen.insert(row))

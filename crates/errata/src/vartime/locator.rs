@@ -9,12 +9,10 @@
 
 use alloc::vec::Vec;
 
-use zeroize::Zeroizing;
-
-use super::{Elements, algebra::Algebra};
+use super::{Elements, Set, algebra::Algebra};
 
 fn wiped<E: zeroize::Zeroize>(elements: impl ExactSizeIterator<Item = E>) -> Elements<E> {
-    Zeroizing::new(elements.collect())
+    Elements(elements.collect())
 }
 
 /// Why one pass found no positions.
@@ -32,12 +30,10 @@ pub(super) fn locate_vartime<A: Algebra>(
     let spare = sums.len().checked_sub(erased.len())?;
     let mut reduced = None::<Elements<A::Element>>;
     for &j in &erased {
-        let pairs = reduced.as_deref().map_or(sums, |sums| sums).windows(2);
+        let pairs = reduced.as_deref().unwrap_or(sums).windows(2);
         reduced = Some(wiped(pairs.map(|pair| algebra.step(&pair[0], j, &pair[1]))));
     }
-    let mut errors = errors(algebra, reduced.as_deref().map_or(sums, |sums| sums))?;
-    errors.sort_unstable();
-    errors.dedup();
+    let mut errors = errors(algebra, reduced.as_deref().unwrap_or(sums))?;
     if 2 * errors.len() > spare || errors.iter().any(|j| erased.contains(j)) {
         return None;
     }
@@ -45,21 +41,18 @@ pub(super) fn locate_vartime<A: Algebra>(
     Some(erased)
 }
 
-/// The positions in error in any factor, some maybe more than once.
+/// The positions in error in any factor, ascending.
 fn errors<A: Algebra>(algebra: &A, sums: &[A::Element]) -> Option<Vec<usize>> {
     match berlekamp_massey(algebra, sums).and_then(|locator| roots(algebra, &locator)) {
         Ok(positions) => Some(positions),
         Err(Stop::PastTheBound) => None,
         Err(Stop::Split(factors)) => {
-            factors
-                .iter()
-                .try_fold(Vec::new(), |mut positions, factor| {
-                    positions.extend(errors(
-                        factor,
-                        &wiped(sums.iter().map(|sum| factor.residue(sum))),
-                    )?);
-                    Some(positions)
-                })
+            let mut positions = Set::default();
+            for factor in &factors {
+                let residues = wiped(sums.iter().map(|sum| factor.residue(sum)));
+                positions.insert_all(&errors(factor, &residues)?);
+            }
+            Some(positions.ascending())
         }
     }
 }
@@ -143,7 +136,7 @@ pub(super) fn error_values_vartime<A: Algebra>(
             lambda[i] = algebra.step(&lambda[i - 1], j, &lambda[i]);
         }
     }
-    let mut values = Zeroizing::new(Vec::with_capacity(positions.len()));
+    let mut values = Elements(Vec::with_capacity(positions.len()));
     for &j in positions {
         // Horner's rule gives the coefficients of G(x) = Λ(x)/(x + X_j), and on those gives G(X_j).
         let (mut g, mut g_at_root, mut numerator) =
@@ -153,7 +146,7 @@ pub(super) fn error_values_vartime<A: Algebra>(
             g_at_root = algebra.step(&g_at_root, j, &g);
             numerator = algebra.add(&numerator, &algebra.mul(&g, sum));
         }
-        values.push(algebra.mul(
+        values.0.push(algebra.mul(
             &numerator,
             &algebra.invert(&algebra.mul(&g_at_root, &weight(j)))?,
         ));
@@ -161,6 +154,7 @@ pub(super) fn error_values_vartime<A: Algebra>(
     Some(values)
 }
 
+#[inline(never)]
 fn dot<'a, A: Algebra<Element: 'a>>(
     algebra: &A,
     a: impl Iterator<Item = &'a A::Element>,

@@ -3,13 +3,15 @@
 
 mod algebra;
 mod locator;
+mod set;
 mod symbols;
 
-use alloc::{collections::BTreeSet, vec::Vec};
+use alloc::vec::Vec;
 
 use codes::Locators;
-use zeroize::Zeroizing;
+use zeroize::Zeroize;
 
+pub(crate) use self::set::Set;
 use self::{
     locator::{error_values_vartime, locate_vartime},
     symbols::{FieldSymbols, RingSymbols, Symbols},
@@ -17,7 +19,23 @@ use self::{
 use crate::{block::Block, buffer::union};
 
 /// Elements that are wiped on drop. They are always collected at their final length.
-type Elements<E> = Zeroizing<Vec<E>>;
+struct Elements<E: Zeroize>(Vec<E>);
+
+impl<E: Zeroize> core::ops::Deref for Elements<E> {
+    type Target = [E];
+
+    fn deref(&self) -> &[E] {
+        &self.0
+    }
+}
+
+impl<E: Zeroize> Drop for Elements<E> {
+    /// Inlined, the wiping would be most of the decoder's code.
+    #[inline(never)]
+    fn drop(&mut self) {
+        self.0.zeroize();
+    }
+}
 
 /// The failing codewords of a block that are looked at to choose suspects.
 const SAMPLES: usize = 8;
@@ -102,18 +120,15 @@ impl Corrector {
 
     /// The flagged inputs, and those that are wrong in a few codewords spread over the block. `None` if
     /// one of these codewords is past the bound.
-    pub(crate) fn sample_vartime(
-        &self,
-        block: &Block<'_>,
-        syndromes: &[u8],
-    ) -> Option<BTreeSet<usize>> {
+    pub(crate) fn sample_vartime(&self, block: &Block<'_>, syndromes: &[u8]) -> Option<Set> {
         let failing = self.failing_vartime(block, syndromes);
-        let mut suspects: BTreeSet<_> = block.flagged().collect();
+        let mut suspects = Set::default();
+        block.flagged().for_each(|input| _ = suspects.insert(input));
         for &codeword in failing
             .iter()
             .step_by(failing.len().div_ceil(SAMPLES).max(1))
         {
-            suspects.extend(self.positions_vartime(block, syndromes, codeword)?);
+            suspects.insert_all(&self.positions_vartime(block, syndromes, codeword)?);
         }
         Some(suspects)
     }
@@ -123,7 +138,7 @@ impl Corrector {
         &self,
         block: &mut Block<'_>,
         syndromes: &[u8],
-        wrong: &mut BTreeSet<usize>,
+        wrong: &mut Set,
     ) -> Option<()> {
         let failing = self.failing_vartime(block, syndromes);
         let syndromes = &syndromes[..self.sums * block.len()];
@@ -135,6 +150,7 @@ impl Corrector {
 }
 
 /// A codeword's power sums, and the inputs that are wrong or flagged in it.
+#[inline(never)]
 fn diagnose<S: Symbols>(
     symbols: &S,
     block: &Block<'_>,
@@ -144,7 +160,7 @@ fn diagnose<S: Symbols>(
     let sums = syndromes
         .chunks(block.len())
         .map(|syndrome| symbols.read(syndrome, codeword));
-    let sums = Zeroizing::new(sums.collect::<Vec<_>>());
+    let sums = Elements(sums.collect());
     let positions = locate_vartime(
         &symbols.algebra(),
         &sums,
@@ -158,7 +174,7 @@ fn correct(
     block: &mut Block<'_>,
     syndromes: &[u8],
     failing: Vec<usize>,
-    wrong: &mut BTreeSet<usize>,
+    wrong: &mut Set,
 ) -> Option<()> {
     for codeword in failing {
         let (sums, positions) = diagnose(symbols, block, syndromes, codeword)?;
@@ -168,7 +184,7 @@ fn correct(
         for (&input, value) in positions.iter().zip(&*values) {
             symbols.add(block.column_mut(input), codeword, value);
         }
-        wrong.extend(positions);
+        wrong.insert_all(&positions);
     }
     block.clear_flags();
     Some(())

@@ -71,6 +71,8 @@ pub(super) const FASTEST_FIRST: &[Path] = &[
     kernel!(vaes_256),
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     kernel!(aes_ni),
+    // Where the kernel above fails, the crate has the same instructions to fail with.
+    #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
     AES_CRATE,
     CHACHA_CRATE,
 ];
@@ -91,6 +93,10 @@ const CHACHA_CRATE_DEPTH: usize = depth(
     },
 );
 
+#[cfg_attr(
+    all(target_arch = "x86_64", target_feature = "sse2"),
+    allow(dead_code, reason = "only tests use it here")
+)]
 pub(super) const AES_CRATE: Path = Path {
     cipher: Cipher::Aes,
     supported: aes::hardware_accelerated,
