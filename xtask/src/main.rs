@@ -6,6 +6,7 @@ mod fuzz;
 mod layers;
 mod packaging;
 mod page;
+mod size;
 mod vectors;
 mod workspace;
 
@@ -32,6 +33,8 @@ enum Task {
     Fuzz(fuzz::Options),
     /// Check the direction of dependencies and imports, `unsafe` and `no_std`, and test each crate alone
     Layers(layers::Options),
+    /// Measure what each library's calls add to a binary, and hold `plain` and `stored` to their limits
+    Size,
     /// Build the recovery page, target/dist/recover.html
     Page,
     /// Bump, test, package and tag one crate; a dry run unless given --execute
@@ -51,6 +54,7 @@ fn main() -> anyhow::Result<std::process::ExitCode> {
         Task::Ct(options) => ct::run(&options),
         Task::Fuzz(options) => fuzz::run(&options),
         Task::Layers(options) => layers::run(&options),
+        Task::Size => size::run(),
         Task::Page => page::run(),
         Task::Release(arguments) => packaging::run("release", &arguments),
         Task::Semver(arguments) => packaging::run("semver", &arguments),
