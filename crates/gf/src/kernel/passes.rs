@@ -317,9 +317,9 @@ impl<const N: usize, const INVERSE: bool, const OUTER: bool> Legs<N, INVERSE, OU
         leg: usize,
     ) -> Self {
         let inner = |row: usize| array::from_fn(|i| rows.row(row + first + i * leg));
-        // SAFETY: the caller vouches for a slice for each row.
         let outer = || {
             array::from_fn(|i| {
+                // SAFETY: the caller vouches for a slice for each row.
                 unsafe { slices.get_unchecked(first + i) }
                     .cast::<u8>()
                     .wrapping_add(rows.at)

@@ -208,8 +208,8 @@ unsafe fn step<M: Mapper, const ROWS: usize, const WIDE: bool, const ONES: bool>
 /// Two-byte symbols into planes.
 #[inline(always)]
 unsafe fn sort<V: Vector, const WIDE: bool>(pair: [V; 2]) -> [V; 2] {
-    // SAFETY: the caller vouches for the CPU.
     if WIDE {
+        // SAFETY: the caller vouches for the CPU.
         unsafe { V::planes(pair) }
     } else {
         pair
@@ -218,8 +218,8 @@ unsafe fn sort<V: Vector, const WIDE: bool>(pair: [V; 2]) -> [V; 2] {
 
 #[inline(always)]
 unsafe fn unsort<V: Vector, const WIDE: bool>(pair: [V; 2]) -> [V; 2] {
-    // SAFETY: the caller vouches for the CPU.
     if WIDE {
+        // SAFETY: the caller vouches for the CPU.
         unsafe { V::symbols(pair) }
     } else {
         pair
