@@ -266,3 +266,21 @@ fn updates_and_rebuilt_shards_are_those_of_reed_solomon_erasure() {
     theirs.reconstruct(&mut some).unwrap();
     assert!(some == without(&shards, &[]));
 }
+
+#[test]
+fn a_wide_matrix_takes_no_square_of_its_width() {
+    let coder = MatrixCoder::new(matrix(60_000, (0..60_000).map(|j| (j % 255 + 1) as u8))).unwrap();
+    let mut shards: Shards = bytes(60_001).chunks(1).map(Vec::from).collect();
+    coder.encode(&mut shards).unwrap();
+    let mut some = without(&shards, &[777]);
+    coder.reconstruct(&mut some).unwrap();
+    assert!(some == without(&shards, &[]));
+    some[..30_000].fill(None);
+    assert_eq!(
+        coder.reconstruct(&mut some),
+        Err(Error::Undetermined {
+            erased: 30_000,
+            checks: 1
+        })
+    );
+}

@@ -60,6 +60,12 @@ pub enum Error {
         /// The length of one that differs.
         found: usize,
     },
+    /// Two matrices are over different fields.
+    #[error("the matrices are over different fields, modulo {:#x} and {:#x}", polynomials[0], polynomials[1])]
+    Fields {
+        /// The polynomials of both.
+        polynomials: [u32; 2],
+    },
     /// The rows of a matrix do not determine what was asked for.
     #[error("the matrix is singular: its {columns} columns have rank {rank}")]
     Singular {

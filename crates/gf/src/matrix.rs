@@ -48,6 +48,11 @@ impl Matrix {
         Ok(Self(Product::new(backend.0, field, rows, columns, entries)))
     }
 
+    /// The back end that it runs on.
+    pub fn backend(&self) -> Backend {
+        Backend(self.0.kernel())
+    }
+
     /// The field of the entries.
     pub fn field(&self) -> Field {
         self.0.field()

@@ -2,7 +2,7 @@
 
 use alloc::{vec, vec::Vec};
 
-use crate::{Backend, Element, Error, Matrix, matrix::check_count};
+use crate::{Element, Error, Field, Matrix, matrix::check_count};
 
 impl Matrix {
     /// The inverse of a square matrix, in time that grows as the cube of its size and depends on the entries.
@@ -30,7 +30,7 @@ impl Matrix {
             .step_by(size + 1)
             .for_each(|entry| *entry = Element::ONE);
         self.solve(&Self::with_backend(
-            Backend(self.0.kernel()),
+            self.backend(),
             self.field(),
             size,
             size,
@@ -42,13 +42,14 @@ impl Matrix {
     /// one may have any number of rows, and the first that suffice are used.
     ///
     /// # Errors
-    /// [`Error::Count`] unless both have as many columns, [`Error::SymbolRange`] if their fields differ, and
+    /// [`Error::Count`] unless both have as many columns, [`Error::Fields`] if their fields differ, and
     /// [`Error::Singular`] if a wanted row is no combination of these.
     pub fn solve(&self, wanted: &Self) -> Result<Self, Error> {
         let (field, rows, columns) = (self.field(), self.rows(), self.columns());
         check_count("columns", columns, wanted.columns())?;
         if wanted.field() != field {
-            return Err(Error::SymbolRange { m: field.degree() });
+            let polynomials = [field, wanted.field()].map(Field::polynomial);
+            return Err(Error::Fields { polynomials });
         }
         // Each row is followed by the combination of the original rows that it is.
         let mut pivots: Vec<(usize, Vec<Element>)> = Vec::new();
@@ -65,6 +66,9 @@ impl Matrix {
             row
         };
         for i in 0..rows {
+            if pivots.len() == columns {
+                break;
+            }
             let mut row = reduced(self.0.row(i), &pivots);
             row[columns + i] = Element::ONE;
             let leading = |j: usize| Some((j, field.invert_vartime(row[j])?));
@@ -85,12 +89,6 @@ impl Matrix {
             }
             entries.extend(&row[columns..]);
         }
-        Self::with_backend(
-            Backend(self.0.kernel()),
-            field,
-            wanted.rows(),
-            rows,
-            entries,
-        )
+        Self::with_backend(self.backend(), field, wanted.rows(), rows, entries)
     }
 }

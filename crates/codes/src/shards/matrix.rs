@@ -50,23 +50,25 @@ impl MatrixCoder {
         Ok(Self { parity, encoder })
     }
 
-    /// The rows that make these shards from the data shards.
-    fn rows(&self, shards: &[(Element, Element)]) -> Result<Matrix, gf::Error> {
-        let data = self.parity.columns();
-        let entry = |shard: usize, j| match shard.checked_sub(data) {
+    /// The coefficient of data shard j in any shard.
+    fn entry(&self, shard: usize, j: usize) -> Element {
+        match shard.checked_sub(self.parity.columns()) {
             Some(parity) => self.coefficient(parity, j),
             None if shard == j => Element::ONE,
             None => Element::ZERO,
-        };
-        let row = |shard: &(Element, Element)| {
-            let shard = shard.0.value().into();
-            (0..data).map(move |j| entry(shard, j))
-        };
-        Matrix::new(
+        }
+    }
+
+    /// The rows of these shards, cut down to some data shards.
+    fn rows(&self, shards: &[usize], data: &[usize]) -> Result<Matrix, gf::Error> {
+        let row = |&shard: &usize| data.iter().map(move |&j| self.entry(shard, j));
+        let entries = shards.iter().flat_map(row).collect();
+        Matrix::with_backend(
+            self.backend(),
             self.field(),
             shards.len(),
-            data,
-            shards.iter().flat_map(row).collect(),
+            data.len(),
+            entries,
         )
     }
 
@@ -125,7 +127,7 @@ impl Coder for MatrixCoder {
     }
 
     fn backend(&self) -> Backend {
-        Backend::detect()
+        self.parity.backend()
     }
 
     fn coefficient(&self, parity: usize, data: usize) -> Element {
@@ -136,14 +138,45 @@ impl Coder for MatrixCoder {
         (1, usize::MAX)
     }
 
+    /// Finds the sums of parities that agree with the wanted shards on the lost data. The data at hand then
+    /// makes up the difference.
     fn solve(&self, job: &mut Job<'_>) -> Result<(), Error> {
-        let solved = self.rows(&job.sources)?.solve(&self.rows(&job.targets)?);
-        let data = self.parity.columns();
-        let at_hand = (job.sources).partition_point(|source| usize::from(source.0.value()) < data);
-        let solver = solved.map_err(|_| Error::Undetermined {
-            erased: data - at_hand,
-            checks: job.sources.len() - at_hand,
-        })?;
+        let numbers = |shards: &[(Element, Element)]| {
+            Vec::from_iter(shards.iter().map(|shard| usize::from(shard.0.value())))
+        };
+        let (sources, wanted, data) = (
+            numbers(&job.sources),
+            numbers(&job.targets),
+            self.parity.columns(),
+        );
+        let (at_hand, parities) = sources.split_at(sources.partition_point(|&j| j < data));
+        let lost: Vec<_> = (0..data)
+            .filter(|j| at_hand.binary_search(j).is_err())
+            .collect();
+        let undetermined = Error::Undetermined {
+            erased: lost.len(),
+            checks: parities.len(),
+        };
+        if wanted.partition_point(|&j| j < data) > parities.len() {
+            return Err(undetermined);
+        }
+        let sums = self
+            .rows(parities, &lost)?
+            .solve(&self.rows(&wanted, &lost)?);
+        let (sums, field) = (sums.map_err(|_| undetermined)?, self.field());
+        let mut entries = Vec::new();
+        for (i, &shard) in wanted.iter().enumerate() {
+            let sum = sums.row(i).unwrap_or_default();
+            entries.extend(at_hand.iter().map(|&j| {
+                let terms = sum.iter().zip(parities);
+                terms.fold(self.entry(shard, j), |all, (&x, &parity)| {
+                    all + field.mul_vartime(x, self.entry(parity, j))
+                })
+            }));
+            entries.extend(sum);
+        }
+        let solver =
+            Matrix::with_backend(self.backend(), field, wanted.len(), sources.len(), entries)?;
         Ok(solver.apply(&job.inputs, &mut job.outputs)?)
     }
 }
