@@ -1,5 +1,6 @@
 //! Our code beside its peers, in one run. `cargo xtask bench` starts it with the path of the command
-//! line, the `docs` directory, and the sections to run. Only a run of all sections rewrites the docs.
+//! line, the `docs` directory, and the sections to run. It rewrites their tables, unless
+//! `SHAPES` or `BACKEND` asks for other work.
 
 mod bare;
 mod chart;
@@ -55,9 +56,11 @@ fn main() -> Result<()> {
                 .with_context(|| format!("in section {name}"))?;
         }
     }
-    if chosen.is_empty() {
-        report.write(Path::new(docs))
-    } else {
-        Ok(())
+    if ["SHAPES", "BACKEND"]
+        .iter()
+        .any(|name| env::var_os(name).is_some())
+    {
+        return Ok(());
     }
+    report.write(Path::new(docs))
 }

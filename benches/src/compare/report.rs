@@ -6,18 +6,10 @@ use anyhow::{Context, Result};
 
 use crate::chart;
 
-/// Our speed as a multiple of a peer's.
-pub(crate) struct Ratio {
-    pub(crate) work: String,
-    pub(crate) peer: String,
-    pub(crate) ratio: f64,
-    pub(crate) goal: f64,
-}
-
 pub(crate) struct Report {
+    machine: String,
     /// Markdown, by the name of its place in the page.
     parts: Vec<(&'static str, String)>,
-    ratios: Vec<Ratio>,
     pub(crate) shards: Vec<chart::Speeds>,
 }
 
@@ -36,59 +28,49 @@ impl Report {
             gf::Backend::detect().name(),
             ring_mp::Backend::detect().name(),
         );
-        let mut report = Self {
-            parts: Vec::new(),
-            ratios: Vec::new(),
-            shards: Vec::new(),
-        };
-        report.line(
-            "machine",
-            &format!("{name} (family {family}, model {model}), {cores} cores. Back ends: `{field}` for fields, `{ring}` for rings."),
+        let machine = format!(
+            "{name} (family {family}, model {model}), {cores} cores, `{field}` for fields and `{ring}` for rings."
         );
-        report
+        println!("{machine}");
+        Self {
+            machine,
+            parts: Vec::new(),
+            shards: Vec::new(),
+        }
     }
 
-    fn line(&mut self, part: &'static str, line: &str) {
-        println!("{line}");
-        if self.parts.last().is_none_or(|last| last.0 != part) {
-            self.parts.push((part, String::new()));
+    fn line(&mut self, line: &str, remark: &str) {
+        println!("{line}{remark}");
+        if let Some((_, text)) = self.parts.last_mut() {
+            text.extend([line, "\n"]);
         }
-        self.parts
-            .iter_mut()
-            .rev()
-            .take(1)
-            .for_each(|last| last.1.extend([line, "\n"]));
     }
 
     /// Starts the table that later rows go to.
     pub(crate) fn table(&mut self, part: &'static str, headings: &[&str]) {
         println!();
+        self.parts.push((part, String::new()));
         self.line(
-            part,
             &format!(
                 "| {} |\n|{}",
                 headings.join(" | "),
                 "---|".repeat(headings.len())
             ),
+            "",
         );
     }
 
     pub(crate) fn row(&mut self, cells: &[String]) {
-        self.line(
-            self.parts[self.parts.len() - 1].0,
-            &format!("| {} |", cells.join(" | ")),
-        );
+        self.line(&format!("| {} |", cells.join(" | ")), "");
     }
 
     /// Starts a table of [`versus`](Self::versus) rows.
     pub(crate) fn versus_table(&mut self, part: &'static str) {
-        self.table(
-            part,
-            &["work", "ours", "against", "theirs", "ratio", "goal"],
-        );
+        self.table(part, &["work", "ours", "against", "theirs", "ratio"]);
     }
 
-    /// A row from our seconds and theirs. Those with a goal go into the chart.
+    /// A row from our seconds and theirs. Its goal is shown on the terminal alone, and so is a row against
+    /// an earlier release.
     pub(crate) fn versus(
         &mut self,
         work: &str,
@@ -100,24 +82,20 @@ impl Report {
         let ratio = theirs / ours;
         let verdict = goal.map_or(String::new(), |goal| {
             format!(
-                "{goal}×, {}",
-                if ratio >= goal { "met" } else { "**missed**" }
+                " goal {goal}×: {}",
+                if ratio >= goal { "met" } else { "MISSED" }
             )
         });
-        self.row(&[
-            work.into(),
+        let line = format!(
+            "| {work} | {} | {peer} | {} | {}× |",
             show(ours),
-            peer.into(),
             show(theirs),
-            format!("{}×", figure(ratio)),
-            verdict,
-        ]);
-        self.ratios.extend(goal.map(|goal| Ratio {
-            work: work.into(),
-            peer: peer.into(),
-            ratio,
-            goal,
-        }));
+            figure(ratio)
+        );
+        match peer.starts_with("release") {
+            true => println!("{line}{verdict}"),
+            false => self.line(&line, &verdict),
+        }
     }
 
     /// Replaces what stands between each part's markers, and draws the chart.
@@ -134,14 +112,15 @@ impl Report {
             let len = page[start..]
                 .find("<!-- end -->")
                 .with_context(|| format!("the place for {part} has no end"))?;
-            page.replace_range(start..start + len, &format!("\n{text}\n"));
+            page.replace_range(
+                start..start + len,
+                &format!("\n{text}\nMeasured on {}\n\n", self.machine),
+            );
         }
-        fs::write(path, page)?;
-        fs::write(docs.join("shards.svg"), chart::shards(&self.shards))?;
-        Ok(fs::write(
-            docs.join("performance.svg"),
-            chart::svg(&self.ratios),
-        )?)
+        if !self.shards.is_empty() {
+            fs::write(docs.join("performance.svg"), chart::shards(&self.shards))?;
+        }
+        Ok(fs::write(path, page)?)
     }
 }
 

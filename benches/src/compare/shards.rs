@@ -212,6 +212,17 @@ fn measure(backend: Backend, shape: Shape) -> Result<[[Option<f64>; 4]; 2]> {
     Ok([encode, race_some(&mut survivors, ROUNDS, reconstructors)?])
 }
 
+/// The least that we want of our speed, as a multiple of the faster crate's.
+fn goal(backend: Backend, (data, parity, _): Shape) -> f64 {
+    let is_wide = backend.name().contains("gfni") || backend.name().contains("512");
+    match (data, data + parity) {
+        (_, 257..) => 1.0,
+        (..=10, _) => 1.2,
+        _ if is_wide => 1.5,
+        _ => 1.3,
+    }
+}
+
 /// `SHAPES="10+4x1024 …"` times other shapes, and `BACKEND` another of ours.
 pub(crate) fn run(report: &mut Report) -> Result<()> {
     let parse = |shape: &str| {
@@ -248,11 +259,11 @@ pub(crate) fn run(report: &mut Report) -> Result<()> {
     );
     for shape @ (data, parity, len) in shapes.context("a shape is written as 10+4x1024")? {
         let [encode, reconstruct] = measure(backend, shape)?;
-        let ratio = |seconds: &[Option<f64>; 4], peers: std::ops::Range<usize>| {
-            let fastest = seconds[peers].iter().flatten().copied().reduce(f64::min);
-            (fastest.zip(seconds[0])).map_or(String::new(), |(theirs, ours)| {
-                format!("{}×", figure(theirs / ours))
-            })
+        let against = |seconds: &[Option<f64>; 4], peers: std::ops::Range<usize>| {
+            Some(seconds[peers].iter().flatten().copied().reduce(f64::min)? / seconds[0]?)
+        };
+        let ratio = |seconds, peers| {
+            against(seconds, peers).map_or(String::new(), |ratio| format!("{}×", figure(ratio)))
         };
         let ours = |seconds: &[Option<f64>; 4]| speed(data * len, seconds[0].unwrap_or(f64::NAN));
         report.row(&[
@@ -264,6 +275,12 @@ pub(crate) fn run(report: &mut Report) -> Result<()> {
             ours(&reconstruct),
             ratio(&reconstruct, 1..3),
         ]);
+        if [encode, reconstruct]
+            .iter()
+            .any(|seconds| against(seconds, 1..3) < Some(goal(backend, shape)))
+        {
+            println!("goal {}×: MISSED", goal(backend, shape));
+        }
         if len == 1024 {
             let rates =
                 |seconds: [Option<f64>; 4]| seconds.map(|s| Some((data * len) as f64 / s? / 1e9));

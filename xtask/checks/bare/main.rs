@@ -58,6 +58,12 @@ extern "C" fn main() -> i32 {
     let code = codes::ReedSolomon::new(gf::Field::GF256, 4, 2).unwrap();
     errata::Decoder::new(&code, &[1, 2, 3], &[0, 1], &[0]).unwrap();
     assert_eq!(ring_mp::Layout::new(5, 1).unwrap().rows(), 4);
+    let coder = codes::ErasureCoder::cauchy(32, 32).unwrap();
+    assert!(coder.verify(&coder.split(b"no std")).unwrap());
+    let (code, mut word) = (errata::BlockCode::new(4).unwrap(), *b"no std    ");
+    code.encode(&mut word).unwrap();
+    word[0] = 0;
+    assert_eq!(code.correct(&mut word, &[]).unwrap(), 1);
 
     let mut rng = Generator::from_key(&[1; 32]);
     for &family in Family::ALL {

@@ -5,6 +5,7 @@
 mod allocator;
 mod scheme;
 mod set;
+mod shards;
 mod spelling;
 #[allow(unsafe_code)]
 mod stack;

@@ -36,6 +36,8 @@ pub(crate) fn check(backends: &BTreeSet<&str>) -> bool {
     watch("field elements", &field_elements);
     watch("ring elements", &ring_elements);
     watch("keys", &keys);
+    watch("shard calls", &shard_calls);
+    watch("words", &words);
     watch("plain shares", &plain_shares);
     for backend in backends {
         let cases = cases(backend);
@@ -220,6 +222,32 @@ fn shards(backend: Backend) {
             coder.reconstruct(&mut some).unwrap();
             assert_recovered(some[0].as_deref().unwrap(), &shards[0]);
         }
+    }
+}
+
+/// The coder's other calls, on both kinds of coder.
+fn shard_calls() {
+    for build in [ErasureCoder::new, ErasureCoder::cauchy] {
+        for (data, parity) in [(4, 2), (32, 32)] {
+            let (coder, bytes) = (build(data, parity).unwrap(), secret(200 * data));
+            let mut shards = coder.split(&bytes);
+            let (given, parities) = shards.split_at_mut(data);
+            coder.update(1, &given[1], &given[1], parities).unwrap();
+            let present: Vec<_> = (0..data + parity).map(|j| j >= parity).collect();
+            coder.reconstruct_in_place(&mut shards, &present).unwrap();
+            let shards: Vec<_> = shards.into_iter().map(Some).collect();
+            assert_recovered(&coder.join(&shards, bytes.len()).unwrap(), &bytes);
+        }
+    }
+}
+
+/// Encoding a word, and finding it sound.
+fn words() {
+    for checks in [2, 10, 32, 200] {
+        let (code, mut word) = (errata::BlockCode::new(checks).unwrap(), secret(255));
+        code.encode(&mut word).unwrap();
+        assert!(is_tainted(&word[255 - checks..]));
+        assert_eq!(code.correct(&mut word, &[]).unwrap(), 0);
     }
 }
 
