@@ -1,22 +1,23 @@
 //! The same stretch of every input, with private copies of those that had to be changed.
 
-use alloc::{collections::BTreeMap, vec::Vec};
+use alloc::vec::Vec;
 
 use wiped::Wiped;
 
 pub(crate) struct Block<'a> {
     given: &'a [&'a [u8]],
-    changed: BTreeMap<usize, Wiped>,
-    /// For some inputs, a bit for each codeword, set where the input is known to be wrong.
-    flags: BTreeMap<usize, Vec<u8>>,
+    /// Empty until an input is changed.
+    changed: Vec<Option<Wiped>>,
+    /// For some inputs, ascending, a bit for each codeword, set where the input is known to be wrong.
+    flags: Vec<(usize, Vec<u8>)>,
 }
 
 impl<'a> Block<'a> {
     pub(crate) fn new(given: &'a [&'a [u8]]) -> Self {
         Self {
             given,
-            changed: BTreeMap::new(),
-            flags: BTreeMap::new(),
+            changed: Vec::new(),
+            flags: Vec::new(),
         }
     }
 
@@ -30,23 +31,24 @@ impl<'a> Block<'a> {
     }
 
     pub(crate) fn column(&self, input: usize) -> &[u8] {
-        self.changed
-            .get(&input)
-            .map_or(self.given[input], |copy| copy)
+        let copy = self.changed.get(input).and_then(Option::as_deref);
+        copy.unwrap_or(self.given[input])
     }
 
+    #[inline(never)]
     pub(crate) fn columns(&self) -> Vec<&[u8]> {
         (0..self.inputs()).map(|input| self.column(input)).collect()
     }
 
+    #[inline(never)]
     pub(crate) fn column_mut(&mut self, input: usize) -> &mut [u8] {
-        self.changed
-            .entry(input)
-            .or_insert_with(|| Wiped::copy_of(self.given[input]))
+        self.changed.resize_with(self.given.len(), || None);
+        self.changed[input].get_or_insert_with(|| Wiped::copy_of(self.given[input]))
     }
 
+    /// Flags an input after all those flagged so far.
     pub(crate) fn flag(&mut self, input: usize, codewords: Vec<u8>) {
-        self.flags.insert(input, codewords);
+        self.flags.push((input, codewords));
     }
 
     pub(crate) fn clear_flags(&mut self) {
@@ -55,7 +57,7 @@ impl<'a> Block<'a> {
 
     /// The inputs that are flagged in any codeword.
     pub(crate) fn flagged(&self) -> impl Iterator<Item = usize> {
-        self.flags.keys().copied()
+        self.flags.iter().map(|&(input, _)| input)
     }
 
     /// The inputs that are flagged in this codeword.
@@ -64,6 +66,6 @@ impl<'a> Block<'a> {
         self.flags
             .iter()
             .filter(move |(_, flags)| set(flags))
-            .map(|(&input, _)| input)
+            .map(|&(input, _)| input)
     }
 }
