@@ -58,7 +58,7 @@ pub const MAX_STORED_BYTES: u64 = 1 << 31;
 /// Those of [`Scheme::new`], [`Generator::from_os`](crate::Generator::from_os) and [`split_with`].
 #[cfg(feature = "getrandom")]
 pub fn split(secret: &[u8], threshold: usize, holders: usize) -> Result<Vec<StoredShare>, Error> {
-    let scheme = Scheme::new(crate::Family::Rs, threshold, holders)?;
+    let scheme = Scheme::builder(crate::Family::Rs, threshold, holders).build_compact()?;
     split_with(&scheme, secret, &mut crate::Generator::from_os()?)
 }
 
