@@ -141,7 +141,7 @@ fn one_column_costs_no_step_for_each_pair_of_erased_ones() {
         // At a threshold of 1, two columns differ by a product and its inverse.
         let column: Vec<_> = (0..p - 1).map(|i| (i % 251) as u8).collect();
         let plans = [(5, 0), (0, 5)].map(|(j, e)| code.solver(&[j], &[], &[e]).unwrap());
-        assert!(run(&plans[1], &run(&plans[0], [&column])) == [column]);
+        assert!(run(&plans[1], run(&plans[0], [&column])) == [column]);
         let checker = code.checker(&[5, 9], &[]).unwrap();
         for plan in plans.iter().chain([&checker]) {
             assert!(plan.xors().unwrap() < 2 * p * p);
