@@ -1,16 +1,17 @@
 use alloc::{boxed::Box, vec::Vec};
-
-use crate::{
-    Error,
-    array::Stepwise,
-    rs::{Banded, Transform},
+use core::{
+    fmt::Debug,
+    panic::{RefUnwindSafe, UnwindSafe},
 };
+
+use crate::Error;
 
 /// A linear map from columns to columns, made by a [`Code`](crate::Code) and reusable for any bytes.
 ///
 /// Running it takes a time that does not depend on the bytes. Making and running it take time in
-/// proportion to its inputs times the code's checks, or less where an additive FFT serves. Memory does not grow so: past a million or two
-/// coefficients, a plan keeps only their rule and works them out again on each run.
+/// proportion to its inputs times the code's checks, or less where an additive FFT serves. Memory does
+/// not grow so: past a million or two coefficients,
+/// a plan keeps only their rule and works them out again on each run.
 #[derive(Clone, Debug)]
 pub struct Plan {
     engine: Engine,
@@ -23,18 +24,31 @@ pub(crate) enum Engine {
     /// A matrix over the listed inputs, or over all of them.
     Field(Product, Option<Vec<usize>>),
     Ring(ring_mp::Schedule),
-    Stepwise(Box<Stepwise>),
+    Stepwise(Box<dyn Procedure>),
 }
 
 #[derive(Clone, Debug)]
 pub(crate) enum Product {
     Kept(gf::Matrix),
-    Banded(Box<Banded>),
-    /// With [`Transform::apply`], which a program then holds only if it makes such a plan.
-    Transform(Box<Transform>, Apply<Transform>),
+    Computed(Box<dyn Procedure>),
 }
 
-type Apply<T> = fn(&T, &[&[u8]], &mut [&mut [u8]]) -> Result<(), gf::Error>;
+/// A map that is kept as a way to compute it, where its matrix or schedule would be too large or too slow.
+pub(crate) trait Procedure: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
+    /// As [`Plan::apply`], for the right number of slices of one length.
+    fn apply(&self, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) -> Result<(), Error>;
+    fn boxed(&self) -> Box<dyn Procedure>;
+
+    fn xors(&self, _inputs: usize) -> Option<usize> {
+        None
+    }
+}
+
+impl Clone for Box<dyn Procedure> {
+    fn clone(&self) -> Self {
+        self.boxed()
+    }
+}
 
 impl Plan {
     pub(crate) fn new(engine: Engine, inputs: usize, outputs: usize) -> Self {
@@ -65,7 +79,7 @@ impl Plan {
         match &self.engine {
             Engine::Field(..) => None,
             Engine::Ring(schedule) => Some(schedule.xors()),
-            Engine::Stepwise(plan) => plan.xors(self.inputs).ok(),
+            Engine::Stepwise(plan) => plan.xors(self.inputs),
         }
     }
 
@@ -105,11 +119,10 @@ impl Plan {
     ) -> Result<(), Error> {
         match product {
             Product::Kept(matrix) => Ok(matrix.apply(inputs, outputs)?),
-            Product::Banded(matrix) => {
+            Product::Computed(procedure) => {
                 self.check(inputs, outputs)?;
-                matrix.apply(inputs, outputs)
+                procedure.apply(inputs, outputs)
             }
-            Product::Transform(transform, apply) => Ok(apply(transform, inputs, outputs)?),
         }
     }
 

@@ -163,7 +163,7 @@ fn large_shapes_are_codewords_and_survive_random_losses() {
             [data, data + parity / 2, total - 1],
         );
         let plan = coder.code().solver(&first, &[], &some).unwrap();
-        assert!(!format!("{plan:?}").contains("Transform"));
+        assert!(format!("{plan:?}").contains("Kept"));
         assert!(
             common::run(&plan, &shards[..data])
                 .iter()

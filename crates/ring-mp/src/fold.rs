@@ -63,7 +63,7 @@ impl Steps<'_> {
             let linear = match step.operation {
                 Operation::Sum | Operation::Divide => true,
                 Operation::TruncatedSum => terms.iter().all(|term| term.shift == 0),
-                Operation::Restore | Operation::Fan(_) => false,
+                Operation::Restore | Operation::Fused(_) => false,
             };
             (step, terms, linear)
         })

@@ -1,13 +1,6 @@
 //! The numbers that fix the shape of a stripe.
 
-use crate::Error;
-
-/// The largest p, or p·τ for an expanded code.
-pub const MAX_ROWS: usize = 8191;
-
-/// The most bytes in a stripe, 1 GiB. No column is shorter than a stripe, so a packet size read from
-/// damaged storage is refused before anything is allocated for it.
-pub const MAX_STRIPE_LEN: usize = 1 << 30;
+use crate::{Error, MAX_ROWS, MAX_STRIPE_LEN};
 
 /// The order N = p·τ of α, once p is an odd prime and τ a power of it.
 pub(crate) fn order(p: usize, tau: usize) -> Result<usize, Error> {

@@ -253,6 +253,30 @@ impl Schedule {
     }
 }
 
+/// Schedules of a single step.
+impl Layout {
+    /// Overwrites `output` with Σ α^j·column over the `(column, j)` given.
+    ///
+    /// # Errors
+    /// [`Error::Length`] or [`Error::PartialStripe`] unless all slices are the same whole number of stripes.
+    pub fn rotate_xor(&self, terms: &[(&[u8], usize)], output: &mut [u8]) -> Result<(), Error> {
+        let (mut builder, values) = ScheduleBuilder::new(self, terms.len());
+        let sum = builder.sum(values.into_iter().zip(terms.iter().map(|term| term.1)));
+        let inputs: Vec<_> = terms.iter().map(|term| term.0).collect();
+        builder.finish(&[sum])?.run(&inputs, &mut [output])
+    }
+
+    /// Overwrites `output` with column/(1 + α^j), by XORs alone.
+    ///
+    /// # Errors
+    /// As [`rotate_xor`](Self::rotate_xor), and [`Error::DivisionByZero`] if α^j = 1.
+    pub fn divide(&self, column: &[u8], j: usize, output: &mut [u8]) -> Result<(), Error> {
+        let (mut builder, values) = ScheduleBuilder::new(self, 1);
+        let quotient = builder.divide(values[0], j)?;
+        builder.finish(&[quotient])?.run(&[column], &mut [output])
+    }
+}
+
 impl fmt::Debug for ScheduleBuilder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("ScheduleBuilder")

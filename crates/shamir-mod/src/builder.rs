@@ -1,6 +1,7 @@
 //! Choosing a code's parameters.
 
 use alloc::vec::Vec;
+use core::str::FromStr;
 
 use codes::{ArrayCode, ReedSolomon};
 use gf::Field;
@@ -32,6 +33,26 @@ pub struct Builder {
     local_repair: bool,
     field_backend: Option<gf::Backend>,
     ring_backend: Option<ring_mp::Backend>,
+}
+
+impl Scheme {
+    /// A scheme with the smallest field of whole bytes, or the smallest prime, that has room for the holders.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Threshold`] unless 1 ≤ t ≤ n, and [`Error::TooManyHolders`] past 65,534 for `Rs`, 65,535 for
+    /// `Classic` and 8,190 for an array code.
+    #[inline]
+    pub fn new(family: Family, threshold: usize, holders: usize) -> Result<Self, Error> {
+        Self::builder(family, threshold, holders).build()
+    }
+
+    /// A scheme whose code parameters can be chosen. The defaults of the array codes may be retuned, so
+    /// keep them with the shares, as [`stored`](crate::stored) and [`Public::to_bytes`](crate::Public::to_bytes) do.
+    #[inline]
+    pub fn builder(family: Family, threshold: usize, holders: usize) -> Builder {
+        Builder::new(family, threshold, holders)
+    }
 }
 
 impl Builder {
@@ -251,5 +272,15 @@ impl Builder {
         let suits = |&p: &usize| Ring::expanded(p, &g, tau).is_ok();
         let roomy = (least.min(MAX_ROWS) + 1..=MAX_ROWS).find(suits);
         roomy.or_else(|| (3..=MAX_ROWS).rfind(suits)).unwrap_or(3)
+    }
+}
+
+/// Reads a [name](Family::name), in any case. Any other text is [`Error::UnknownFamily`].
+impl FromStr for Family {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let named = |family: &&Self| family.name().eq_ignore_ascii_case(text.trim());
+        (Self::ALL.iter().find(named).copied()).ok_or(Error::UnknownFamily)
     }
 }

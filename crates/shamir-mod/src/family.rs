@@ -1,6 +1,4 @@
-use core::{fmt, str::FromStr};
-
-use crate::Error;
+use core::fmt;
 
 /// The code under a scheme. With n holders and threshold t there are r = n + 1 − t checks.
 ///
@@ -58,15 +56,5 @@ impl Family {
 impl fmt::Display for Family {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
-    }
-}
-
-/// Reads a [name](Family::name), in any case. Any other text is [`Error::UnknownFamily`].
-impl FromStr for Family {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let named = |family: &&Self| family.name().eq_ignore_ascii_case(text.trim());
-        (Self::ALL.iter().find(named).copied()).ok_or(Error::UnknownFamily)
     }
 }

@@ -4,7 +4,7 @@ use codes::{ArrayCode, Code, ReedSolomon};
 use gf::Field;
 use ring_mp::Layout;
 
-use crate::{Builder, Error, Family};
+use crate::{Error, Family};
 
 /// A t-of-n scheme over one code.
 ///
@@ -45,24 +45,6 @@ impl AnyCode {
 }
 
 impl Scheme {
-    /// A scheme with the smallest field of whole bytes, or the smallest prime, that has room for the holders.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Threshold`] unless 1 ≤ t ≤ n, and [`Error::TooManyHolders`] past 65,534 for `Rs`, 65,535 for
-    /// `Classic` and 8,190 for an array code.
-    #[inline]
-    pub fn new(family: Family, threshold: usize, holders: usize) -> Result<Self, Error> {
-        Self::builder(family, threshold, holders).build()
-    }
-
-    /// A scheme whose code parameters can be chosen. The defaults of the array codes may be retuned, so
-    /// keep them with the shares, as [`stored`](crate::stored) and [`Public::to_bytes`](crate::Public::to_bytes) do.
-    #[inline]
-    pub fn builder(family: Family, threshold: usize, holders: usize) -> Builder {
-        Builder::new(family, threshold, holders)
-    }
-
     #[inline]
     pub(crate) fn over(family: Family, any: AnyCode, points: Vec<u16>) -> Self {
         let code = any.get();

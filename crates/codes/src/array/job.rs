@@ -1,23 +1,19 @@
 //! What a plan is to compute, and the steps that compute it.
 
-use alloc::{boxed::Box, vec::Vec};
+use alloc::vec::Vec;
 
-use ring_mp::{Element, ScheduleBuilder};
+use ring_mp::Element;
 
 use super::{
     ArrayCode, Family, lagrange,
-    steps::{Steps, Stepwise},
+    steps::Steps,
     system::{System, Unknowns},
     vandermonde::{self, Rotated},
 };
 use crate::{
-    Error, Plan,
+    Error,
     pattern::{Pattern, Progression},
-    plan::Engine,
 };
-
-/// About the most terms of a job that is recorded.
-const MAX_RECORDED: usize = 1 << 20;
 
 #[derive(Clone, Debug)]
 pub(super) enum Job {
@@ -40,24 +36,7 @@ pub(super) enum Method {
 }
 
 impl Job {
-    pub(super) fn into_plan(self, code: &ArrayCode, pattern: &Pattern<'_>) -> Result<Plan, Error> {
-        let (inputs, outputs) = (pattern.inputs(), self.outputs(code, pattern));
-        let engine = if self.terms(code, pattern) <= MAX_RECORDED {
-            let (mut builder, values) = ScheduleBuilder::new(&code.layout, inputs);
-            let results = self.walk(code, pattern, &mut builder, values)?;
-            Engine::Ring(builder.finish(&results)?)
-        } else {
-            Engine::Stepwise(Box::new(Stepwise {
-                code: code.clone(),
-                columns: pattern.present.to_vec(),
-                parities: pattern.parities.to_vec(),
-                job: self,
-            }))
-        };
-        Ok(Plan::new(engine, inputs, outputs))
-    }
-
-    fn outputs(&self, code: &ArrayCode, pattern: &Pattern<'_>) -> usize {
+    pub(super) fn outputs(&self, code: &ArrayCode, pattern: &Pattern<'_>) -> usize {
         match self {
             Self::Encode => code.checks,
             Self::Syndromes => pattern.known_count(),
@@ -71,7 +50,7 @@ impl Job {
     }
 
     /// The number of terms in all steps, to within a small factor.
-    fn terms(&self, code: &ArrayCode, pattern: &Pattern<'_>) -> usize {
+    pub(super) fn terms(&self, code: &ArrayCode, pattern: &Pattern<'_>) -> usize {
         let dense = match self {
             Self::Solve(Method::Lagrange, _) | Self::Check(Method::Lagrange) => {
                 return (pattern.inputs() + self.outputs(code, pattern)) * code.order();

@@ -4,6 +4,7 @@ mod echelon;
 mod job;
 mod lagrange;
 mod steps;
+mod stepwise;
 mod system;
 mod vandermonde;
 
@@ -11,7 +12,6 @@ use alloc::vec::Vec;
 
 use ring_mp::Layout;
 
-pub(crate) use self::steps::Stepwise;
 use self::{
     job::{Job, Method},
     system::System,

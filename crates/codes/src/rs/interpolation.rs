@@ -13,7 +13,7 @@ use super::{
 use crate::{
     Error, Plan,
     pattern::List,
-    plan::{Engine, Product},
+    plan::{Engine, Procedure, Product},
 };
 
 /// The solver of a code whose columns are a polynomial's values, from enough columns at hand to the wanted.
@@ -21,7 +21,7 @@ pub(super) type Interpolation = fn(&ReedSolomon, &[usize], &[usize]) -> Result<P
 
 /// A plan's matrix, as a transform.
 #[derive(Clone, Debug)]
-pub(crate) enum Transform {
+enum Transform {
     /// The inputs are at the first points.
     FromZero(Extension),
     /// They are at the points 1 to k. The matrix gives the value at 0, which takes the place of the last.
@@ -33,27 +33,26 @@ pub(crate) enum Transform {
     },
 }
 
-impl Transform {
-    /// As [`Matrix::apply`], for the right number of slices of one length.
-    pub(crate) fn apply(
-        &self,
-        inputs: &[&[u8]],
-        outputs: &mut [&mut [u8]],
-    ) -> Result<(), gf::Error> {
+impl Procedure for Transform {
+    fn boxed(&self) -> Box<dyn Procedure> {
+        Box::new(self.clone())
+    }
+
+    fn apply(&self, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) -> Result<(), Error> {
         let (matrix, extension) = match self {
-            Self::FromZero(extension) => return extension.apply(inputs, outputs),
+            Self::FromZero(extension) => return Ok(extension.apply(inputs, outputs)?),
             Self::Anywhere {
                 cauchy,
                 sources,
                 targets,
-            } => return cauchy.apply(sources, targets, inputs, outputs),
+            } => return Ok(cauchy.apply(sources, targets, inputs, outputs)?),
             Self::FromOne(matrix, extension) => (matrix, extension),
         };
         let len = inputs[0].len();
         let mut first = Wiped::zeroed(len);
         matrix.apply(inputs, &mut [&mut first])?;
         let inputs = [&[&first[..]], &inputs[..inputs.len() - 1]].concat();
-        extension.apply(&inputs, outputs)
+        Ok(extension.apply(&inputs, outputs)?)
     }
 }
 
@@ -109,8 +108,8 @@ impl ReedSolomon {
     /// An [`Interpolation`].
     pub(super) fn by_fastest(&self, present: &[usize], wanted: &[usize]) -> Result<Plan, Error> {
         let (backend, field, known) = (self.backend, self.arithmetic.field, present.len());
-        let plan = |transform| {
-            let product = Product::Transform(Box::new(transform), Transform::apply);
+        let plan = |transform: Transform| {
+            let product = Product::Computed(Box::new(transform));
             Ok(Plan::new(Engine::Field(product, None), known, wanted.len()))
         };
         let run = |columns: &[usize]| {

@@ -18,7 +18,6 @@ use self::{
     rows::{Rows, Rule},
     vandermonde::System,
 };
-pub(crate) use self::{interpolation::Transform, rows::Banded};
 use crate::{
     Code, Error, Locators, Plan,
     code::{check_size, sealed::Sealed, solve_last_columns},

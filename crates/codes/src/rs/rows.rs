@@ -12,7 +12,7 @@ use super::{ReedSolomon, arithmetic::Arithmetic};
 use crate::{
     Error, Plan,
     pattern::List,
-    plan::{Engine, Product},
+    plan::{Engine, Procedure, Product},
 };
 
 /// The most entries of a matrix that a plan keeps.
@@ -104,7 +104,7 @@ impl Rows {
         let product = if outputs.saturating_mul(self.width()) <= MAX_KEPT {
             Product::Kept(self.matrix(&code.arithmetic, code.backend, 0..outputs)?)
         } else {
-            Product::Banded(Box::new(Banded {
+            Product::Computed(Box::new(Banded {
                 rows: self,
                 arithmetic: code.arithmetic.clone(),
                 backend: code.backend,
@@ -146,15 +146,18 @@ pub(super) fn without_root(
 
 /// A matrix that is too large to keep.
 #[derive(Clone, Debug)]
-pub(crate) struct Banded {
+struct Banded {
     rows: Rows,
     arithmetic: Arithmetic,
     backend: Backend,
 }
 
-impl Banded {
-    /// As [`Matrix::apply`], for one output a row and slices of one length.
-    pub(crate) fn apply(&self, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) -> Result<(), Error> {
+impl Procedure for Banded {
+    fn boxed(&self) -> Box<dyn Procedure> {
+        Box::new(self.clone())
+    }
+
+    fn apply(&self, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) -> Result<(), Error> {
         if inputs.iter().all(|input| input.is_empty()) {
             return Ok(());
         }

@@ -320,9 +320,8 @@ impl<const N: usize, const INVERSE: bool, const OUTER: bool> Legs<N, INVERSE, OU
         let outer = || {
             array::from_fn(|i| {
                 // SAFETY: the caller vouches for a slice for each row.
-                unsafe { slices.get_unchecked(first + i) }
-                    .cast::<u8>()
-                    .wrapping_add(rows.at)
+                let slice = unsafe { slices.get_unchecked(first + i) };
+                slice.cast::<u8>().wrapping_add(rows.at)
             })
         };
         let (from, to) = match (OUTER, INVERSE) {

@@ -7,7 +7,9 @@
 use alloc::{vec, vec::Vec};
 use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
-use super::{Butterflies, Engine, Format, Kernel, Levels, Places, Product, tile::MAX_ROWS};
+use super::{
+    BUTTERFLIES, Butterflies, Engine, Format, Kernel, Levels, Places, Product, tile::MAX_ROWS,
+};
 use crate::{Element, Field};
 
 /// The [`digest`] of a kernel that computes rightly, for each number of outputs.
@@ -77,6 +79,21 @@ pub(super) fn butterflies_pass(butterflies: &Butterflies) -> bool {
     let is_right =
         || passes(butterflies.kernel) && butterflies_digest(butterflies) == KNOWN_BUTTERFLIES;
     butterflies.verdict.get(&is_right)
+}
+
+impl Engine {
+    /// The passes of this kernel, or of the next one if they do not give the known answers.
+    pub(crate) fn new(kernel: &'static Kernel, field: Field, twiddles: &[Element]) -> Self {
+        let from_here = BUTTERFLIES
+            .iter()
+            .skip_while(|other| !core::ptr::eq(other.kernel, kernel));
+        let mut sound = from_here.filter(|butterflies| butterflies_pass(butterflies));
+        Self::unchecked(
+            sound.next().unwrap_or(&BUTTERFLIES[BUTTERFLIES.len() - 1]),
+            field,
+            twiddles,
+        )
+    }
 }
 
 /// One to one in each argument, so a single wrong word always changes the digest.
@@ -212,7 +229,7 @@ mod tests {
     use core::sync::atomic::AtomicUsize;
 
     use super::*;
-    use crate::kernel::{BUTTERFLIES, COMPACT, KERNELS, PORTABLE, sound, tile::Tile};
+    use crate::kernel::{COMPACT, KERNELS, PORTABLE, sound, tile::Tile};
 
     /// The portable kernel, with every tile passed through `run`.
     fn kernel(run: unsafe fn(&Tile<'_>)) -> &'static Kernel {

@@ -9,9 +9,8 @@ use core::{marker::PhantomData, mem::MaybeUninit, ops::Range, slice};
 use zeroize::{Zeroize, zeroize_stack};
 
 use super::{
-    BUTTERFLIES, Butterflies, Kernel,
+    Butterflies,
     passes::{Levels, Pass, Places, Rows, Slices},
-    self_check,
     vector::MAX_BYTES,
 };
 use crate::{Element, Field};
@@ -49,19 +48,6 @@ pub(crate) struct Engine {
 }
 
 impl Engine {
-    /// The passes of this kernel, or of the next one if they do not give the known answers.
-    pub(crate) fn new(kernel: &'static Kernel, field: Field, twiddles: &[Element]) -> Self {
-        let from_here = BUTTERFLIES
-            .iter()
-            .skip_while(|other| !core::ptr::eq(other.kernel, kernel));
-        let mut sound = from_here.filter(|butterflies| self_check::butterflies_pass(butterflies));
-        Self::unchecked(
-            sound.next().unwrap_or(&BUTTERFLIES[BUTTERFLIES.len() - 1]),
-            field,
-            twiddles,
-        )
-    }
-
     /// The CPU must have the kernel's features.
     pub(super) fn unchecked(butterflies: &Butterflies, field: Field, twiddles: &[Element]) -> Self {
         let (kernel, symbol_len) = (butterflies.kernel, field.symbol_len());

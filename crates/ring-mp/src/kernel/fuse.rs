@@ -4,29 +4,29 @@ use alloc::vec::Vec;
 
 use super::{
     Operation, Step, Term,
-    registers::{Fan, MAX_SUMS},
+    registers::{FusedSums, MAX_SUMS},
 };
 
-/// Replaces each run of 2 to `width` sums along the slopes 0, 1, … by one step, and returns their fans.
+/// Replaces each run of 2 to `width` sums along the slopes 0, 1, … by one step, and returns their fused steps.
 pub(super) fn fuse(
     steps: &mut Vec<Step>,
     terms: &mut Vec<Term>,
     order: usize,
     width: usize,
-) -> Vec<Fan> {
-    let mut fans = Vec::new();
+) -> Vec<FusedSums> {
+    let mut fusions = Vec::new();
     // What is kept moves to the front of both lists.
     let (mut next, mut start, mut kept_steps, mut kept_terms) = (0, 0, 0, 0);
     while let Some(&(mut step)) = steps.get(next) {
         let found = (2..=width.min(steps.len() - next))
             .rev()
-            .find_map(|sums| fan(&steps[next..][..sums], &terms[start..], order));
+            .find_map(|sums| fusion(&steps[next..][..sums], &terms[start..], order));
         let (mut from, mut merged) = (start, 1);
-        if let Some((fan, shared)) = found {
+        if let Some((fusion, shared)) = found {
             // The shared terms of sum 1 stay, as their shifts are the locators.
-            (from, merged) = (start + step.terms as usize, fan.sums);
-            (step.operation, step.terms) = (Operation::Fan(fans.len() as u32), shared as u32);
-            fans.push(fan);
+            (from, merged) = (start + step.terms as usize, fusion.sums);
+            (step.operation, step.terms) = (Operation::Fused(fusions.len() as u32), shared as u32);
+            fusions.push(fusion);
         }
         start += (steps[next..][..merged]
             .iter()
@@ -39,11 +39,11 @@ pub(super) fn fuse(
     }
     steps.truncate(kept_steps);
     terms.truncate(kept_terms);
-    fans
+    fusions
 }
 
-/// The fan that these steps are, and how many of their first terms they share.
-fn fan(steps: &[Step], mut terms: &[Term], order: usize) -> Option<(Fan, usize)> {
+/// The fused step that these steps are, and how many of their first terms they share.
+fn fusion(steps: &[Step], mut terms: &[Term], order: usize) -> Option<(FusedSums, usize)> {
     let mut lists = [&[][..]; MAX_SUMS];
     for (list, step) in lists.iter_mut().zip(steps) {
         matches!(step.operation, Operation::Sum | Operation::TruncatedSum).then_some(())?;
@@ -61,7 +61,7 @@ fn fan(steps: &[Step], mut terms: &[Term], order: usize) -> Option<(Fan, usize)>
     };
     let shared = lists[1].iter().enumerate().take_while(is_shared).count();
 
-    let mut fan = Fan {
+    let mut fusion = FusedSums {
         sums: steps.len(),
         targets: [0; MAX_SUMS],
         seeds: [None; MAX_SUMS],
@@ -73,17 +73,17 @@ fn fan(steps: &[Step], mut terms: &[Term], order: usize) -> Option<(Fan, usize)>
             column: steps[0].target,
             shift: (order - w) as u32,
         };
-        match (&list[shared..], fan.feedback && w > 0) {
-            ([term], true) if *term == horizontal && fan.seeds[0].is_none() => {}
+        match (&list[shared..], fusion.feedback && w > 0) {
+            ([term], true) if *term == horizontal && fusion.seeds[0].is_none() => {}
             ([], false) => {}
-            (&[Term { column, shift: 0 }], false) if !fan.targets[..w].contains(&column) => {
-                fan.seeds[w] = Some(column);
+            (&[Term { column, shift: 0 }], false) if !fusion.targets[..w].contains(&column) => {
+                fusion.seeds[w] = Some(column);
             }
             _ => return None,
         }
-        (fan.targets[w], fan.reduce[w]) = (step.target, step.operation == Operation::Sum);
+        (fusion.targets[w], fusion.reduce[w]) = (step.target, step.operation == Operation::Sum);
     }
-    (shared > 0).then_some((fan, shared))
+    (shared > 0).then_some((fusion, shared))
 }
 
 #[cfg(test)]
@@ -110,9 +110,9 @@ mod tests {
                 (2, 5),
             ];
             let mut terms = Vec::from(lines.map(|(column, shift)| Term { column, shift }));
-            let fans = fuse(&mut steps, &mut terms, 7, width);
+            let fusions = fuse(&mut steps, &mut terms, 7, width);
             assert_eq!((steps.len(), terms.len()), (steps_left, terms_left));
-            assert!(fans[0].feedback && fans[0].sums == width.min(3));
+            assert!(fusions[0].feedback && fusions[0].sums == width.min(3));
         }
     }
 }

@@ -17,10 +17,12 @@ mod lanes;
 mod program;
 mod registers;
 mod self_check;
+mod step;
 mod sum;
 
 pub(crate) use check_rows::CheckRows;
-pub(crate) use program::{Operation, Program, Step, Term};
+pub(crate) use program::Program;
+pub(crate) use step::{Operation, Step, Term};
 
 use self::lanes::Register;
 

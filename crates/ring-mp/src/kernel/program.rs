@@ -5,41 +5,14 @@ use alloc::{borrow::ToOwned, vec::Vec};
 use zeroize::Zeroize;
 
 use super::{
-    Kernel, Shape,
+    Kernel, Operation, Shape, Step, Term,
     divide::{Chains, Lemma1, Restore, Unary},
     fuse::fuse,
     lanes::{Lanewise, Register},
-    registers::{self, Fan, PACKET, fan_width, windows},
+    registers::{self, FusedSums, PACKET, fusion_width, windows},
     sum::Sum,
 };
 use crate::{Error, geometry::Geometry};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Operation {
-    /// A sum modulo M_p.
-    Sum,
-    /// The stored rows of a sum modulo 1 + x^N.
-    TruncatedSum,
-    Restore,
-    /// The one term's column, divided by 1 + α^shift.
-    Divide,
-    /// The program's fan of this number, which has targets of its own. Only [`Program::new`] makes these.
-    Fan(u32),
-}
-
-/// Writes the column `target` from the next `terms` of the program's terms.
-#[derive(Clone, Copy)]
-pub(crate) struct Step {
-    pub(crate) operation: Operation,
-    pub(crate) target: u32,
-    pub(crate) terms: u32,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Term {
-    pub(crate) column: u32,
-    pub(crate) shift: u32,
-}
 
 /// Steps over numbered columns: the inputs, then the outputs, then single stripes of scratch space.
 #[derive(Clone)]
@@ -51,7 +24,7 @@ pub(crate) struct Program {
     scratch: usize,
     steps: Vec<Step>,
     terms: Vec<Term>,
-    fans: Vec<Fan>,
+    fusions: Vec<FusedSums>,
     xors: usize,
 }
 
@@ -72,7 +45,7 @@ impl Program {
             scratch,
             steps,
             terms,
-            fans: Vec::new(),
+            fusions: Vec::new(),
             xors: 0,
         };
         let columns = inputs + outputs + scratch;
@@ -87,7 +60,7 @@ impl Program {
                 Operation::TruncatedSum => true,
                 Operation::Restore => terms.len() == 1,
                 Operation::Divide => terms.len() == 1 && terms[0].shift != 0,
-                Operation::Fan(_) => false,
+                Operation::Fused(_) => false,
             });
         }
         program.xors = program.count_xors();
@@ -106,9 +79,9 @@ impl Program {
             height,
         }: Shape,
     ) {
-        let width = fan_width(self.kernel.registers, order);
+        let width = fusion_width(self.kernel.registers, order);
         if rows < order && width > 1 {
-            self.fans = fuse(&mut self.steps, &mut self.terms, order, width);
+            self.fusions = fuse(&mut self.steps, &mut self.terms, order, width);
         }
         let mut arranged = Vec::with_capacity(self.terms.len() * order.div_ceil(height));
         let (mut rest, mut room) = (&self.terms[..], Vec::new());
@@ -167,7 +140,7 @@ impl Program {
         let (geometry, rows) = (self.geometry, self.geometry.rows);
         let cost = |(step, terms): (Step, &[Term])| match step.operation {
             Operation::Sum => (terms.len() + 1).saturating_mul(rows),
-            Operation::TruncatedSum | Operation::Fan(_) => terms.len().saturating_mul(rows),
+            Operation::TruncatedSum | Operation::Fused(_) => terms.len().saturating_mul(rows),
             Operation::Restore => 2 * rows,
             Operation::Divide if geometry.is_expanded() => {
                 Chains::xors(geometry, terms[0].shift as usize)
@@ -294,10 +267,10 @@ pub(super) unsafe fn execute<
                             registers::sum::<V::Packet, ORDER, ROWS, HEIGHT>(&sum)
                         }
                     }
-                    Operation::Fan(number) => {
+                    Operation::Fused(number) => {
                         if const { ROWS < ORDER } {
-                            let fan = &program.fans[number as usize];
-                            registers::fan::<V, ORDER>(fan, columns, terms);
+                            let fusion = &program.fusions[number as usize];
+                            registers::fusion::<V, ORDER>(fusion, columns, terms);
                         }
                     }
                     Operation::Restore => {

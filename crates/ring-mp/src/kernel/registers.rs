@@ -5,7 +5,7 @@
 //!
 //! - A single sum holds a *window* of as many whole rows as there are registers for, and takes the other
 //!   rows in further walks.
-//! - A [`Fan`] holds one vector of every row of several sums, so each row is loaded once for them all.
+//! - A [`FusedSums`] holds one vector of every row of several sums, so each row is loaded once for them all.
 
 use super::{
     Term,
@@ -17,12 +17,12 @@ use super::{
 pub(super) const PACKET: usize = 64;
 /// The most rows of a window. The compiler leaves a taller one in memory.
 const MAX_HEIGHT: usize = 19;
-/// The most sums of a fan.
+/// The most sums of a fused step.
 pub(super) const MAX_SUMS: usize = 4;
 
 /// Sums along the slopes 0, 1, … of the same columns: sum w rotates each by w times its term's shift.
 #[derive(Clone, Copy)]
-pub(super) struct Fan {
+pub(super) struct FusedSums {
     pub(super) sums: usize,
     pub(super) targets: [u32; MAX_SUMS],
     /// A column that is added to one sum alone, as it is: the parity of a syndrome.
@@ -33,8 +33,8 @@ pub(super) struct Fan {
     pub(super) feedback: bool,
 }
 
-/// The most sums of a fan at this order. Sum 0 has no row p − 1, which leaves a register to load into.
-pub(super) const fn fan_width(registers: usize, order: usize) -> usize {
+/// The most sums of a fused step at this order. Sum 0 has no row p − 1, which leaves a register to load into.
+pub(super) const fn fusion_width(registers: usize, order: usize) -> usize {
     let Some(fit) = registers.checked_div(order) else {
         return 0;
     };
@@ -150,7 +150,7 @@ pub(super) unsafe fn sum<P: Lanes, const ORDER: usize, const ROWS: usize, const 
     }
 }
 
-/// One vector of every row of a fan's sums, modulo 1 + x^p.
+/// One vector of every row of a fused step's sums, modulo 1 + x^p.
 struct Lines<V, const ORDER: usize, const SUMS: usize>([[V; ORDER]; SUMS]);
 
 impl<V: Lanes, const ORDER: usize, const SUMS: usize> Lines<V, ORDER, SUMS> {
@@ -164,20 +164,20 @@ impl<V: Lanes, const ORDER: usize, const SUMS: usize> Lines<V, ORDER, SUMS> {
         }
     }
 
-    /// Runs the fan on the vectors `at` bytes into each packet. All is read before anything is written.
+    /// Runs the fused step on the vectors `at` bytes into each packet. All is read before anything is written.
     #[inline(always)]
-    unsafe fn run(fan: &Fan, columns: &[*mut u8], terms: &[Term], at: usize) {
+    unsafe fn run(fusion: &FusedSums, columns: &[*mut u8], terms: &[Term], at: usize) {
         // SAFETY: the caller's guarantees, and each access is one vector of a stored row.
         unsafe {
             let mut lines = Self([[V::zero(); ORDER]; SUMS]);
             lines.add_all::<ORDER>(columns, terms, at);
-            if fan.feedback {
+            if fusion.feedback {
                 for i in 0..ORDER - 1 {
                     lines.add_row(1, i, ORDER - 1, lines.0[0][i]);
                 }
             }
             unrolled!(for W in [0 1 2 3] below SUMS => {
-                if let Some(seed) = fan.seeds[W] {
+                if let Some(seed) = fusion.seeds[W] {
                     let from = columns.get_unchecked(seed as usize).add(at);
                     for i in 0..ORDER - 1 {
                         lines.0[W][i] = lines.0[W][i].xor(V::load(from.add(i * PACKET)));
@@ -185,9 +185,9 @@ impl<V: Lanes, const ORDER: usize, const SUMS: usize> Lines<V, ORDER, SUMS> {
                 }
             });
             unrolled!(for W in [0 1 2 3] below SUMS => {
-                let to = columns.get_unchecked(fan.targets[W] as usize).add(at);
+                let to = columns.get_unchecked(fusion.targets[W] as usize).add(at);
                 let mut rows = lines.0[W];
-                if fan.reduce[W] {
+                if fusion.reduce[W] {
                     for i in 0..ORDER - 1 {
                         rows[i] = rows[i].xor(rows[ORDER - 1]);
                     }
@@ -212,24 +212,24 @@ impl<V: Lanes, const ORDER: usize, const SUMS: usize> Tile for Lines<V, ORDER, S
     }
 }
 
-/// A fan of 2 to [`fan_width`] sums.
+/// A fused step of 2 to [`fusion_width`] sums.
 ///
 /// # Safety
 /// The CPU has `V`'s features, and the geometry has `ORDER` and [`PACKET`] and is not expanded.
-/// The fan names columns that have a whole stripe, and its
+/// The fused step names columns that have a whole stripe, and its
 /// targets may be written.
 #[inline(always)]
-pub(super) unsafe fn fan<V: Register, const ORDER: usize>(
-    fan: &Fan,
+pub(super) unsafe fn fusion<V: Register, const ORDER: usize>(
+    fusion: &FusedSums,
     columns: &[*mut u8],
     terms: &[Term],
 ) {
     // SAFETY: the caller's guarantees.
     unsafe {
-        unrolled!(for SUMS in [2 3 4] below fan_width(V::COUNT, ORDER) + 1 => {
-            if fan.sums == SUMS {
+        unrolled!(for SUMS in [2 3 4] below fusion_width(V::COUNT, ORDER) + 1 => {
+            if fusion.sums == SUMS {
                 for lane in 0..PACKET / V::BYTES {
-                    Lines::<V, ORDER, SUMS>::run(fan, columns, terms, lane * V::BYTES);
+                    Lines::<V, ORDER, SUMS>::run(fusion, columns, terms, lane * V::BYTES);
                 }
             }
         });

@@ -1,4 +1,4 @@
-//! Thirty-two registers of 64 bytes in software, so that the windows and fans of AVX-512 are tested on CPUs
+//! Thirty-two registers of 64 bytes in software, so that the windows and fused steps of AVX-512 are tested on CPUs
 //! without it too.
 
 use alloc::{vec, vec::Vec};

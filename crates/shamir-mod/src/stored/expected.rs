@@ -2,11 +2,11 @@
 
 use smallvec::SmallVec;
 
-use super::{quorum, share::Parts};
+use super::{
+    quorum,
+    share::{ID_LEN, Parts},
+};
 use crate::{Error, Recovered, encoding::fault::Fault};
-
-/// The length of a split's identifier.
-const ID_LEN: usize = 16;
 
 /// A recovery that passes over every share with another threshold or identifier than these.
 ///
@@ -66,10 +66,14 @@ impl<'a> Expected<'a> {
         shares: impl IntoIterator<Item = impl AsRef<[u8]>>,
     ) -> Result<Recovered, Error> {
         let shares: SmallVec<[_; 8]> = shares.into_iter().collect();
-        quorum::recover(self, &mut shares.iter().map(AsRef::as_ref))
+        self.check()?;
+        quorum::recover(
+            &|parts| self.admit(parts),
+            &mut shares.iter().map(AsRef::as_ref),
+        )
     }
 
-    pub(super) fn check(self) -> Result<(), Error> {
+    fn check(self) -> Result<(), Error> {
         match self.split_id.map_or(ID_LEN, <[u8]>::len) {
             ID_LEN => Ok(()),
             found => Err(Error::Count {
@@ -80,7 +84,7 @@ impl<'a> Expected<'a> {
         }
     }
 
-    pub(super) fn admit(self, parts: Parts<'_>) -> Result<Parts<'_>, Fault> {
+    fn admit(self, parts: Parts<'_>) -> Result<Parts<'_>, Fault> {
         let threshold = parts.sizes.threshold;
         if self.split_id.is_some_and(|id| id != parts.id()) {
             return Err(Fault::UnexpectedSplit);

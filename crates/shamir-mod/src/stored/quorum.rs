@@ -12,7 +12,7 @@ use core::cmp::Reverse;
 use smallvec::SmallVec;
 use wiped::Wiped;
 
-use super::{Expected, share::Parts};
+use super::share::Parts;
 use crate::{
     Error, Findings, Recovered,
     encoding::fault::{Fault, PassedOver},
@@ -80,13 +80,12 @@ impl Unused {
 }
 
 pub(super) fn recover(
-    expected: Expected<'_>,
+    admit: &dyn Fn(Parts<'_>) -> Result<Parts<'_>, Fault>,
     shares: &mut dyn Iterator<Item = &[u8]>,
 ) -> Result<Recovered, Error> {
-    expected.check()?;
     let (mut entries, mut unused) = (SmallVec::<[_; 8]>::new(), Unused::default());
     for (index, bytes) in shares.enumerate() {
-        match Parts::open(bytes).and_then(|parts| expected.admit(parts)) {
+        match Parts::open(bytes).and_then(admit) {
             Ok(parts) => entries.push(Entry { index, parts }),
             Err(fault) => unused.0.push(PassedOver { index, fault }),
         }

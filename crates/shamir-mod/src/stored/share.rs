@@ -20,7 +20,7 @@ use crate::{
     memory::limit::check_room,
 };
 
-const ID_LEN: usize = 16;
+pub(super) const ID_LEN: usize = 16;
 const HOLDER_LEN: usize = 2;
 
 /// All that one holder keeps. It is wiped on drop, compared in constant time and hidden from `Debug`.
