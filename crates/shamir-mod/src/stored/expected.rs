@@ -1,12 +1,7 @@
 //! What the caller knows of a split without asking its shares.
 
-use smallvec::SmallVec;
-
-use super::{
-    quorum,
-    share::{ID_LEN, Parts},
-};
-use crate::{Error, Recovered, encoding::fault::Fault};
+use super::share::{ID_LEN, Parts};
+use crate::{Error, encoding::fault::Fault};
 
 /// A recovery that passes over every share with another threshold or identifier than these.
 ///
@@ -55,25 +50,7 @@ impl<'a> Expected<'a> {
         self
     }
 
-    /// As [`stored::recover`](super::recover), from the shares that are as expected.
-    ///
-    /// # Errors
-    ///
-    /// Those of [`stored::recover`](super::recover), and [`Error::Count`] if the identifier does not have
-    /// 16 bytes.
-    pub fn recover(
-        self,
-        shares: impl IntoIterator<Item = impl AsRef<[u8]>>,
-    ) -> Result<Recovered, Error> {
-        let shares: SmallVec<[_; 8]> = shares.into_iter().collect();
-        self.check()?;
-        quorum::recover(
-            &|parts| self.admit(parts),
-            &mut shares.iter().map(AsRef::as_ref),
-        )
-    }
-
-    fn check(self) -> Result<(), Error> {
+    pub(super) fn check(self) -> Result<(), Error> {
         match self.split_id.map_or(ID_LEN, <[u8]>::len) {
             ID_LEN => Ok(()),
             found => Err(Error::Count {
@@ -84,7 +61,7 @@ impl<'a> Expected<'a> {
         }
     }
 
-    fn admit(self, parts: Parts<'_>) -> Result<Parts<'_>, Fault> {
+    pub(super) fn admit(self, parts: Parts<'_>) -> Result<Parts<'_>, Fault> {
         let threshold = parts.sizes.threshold;
         if self.split_id.is_some_and(|id| id != parts.id()) {
             return Err(Fault::UnexpectedSplit);

@@ -12,7 +12,7 @@ use core::cmp::Reverse;
 use smallvec::SmallVec;
 use wiped::Wiped;
 
-use super::share::Parts;
+use super::{Expected, share::Parts};
 use crate::{
     Error, Findings, Recovered,
     encoding::fault::{Fault, PassedOver},
@@ -79,13 +79,30 @@ impl Unused {
     }
 }
 
-pub(super) fn recover(
-    admit: &dyn Fn(Parts<'_>) -> Result<Parts<'_>, Fault>,
+impl Expected<'_> {
+    /// As [`stored::recover`](super::recover), from the shares that are as expected.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`stored::recover`](super::recover), and [`Error::Count`] if the identifier does not have
+    /// 16 bytes.
+    pub fn recover(
+        self,
+        shares: impl IntoIterator<Item = impl AsRef<[u8]>>,
+    ) -> Result<Recovered, Error> {
+        let shares: SmallVec<[_; 8]> = shares.into_iter().collect();
+        recover(self, &mut shares.iter().map(AsRef::as_ref))
+    }
+}
+
+fn recover(
+    expected: Expected<'_>,
     shares: &mut dyn Iterator<Item = &[u8]>,
 ) -> Result<Recovered, Error> {
+    expected.check()?;
     let (mut entries, mut unused) = (SmallVec::<[_; 8]>::new(), Unused::default());
     for (index, bytes) in shares.enumerate() {
-        match Parts::open(bytes).and_then(admit) {
+        match Parts::open(bytes).and_then(|parts| expected.admit(parts)) {
             Ok(parts) => entries.push(Entry { index, parts }),
             Err(fault) => unused.0.push(PassedOver { index, fault }),
         }
