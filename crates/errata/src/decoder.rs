@@ -43,6 +43,17 @@ const MIN_BLOCK: usize = 4 << 10;
 /// While every check passes, the time does not depend on the bytes. After a check has failed, the
 /// errors are located in variable time, which depends on the error values and on nothing else. An error
 /// value is the difference between the wrong column and the true one.
+///
+/// ```
+/// use errata::codes::{ReedSolomon, gf::Field};
+///
+/// // Polynomials of degree 0: three copies.
+/// let code = ReedSolomon::at_points(Field::GF256, &[0, 1, 2], 2)?;
+/// let (decoder, mut first) = (errata::Decoder::new(&code, &[0, 1, 2], &[], &[0])?, [0; 3]);
+/// let report = decoder.decode(&[b"yas", b"yes", b"yes"], &mut [&mut first])?;
+/// assert_eq!((&first, report.wrong()), (b"yes", &[0][..]));
+/// # Ok::<(), errata::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Decoder<'a> {
     task: Task<'a>,

@@ -16,6 +16,13 @@ const DEFAULT_POLYNOMIALS: [u32; 15] = [
 /// larger field counts as its low m bits.
 ///
 /// In a slice, a symbol is one byte for m ≤ 8, and otherwise two bytes, little-endian.
+///
+/// ```
+/// let aes = gf::Field::with_polynomial(8, 0x11B)?;
+/// let (a, b) = (aes.element(0x53)?, aes.element(0xCA)?);
+/// assert_eq!(aes.mul(a, b), gf::Element::ONE);
+/// # Ok::<(), gf::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Field {
     polynomial: u32,

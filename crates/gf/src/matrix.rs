@@ -14,6 +14,16 @@ const BAND: usize = 1 << 18;
 /// It multiplies slices of symbols: output i is Σ_j entry(i, j)·input j, symbol by symbol. Each pass
 /// over the inputs makes several outputs. The time depends on the entries and the length, never on
 /// the symbols. A first column of ones costs only XORs, and with one-byte symbols so does a first row.
+///
+/// ```
+/// use gf::{Element, Field, Matrix};
+///
+/// let sum = Matrix::new(Field::GF256, 1, 2, vec![Element::ONE; 2])?;
+/// let mut output = [0; 2];
+/// sum.apply(&[&[1, 2], &[4, 2]], &mut [&mut output])?;
+/// assert_eq!(output, [5, 0]);
+/// # Ok::<(), gf::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Matrix(pub(crate) Product);
 

@@ -17,6 +17,14 @@ use crate::{
 ///
 /// Any packet works. The fastest is 64 bytes with p ≤ 31, in columns aligned to 64 bytes, where
 /// stripes are summed in registers.
+///
+/// ```
+/// // Four rows of one byte. Multiplying by α moves each down by one.
+/// let (layout, mut product) = (ring_mp::Layout::new(5, 1)?, [0; 4]);
+/// layout.rotate_xor(&[(&[7, 8, 9, 0], 1)], &mut product)?;
+/// assert_eq!(product, [0, 7, 8, 9]);
+/// # Ok::<(), ring_mp::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Layout {
     pub(crate) geometry: Geometry,

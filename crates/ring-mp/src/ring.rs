@@ -15,6 +15,12 @@ use crate::{Error, Poly, geometry};
 ///
 /// Arithmetic takes constant time, except in the methods named `vartime`. An element of another
 /// ring gives a meaningless result, but no panic.
+///
+/// ```
+/// let ring = ring_mp::Ring::new(5)?;
+/// assert_eq!(ring.mul(&ring.alpha(2), &ring.alpha(3)), ring.alpha(0));
+/// # Ok::<(), ring_mp::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Ring {
     order: usize,

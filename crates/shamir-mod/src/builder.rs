@@ -19,6 +19,14 @@ const LOCAL_REPAIR: [(usize, u64); 4] = [
 ];
 
 /// The options of a [`Scheme`]. Those that do not go with the family make [`build`](Self::build) fail.
+///
+/// ```
+/// use shamir_mod::{Family, Scheme};
+///
+/// let scheme = Scheme::builder(Family::Br, 3, 5).prime(7).packet(16).build()?;
+/// assert_eq!(scheme.secret_unit(), 6 * 16);
+/// # Ok::<(), shamir_mod::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Builder {

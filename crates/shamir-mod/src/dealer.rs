@@ -26,6 +26,18 @@ pub(crate) type Columns<T> = SmallVec<[T; 24]>;
 ///
 /// A secret is a whole number of [units](Scheme::secret_unit), and every share and public column has
 /// [`column_len`](Scheme::column_len) bytes. Wiping those buffers is up to the caller.
+///
+/// ```
+/// use shamir_mod::{Family, Scheme};
+///
+/// # let mut rng = shamir_mod::Generator::try_from_key(&[7; 32])?;
+/// let scheme = Scheme::new(Family::Classic, 2, 3)?;
+/// let [mut a, mut b, mut c, mut secret] = [[0; 4]; 4];
+/// scheme.dealer().deal(b"mine", &mut rng, &mut [&mut a, &mut b, &mut c], &mut [])?;
+/// scheme.recoverer(&[3, 1], &[])?.recover(&[&c, &a], &[], &mut secret)?;
+/// assert_eq!(&secret, b"mine");
+/// # Ok::<(), shamir_mod::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Dealer<'a> {
     scheme: &'a Scheme,

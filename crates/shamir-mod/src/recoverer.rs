@@ -37,7 +37,8 @@ impl Findings {
 /// be reused, and shared between threads.
 ///
 /// With m shares and all public columns, it corrects and names up to (m − t)/2 wrong shares in each
-/// codeword. See the [crate's limits](crate#what-goes-unnoticed) for what it cannot notice.
+/// codeword. See the [crate's limits](crate#what-goes-unnoticed) for what it cannot notice, and
+/// [`Dealer`](crate::Dealer) for an example.
 #[derive(Debug)]
 pub struct Recoverer<'a>(Gathering<'a>);
 

@@ -15,6 +15,15 @@ use crate::{Error, Family};
 /// [`split`](Self::split) and [`recover`](crate::recover) take any byte string and allocate.
 /// [`dealer`](Self::dealer) and [`recoverer`](Self::recoverer) plan once and write into the caller's
 /// buffers. Their time grows as n·r.
+///
+/// ```
+/// use shamir_mod::{Family, Scheme, recover};
+///
+/// # let mut rng = shamir_mod::Generator::try_from_key(&[7; 32])?;
+/// let (shares, public) = Scheme::new(Family::Grdp, 2, 3)?.split(b"a secret", &mut rng)?;
+/// assert_eq!(recover(&shares[1..], &public)?.secret(), b"a secret");
+/// # Ok::<(), shamir_mod::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Scheme {
     family: Family,

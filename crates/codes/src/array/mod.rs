@@ -27,6 +27,17 @@ use crate::{
 /// column of that layout.
 ///
 /// The constructors need 1 ≤ r < k ≤ N, where N is p, or p·τ for an expanded code.
+///
+/// ```
+/// use codes::{ArrayCode, Code, ring_mp::Layout};
+///
+/// let code = ArrayCode::gevenodd(Layout::new(5, 1)?, 3, 2)?;
+/// let [mut p, mut q, mut last] = [[0; 4]; 3];
+/// code.encoder()?.apply(&[b"even", b"and ", b"odd!"], &mut [&mut p, &mut q])?;
+/// code.solver(&[0], &[0, 1], &[2])?.apply(&[b"even", &p, &q], &mut [&mut last])?;
+/// assert_eq!(&last, b"odd!");
+/// # Ok::<(), codes::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct ArrayCode {
     family: Family,

@@ -25,6 +25,18 @@ use crate::{
 };
 
 /// A Reed-Solomon code over GF(2^m), shortened to any number of columns.
+///
+/// ```
+/// use codes::{Code, ReedSolomon, gf::Field};
+///
+/// // RAID-6 on four disks, of which both data disks fail.
+/// let code = ReedSolomon::new(Field::GF256, 2, 2)?;
+/// let [mut p, mut q, mut first] = [[0; 3]; 3];
+/// code.encoder()?.apply(&[b"one", b"two"], &mut [&mut p, &mut q])?;
+/// code.solver(&[], &[0, 1], &[0])?.apply(&[&p, &q], &mut [&mut first])?;
+/// assert_eq!(&first, b"one");
+/// # Ok::<(), codes::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct ReedSolomon {
     arithmetic: Arithmetic,

@@ -24,6 +24,16 @@ use crate::{
 ///
 /// In each codeword, which is one bit position of a stripe's packets, it mends s flipped bits and e
 /// erased rows when 2s + e ≤ d − 1. More damage is refused, or is taken for another codeword.
+///
+/// ```
+/// let layout = errata::codes::ring_mp::Layout::expanded(31, 1, &0x25.into(), 1)?;
+/// let mut column = [0; 31];
+/// layout.expand(b"twenty-five bytes of data", &mut column)?;
+/// column[3] ^= 0x20;
+/// errata::LocalDecoder::new(&layout)?.repair_vartime(&mut column, &[])?;
+/// assert_eq!(&column[..6], b"twenty");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct LocalDecoder {
     layout: Layout,
     code: CyclicCode,

@@ -26,6 +26,15 @@ static CANDIDATES: Candidates = Candidates::new(path::FASTEST_FIRST);
 ///
 /// Dealing draws up to n random bytes per secret byte, so the generator sets its speed. It cannot be
 /// cloned, since a keystream must never be drawn twice. For the same reason, make a new one after `fork`.
+///
+/// ```
+/// use shamir_mod::{Generator, rand_core::Rng};
+///
+/// // A fixed key is for tests. `Generator::from_os` takes one from the system.
+/// let (mut first, mut again) = (Generator::try_from_key(&[7; 32])?, Generator::try_from_key(&[7; 32])?);
+/// assert_eq!(first.next_u64(), again.next_u64());
+/// # Ok::<(), shamir_mod::Error>(())
+/// ```
 pub struct Generator(Box<Stream>);
 
 impl Generator {
