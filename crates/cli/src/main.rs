@@ -20,8 +20,8 @@ use zeroizing_alloc::ZeroAlloc;
 use crate::args::{Cli, Command};
 use crate::output::cleanup;
 use crate::sys::descriptors;
-use crate::ui::discreet;
 use crate::ui::failure::{Failure, Result};
+use crate::ui::redact;
 use crate::ui::session::Session;
 use crate::ui::words::escaped;
 
@@ -33,8 +33,8 @@ static ALLOCATOR: ZeroAlloc<System> = ZeroAlloc(System);
 fn main() -> ExitCode {
     sys::forbid_core_dumps();
     let arguments: Vec<OsString> = env::args_os().collect();
-    if discreet::holds_share_line(&arguments) {
-        return Session::refusing(&arguments).finish(Err(discreet::share_as_argument()));
+    if redact::holds_share_line(&arguments) {
+        return Session::refusing(&arguments).finish(Err(redact::share_as_argument()));
     }
     let cli = match Cli::try_parse_from(&arguments) {
         Ok(cli) => cli,
@@ -66,7 +66,7 @@ fn run(command: &Command, session: &mut Session) -> Result<()> {
 /// Prints the help or the version, or says what is wrong with the arguments.
 fn refuse(error: &clap::Error, arguments: &[OsString]) -> ExitCode {
     // clap repeats what it refuses, so it is asked again with arguments that are fit to print.
-    let printable = |word: &OsString| escaped(&discreet::repeatable(word));
+    let printable = |word: &OsString| escaped(&redact::repeatable(word));
     let again = Cli::try_parse_from(arguments.iter().map(printable)).err();
     let error = again.unwrap_or_else(|| clap::Error::new(error.kind()));
     // With nobody listening there is nobody to tell.

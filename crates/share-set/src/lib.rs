@@ -1,13 +1,19 @@
 #![doc = include_str!("../README.md")]
 
+mod commands;
 mod error;
 pub mod foreign;
 mod format;
 mod io;
-mod read;
+mod recover;
+mod report;
+mod resync;
 mod text;
+mod unpack;
 mod write;
 
+pub use commands::inputs::{Input, Inputs};
+pub use commands::printout::Printout;
 pub use error::Error;
 pub use format::crypto::self_check::FaultyCpu;
 pub use format::found::Found;
@@ -16,16 +22,14 @@ pub use format::info::SetInfo;
 pub use format::names::{Fingerprint, Piece, SetId};
 pub use format::params::MAX_HOLDERS;
 pub use io::run::Run;
-pub use read::audit::{Audit, Verdict};
-pub use read::inputs::{Input, Inputs};
-pub use read::lines::printout::Printout;
-pub use read::report::{Outcome, Problem, Report, Status};
-pub use read::unpack::part::{HeldFile, Part, UnpackError};
-pub use read::unpack::{MAX_JOINED_LEN, Unpacker};
+pub use recover::audit::{Audit, Verdict};
+pub use report::{Outcome, Problem, Report, Status};
 pub use shamir_mod::{self, Family};
 pub use text::decode::{Likeness, MAX_TEXT_LEN, TextError, looks_like_text};
 pub use text::line::error::{LineError, Position};
 pub use text::line::typed::Typed;
 pub use text::line::{FoundLine, ShareLine};
+pub use unpack::part::{HeldFile, Part, UnpackError};
+pub use unpack::{MAX_JOINED_LEN, Unpacker};
 pub use write::options::SplitOptions;
 pub use write::split::{Dealt, split};

@@ -8,7 +8,9 @@ use super::outline::{Names, Outline};
 pub(super) const FOLDERS: [(&str, &[&str]); 2] = [
     (
         "crates/share-set/src",
-        &["io", "text", "format", "write", "read", "foreign"],
+        &[
+            "io", "text", "format", "write", "recover", "resync", "unpack", "commands", "foreign",
+        ],
     ),
     (
         "crates/cli/src",

@@ -6,8 +6,8 @@ use share_set::Status;
 
 use crate::args::Combine;
 use crate::input::quorum::Quorum;
-use crate::output::claims::Claims;
 use crate::output::commit::commit;
+use crate::output::destinations::Destinations;
 use crate::output::{Content, Output};
 use crate::ui::failure::Result;
 use crate::ui::session::Session;
@@ -15,7 +15,7 @@ use crate::ui::words::{counted, is_standard, shown};
 
 pub(crate) fn combine(args: &Combine, session: &mut Session) -> Result<()> {
     let path = args.output.as_deref().unwrap_or(Path::new("-"));
-    let claim = |session: &Session| Claims::new(session).claim(path, Content::Secret);
+    let claim = |session: &Session| Destinations::new(session).claim(path, Content::Secret);
     if is_standard(path) {
         // Wrong usage is refused before a pipe is read or a share typed.
         claim(session)?;

@@ -6,7 +6,7 @@ use share_set::{Error, Piece, SetInfo, Status};
 
 use crate::args::{Repair, Wanted};
 use crate::input::given::Given;
-use crate::output::claims::Claims;
+use crate::output::destinations::Destinations;
 use crate::output::name::Name;
 use crate::output::new_set::commit_pieces;
 use crate::output::{self, Content, Output};
@@ -26,10 +26,10 @@ pub(crate) fn repair(args: &Repair, session: &mut Session) -> Result<()> {
     let name = name.unwrap_or_else(|| Name::of_set(session));
     let path = |piece| args.output.join(name.file(piece));
     let claim = |pieces: &BTreeSet<Piece>, session: &Session| {
-        let mut claims = Claims::new(session);
+        let mut destinations = Destinations::new(session);
         pieces
             .iter()
-            .try_for_each(|&piece| claims.claim(&path(piece), Content::Binary))
+            .try_for_each(|&piece| destinations.claim(&path(piece), Content::Binary))
     };
     let total = given.secret_len(&inputs);
 

@@ -5,7 +5,7 @@ use share_set::{Piece, Printout, Problem, Report};
 
 use crate::args::{self, Paper};
 use crate::input::given::Given;
-use crate::output::claims::Claims;
+use crate::output::destinations::Destinations;
 use crate::output::name::Name;
 use crate::output::new_set::commit_pieces;
 use crate::output::{self, Content, Output};
@@ -21,9 +21,9 @@ pub(crate) fn sheets(args: &args::Sheets, session: &mut Session) -> Result<()> {
     let name = name.unwrap_or_else(|| Name::of_set(session));
     let path = |holder| args.output.join(name.with(format!(".{holder}.pdf")));
     output::create_directory(&args.output)?;
-    let mut claims = Claims::new(session);
+    let mut destinations = Destinations::new(session);
     for share in printout.shares() {
-        claims.claim(&path(share.index()), Content::Binary)?;
+        destinations.claim(&path(share.index()), Content::Binary)?;
     }
     let (sheets, mut outputs) = (Sheets::new(&printout, &options), Vec::new());
     for (holder, pdf) in sheets.pdfs() {

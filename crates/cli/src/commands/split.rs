@@ -15,8 +15,8 @@ use crate::output::new_set::Request;
 use crate::sys;
 use crate::sys::stat::{Kind, Stat};
 use crate::ui::console::working;
-use crate::ui::discreet;
 use crate::ui::failure::{Failure, Result};
+use crate::ui::redact;
 use crate::ui::session::Session;
 use crate::ui::words::{is_standard, shown};
 
@@ -93,7 +93,7 @@ fn mention_spread(new: &NewSet, secret_len: u64, session: &mut Session) {
 /// Opens the secret, and gives its length if that is known.
 fn open(path: &Path, session: &mut Session) -> Result<(File, Option<u64>)> {
     let failed =
-        |error: io::Error| Failure::reading(discreet::repeatable(path.as_ref()).as_ref(), &error);
+        |error: io::Error| Failure::reading(redact::repeatable(path.as_ref()).as_ref(), &error);
     let open = || -> io::Result<_> {
         let file = match is_standard(path) {
             true => sys::stdin()?,

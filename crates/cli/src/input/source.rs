@@ -14,8 +14,8 @@ use crate::input::prompt;
 use crate::sys;
 use crate::sys::descriptors::Lease;
 use crate::sys::stat::{FileId, Kind, Stat};
-use crate::ui::discreet;
 use crate::ui::failure::{Failure, Result, cause};
+use crate::ui::redact;
 use crate::ui::session::{Entry, Session};
 use crate::ui::words::{is_standard, shown};
 
@@ -107,7 +107,7 @@ pub(crate) fn read_text(mut head: Wiped, reader: &mut impl Read) -> io::Result<W
 
 /// Records a file that could not be read.
 pub(crate) fn unreadable(path: &Path, error: &io::Error, session: &mut Session) {
-    let mut entry = Entry::new(discreet::repeatable(path.as_ref()).as_ref(), None);
+    let mut entry = Entry::new(redact::repeatable(path.as_ref()).as_ref(), None);
     entry.blame(Status::Unreadable, cause(error));
     session.add(entry);
 }
@@ -130,8 +130,8 @@ pub(crate) fn open_all(paths: &[PathBuf], session: &mut Session) -> Result<Vec<S
         .flat_map(|path| matches(path))
         .collect::<Vec<_>>()
     {
-        if discreet::is_share(path) {
-            return Err(discreet::share_as_argument());
+        if redact::is_share(path) {
+            return Err(redact::share_as_argument());
         }
         let is_directory = Stat::at(path).is_ok_and(|stat| stat.kind == Kind::Directory);
         let (members, listed) = match !is_standard(path) && is_directory {

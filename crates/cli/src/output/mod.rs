@@ -5,9 +5,9 @@
 //!
 //! It reads no input, and may use `ui` and `sys`.
 
-pub(crate) mod claims;
 pub(crate) mod cleanup;
 pub(crate) mod commit;
+pub(crate) mod destinations;
 pub(crate) mod name;
 pub(crate) mod new_set;
 mod spelling;

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use share_set::{Dealt, Family, Piece, SetInfo, SplitOptions, foreign};
 
 use crate::args::{Code, Format, NewSet};
-use crate::output::claims::Claims;
 use crate::output::commit::commit;
+use crate::output::destinations::Destinations;
 use crate::output::name::Name;
 use crate::output::{self, Content, Output};
 use crate::ui::failure::{Failure, Result};
@@ -108,7 +108,7 @@ impl<'a> Request<'a> {
             }
             (None, ..) => directory.join(name.file(piece)),
         };
-        let mut claims = Claims::new(session);
+        let mut destinations = Destinations::new(session);
         let streamed = match self.args.armor {
             true => Content::Armor,
             false => Content::Binary,
@@ -117,7 +117,7 @@ impl<'a> Request<'a> {
         for (pieces, content) in kinds {
             pieces
                 .iter()
-                .try_for_each(|&piece| claims.claim(&path(piece), content))?;
+                .try_for_each(|&piece| destinations.claim(&path(piece), content))?;
         }
         let [lines, binary] = kinds.map(|(pieces, content)| {
             pieces

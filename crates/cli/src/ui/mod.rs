@@ -3,7 +3,7 @@
 //! It opens no file and holds no secret. It may use `sys`.
 
 pub(crate) mod console;
-pub(crate) mod discreet;
 pub(crate) mod failure;
+pub(crate) mod redact;
 pub(crate) mod session;
 pub(crate) mod words;

@@ -1,0 +1,324 @@
+//! The files and lines given to a call, sorted into sets.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::io::{self, Read};
+
+use crate::error::{Error, Result};
+use crate::format::crypto::self_check;
+use crate::format::found::Found;
+use crate::format::header::magics;
+use crate::format::info::SetInfo;
+use crate::format::names::{Piece, SetId};
+use crate::io::stack::scrubbed;
+use crate::io::stream::{Pool, Stream};
+use crate::recover::group::{Group, Member};
+use crate::report::{Problem, Report};
+use crate::resync::find::cursor::Cursor;
+use crate::resync::find::identify::identify;
+use crate::resync::lines::typed::assemble;
+use crate::resync::spelling::{HEAD_LEN, Provenance};
+use crate::text::line::ShareLine;
+use crate::text::line::typed::Typed;
+
+/// The starts of texts in which no file was seen are kept while all files hold less than this.
+const MAX_STRAY_STARTS: usize = 8 << 20;
+/// The most that the starts of all files may take: 1,000 with the longest notes before their armor.
+const MAX_STARTS: usize = 96 << 20;
+
+/// Something that may be a piece of a set.
+pub struct Input<'a>(Given<'a>);
+
+enum Given<'a> {
+    File(Stream<'a>, Provenance),
+    Line(Typed),
+}
+
+impl<'a> Input<'a> {
+    /// A share file or public file. It is read once, from start to end, so it may be a pipe.
+    ///
+    /// It may be armored, in plain base64, or have been through a transfer in text mode. For an
+    /// input that may hold more than one thing, use an [`Unpacker`](crate::Unpacker).
+    ///
+    /// Reads are large, so buffering only adds copies that nobody wipes.
+    pub fn file(reader: impl Read + Send + 'a) -> Self {
+        Self::stream(Stream::new(reader))
+    }
+
+    /// The same file from a fresh `reader`, with what an [`Unpacker`](crate::Unpacker) learnt of it.
+    pub fn reopened<'b>(&self, reader: impl Read + Send + 'b) -> Input<'b> {
+        match &self.0 {
+            Given::File(_, provenance) => Input::file(reader).after(provenance.clone()),
+            _ => Input::file(reader),
+        }
+    }
+
+    pub(crate) fn stream(stream: Stream<'a>) -> Self {
+        Self(Given::File(stream, Provenance::default()))
+    }
+
+    pub(crate) fn after(mut self, known: Provenance) -> Self {
+        if let Given::File(_, provenance) = &mut self.0 {
+            *provenance = known;
+        }
+        self
+    }
+
+    /// A short share.
+    pub fn line(line: ShareLine) -> Self {
+        Self::typed(line.into())
+    }
+
+    /// What [`Typed::scan`] has found.
+    ///
+    /// The numbered lines of all the inputs are pooled, and stand for the public file if they are
+    /// complete and its signatures hold. A mistyped line is used only if the public file confirms
+    /// its mended form, and is reported either way.
+    pub fn typed(typed: Typed) -> Self {
+        Self(Given::Line(typed))
+    }
+}
+
+impl fmt::Debug for Input<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Input").finish_non_exhaustive()
+    }
+}
+
+/// Inputs whose headers have been read: the start of everything but splitting.
+///
+/// They may come in any order, with copies, strays and other sets among them. Reports and errors
+/// name an input by its position in what [`Inputs::open`] was given.
+pub struct Inputs<'a> {
+    pub(crate) reports: Vec<Report>,
+    pub(crate) groups: Vec<Group<'a>>,
+    /// The position in `groups` of each set, under its fingerprint and the part that lines carry.
+    pub(crate) known: HashMap<SetId, usize>,
+    /// The first input that is each piece of each set.
+    firsts: HashMap<(SetId, Piece), usize>,
+}
+
+impl<'a> Inputs<'a> {
+    /// Reads each header. One that is damaged is mended, or tried under the headers of the others.
+    pub fn open(inputs: impl IntoIterator<Item = Input<'a>>) -> Self {
+        let (mut streams, mut positions, mut lines) = (Vec::new(), Vec::new(), Vec::new());
+        let inputs = Vec::from_iter(inputs);
+        let is_file = |input: &&Input<'_>| matches!(input.0, Given::File(..));
+        let files = inputs.iter().filter(is_file).count();
+        let pool = Pool::default();
+        for (input, source) in inputs.into_iter().enumerate() {
+            match source.0 {
+                Given::Line(line) => lines.push((input, line)),
+                Given::File(stream, mut provenance) => {
+                    streams.push(admit(stream, &mut provenance, files, &pool));
+                    positions.push((input, provenance));
+                }
+            }
+        }
+        let reports = vec![Report::default(); streams.len() + lines.len()];
+        let pools = assemble(&mut lines, &mut streams, &mut positions);
+        let mut this = Self {
+            reports,
+            groups: Vec::new(),
+            known: HashMap::new(),
+            firsts: HashMap::new(),
+        };
+        let from_base64 = positions
+            .iter()
+            .map(|(_, provenance)| provenance.from_base64);
+        let files = scrubbed(|| identify(streams, from_base64, &pool));
+        let count = files.len();
+        for ((input, provenance), file) in positions.into_iter().zip(files) {
+            this.reports[input] = provenance.report(&file.report);
+            if let Some((set, piece)) = file.identity {
+                let group = this.join(input, set.fingerprint().id(), piece);
+                this.known
+                    .entry(set.fingerprint().prefix().into())
+                    .or_insert(group);
+                this.groups[group].info = Some(set);
+                this.groups[group].files.push(Member {
+                    input,
+                    piece,
+                    cursor: Cursor::new(file.stream, file.records_ahead, count),
+                    header: file.header,
+                });
+            }
+        }
+        pools.into_iter().for_each(|pooled| this.add_pooled(pooled));
+        for (input, line) in lines {
+            this.add_typed(input, line);
+        }
+        this
+    }
+
+    /// Adds a line as a new last input, as a prompt does. One of another set than that selected
+    /// calls for a new [`Self::select`].
+    pub fn push_line(&mut self, line: ShareLine) {
+        self.reports.push(Report::default());
+        self.add_line(self.reports.len() - 1, line);
+    }
+
+    /// Whether `line` is a share that the dealer of its set made, if the public file can tell.
+    /// That takes an intact key record, and a [`Self::select`] of that set to read it.
+    pub fn vouches_for(&self, line: &ShareLine) -> Option<bool> {
+        self.groups[*self.known.get(&SetId::from(*line.set()))?].vouches_for(line)
+    }
+
+    pub(crate) fn add_line(&mut self, input: usize, line: ShareLine) {
+        let group = self.join(input, SetId::from(*line.set()), Piece::Share(line.index()));
+        let group = &mut self.groups[group];
+        if group.vouches_for(&line) == Some(false) {
+            self.reports[input].note(Problem::WrongLine);
+        }
+        group.lines.push((input, line));
+    }
+
+    /// Enters an input as a piece of a set, and returns the position of that set's group.
+    pub(crate) fn join(&mut self, input: usize, id: SetId, piece: Piece) -> usize {
+        let group = *self.known.entry(id).or_insert_with(|| {
+            self.groups.push(Group::new(id));
+            self.groups.len() - 1
+        });
+        let (id, report) = (self.groups[group].id, &mut self.reports[input]);
+        let first = *self.firsts.entry((id, piece)).or_insert(input);
+        (report.set, report.piece) = (Some(id), Some(piece));
+        report.copy_of = (first != input).then_some(first);
+        group
+    }
+
+    /// What is known so far of each input, in order.
+    pub fn reports(&self) -> &[Report] {
+        &self.reports
+    }
+
+    /// Every set among the inputs; after [`Self::select`], that one alone.
+    pub fn sets(&self) -> Vec<Found> {
+        self.groups
+            .iter()
+            .map(|group| group.found(&self.reports))
+            .collect()
+    }
+
+    /// Picks the `wanted` set, or the only one, and marks the inputs of all others as foreign.
+    /// Share lines are checked against the public file's commitments.
+    ///
+    /// # Errors
+    ///
+    /// No set fits, or several do. A majority decides nothing, since a traitor can bring any
+    /// number of files.
+    pub fn select(&mut self, wanted: Option<SetId>) -> Result<Found> {
+        self_check::signatures()?;
+        let fits = |group: &Group<'_>| wanted.is_none_or(|wanted| wanted.agrees_with(&group.id));
+        match (
+            self.groups.iter().filter(|group| fits(group)).count(),
+            wanted,
+        ) {
+            (1, _) => {}
+            (0, Some(wanted)) if !self.groups.is_empty() => {
+                return Err(Error::NoSuchSet {
+                    wanted,
+                    sets: self.sets(),
+                });
+            }
+            (0, _) => return Err(self.newer_version().unwrap_or(Error::NoShares)),
+            _ => return Err(Error::SeveralSets { sets: self.sets() }),
+        }
+        for other in self.groups.extract_if(.., |group| !fits(group)) {
+            other
+                .inputs()
+                .for_each(|input| self.reports[input].note(Problem::OtherSet));
+        }
+        let group = &mut self.groups[0];
+        self.known.retain(|id, _| id.agrees_with(&group.id));
+        self.known.values_mut().for_each(|position| *position = 0);
+        group.read_keys(&mut self.reports);
+        Ok(group.found(&self.reports))
+    }
+
+    /// Selects the only set, unless one has been selected, and checks that enough of its pieces
+    /// are there. Call this before creating any output.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Self::select`], too few shares, or no public file.
+    pub fn ready(&mut self) -> Result<SetInfo> {
+        let found = self.select(None)?;
+        let group = &self.groups[0];
+        if found.shares.len() < found.threshold {
+            let repeated = group
+                .shares(&self.reports)
+                .into_iter()
+                .filter(|&(_, count)| count > 1);
+            let repeated = repeated.map(|(share, _)| share).collect();
+            return Err(Error::TooFewShares {
+                have: found.shares,
+                needed: found.threshold,
+                repeated,
+            });
+        }
+        match &found.info {
+            Some(set) if set.has_key_record() && !group.has_key() => {
+                Err(group.key_error(set, &self.reports))
+            }
+            Some(set) if !found.needs_public() => {
+                set.has_key_record().then(self_check::cipher).transpose()?;
+                Ok(set.clone())
+            }
+            _ => Err(Error::NoPublicFile),
+        }
+    }
+
+    fn newer_version(&self) -> Option<Error> {
+        self.reports
+            .iter()
+            .enumerate()
+            .find_map(|(input, report)| match report.problems() {
+                &[Problem::NewerVersion { version }] => {
+                    Some(Error::NewerVersion { input, version })
+                }
+                _ => None,
+            })
+    }
+}
+
+/// The bytes that `stream` spells, unless its start had to be read and there is no room for that.
+fn admit<'a>(
+    mut stream: Stream<'a>,
+    provenance: &mut Provenance,
+    files: usize,
+    pool: &Pool,
+) -> Stream<'a> {
+    stream.join(pool);
+    let before = pool.held();
+    let mut stream = provenance.undo(stream, files);
+    if pool.held() < before + HEAD_LEN / 4 {
+        return stream;
+    }
+    let held = stream.held();
+    if !provenance.from_base64 && magics(stream.peek(held)).next().is_none() {
+        if before > MAX_STRAY_STARTS && !stream.has_failed() {
+            stream.close();
+        }
+    } else if before > MAX_STARTS {
+        stream.wrap(|_| NoRoom);
+    }
+    stream
+}
+
+/// Stands for a file that is given up.
+struct NoRoom;
+
+impl Read for NoRoom {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        let cause = "the starts of the files before it fill 96 MiB: give only the files of one set";
+        Err(io::Error::new(io::ErrorKind::OutOfMemory, cause))
+    }
+}
+
+impl fmt::Debug for Inputs<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Inputs")
+            .field("reports", &self.reports)
+            .finish_non_exhaustive()
+    }
+}

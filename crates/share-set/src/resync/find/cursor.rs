@@ -1,0 +1,173 @@
+//! Reading a file's batches in order, and finding the way back after lost or added bytes.
+
+use std::io;
+
+use crate::format::batch::Batch;
+use crate::format::record::Health;
+use crate::io::stream::Stream;
+use crate::resync::find::search::Search;
+
+/// A file, and where its next batch should start.
+pub(crate) struct Cursor<'a> {
+    stream: Stream<'a>,
+    expected: u64,
+    /// Whether the last batch, or the end of the file, has been reached.
+    ended: bool,
+    search: Search,
+}
+
+/// What reading a batch showed, beside the batch itself.
+#[derive(Clone, Copy)]
+pub(crate) struct Passage {
+    /// Whether the file had not ended before.
+    pub(crate) read: bool,
+    /// Whether a record was found elsewhere than expected.
+    pub(crate) shifted: bool,
+}
+
+impl<'a> Cursor<'a> {
+    /// The first batch should start `ahead` of the stream, and is sought from the stream on. The
+    /// call has so many `files`.
+    pub(crate) fn new(stream: Stream<'a>, ahead: usize, files: usize) -> Self {
+        let search = Search::new(stream.position(), files);
+        Self {
+            expected: stream.position() + ahead as u64,
+            stream,
+            ended: false,
+            search,
+        }
+    }
+
+    /// Whether the next batch can be taken with [`Self::fetch`]: nothing is being searched for.
+    pub(crate) fn is_in_step(&self) -> bool {
+        if self.ended {
+            return self.search.first_hope().is_none();
+        }
+        self.search.anchor() == self.expected
+    }
+
+    /// Takes the next batch unchecked, unless the file has ended. If it then proves not to be intact,
+    /// it must go back through [`Self::unread`].
+    ///
+    /// Nothing past the batch is asked for: the other end of a pipe may not write more before other
+    /// pipes have been read.
+    pub(crate) fn fetch(&mut self, batch: &mut Batch, chunk: u64) -> bool {
+        if self.ended {
+            batch.clear(chunk);
+            return false;
+        }
+        self.ended = !batch.fetch(&mut self.stream, chunk);
+        self.step_to(self.stream.position());
+        true
+    }
+
+    /// Takes back the bytes of the latest batch that was fetched.
+    pub(crate) fn unread(&mut self, bytes: &[u8]) {
+        self.stream.unread(bytes);
+        self.ended = false;
+        self.step_to(self.stream.position());
+    }
+
+    fn step_to(&mut self, end: u64) {
+        self.expected = end;
+        self.search.found(end);
+    }
+
+    /// Reads the key record, after which the records are of another size.
+    pub(crate) fn read_keys(&mut self, batch: &mut Batch) -> Passage {
+        if self.is_in_step() && self.fetch(batch, 0) {
+            if batch.check_intact() {
+                return Passage {
+                    read: true,
+                    shifted: false,
+                };
+            }
+            self.unread(batch.fetched());
+        }
+        let passage = self.gather(batch, 0);
+        self.search.change_track();
+        self.release();
+        passage
+    }
+
+    /// Reads the next batch, wherever its records are and whatever state they are in.
+    pub(crate) fn read(&mut self, batch: &mut Batch, chunk: u64) -> Passage {
+        let passage = self.gather(batch, chunk);
+        self.release();
+        passage
+    }
+
+    fn gather(&mut self, batch: &mut Batch, chunk: u64) -> Passage {
+        let track = batch.track.clone();
+        let (start, mut read, mut shifted) = (self.expected, !self.ended, false);
+        let in_place = match self.ended {
+            true => &[],
+            false => self.stream.window(start, track.full_batch_len() + 1),
+        };
+        let more = batch.load(chunk, in_place);
+        for column in 0..track.columns {
+            let len = |batch: &Batch| {
+                track
+                    .shape
+                    .record_len(batch.length().unwrap_or(track.shape.chunk))
+            };
+            let mut found = batch
+                .is_good(column)
+                .then(|| start + (column * len(batch)) as u64);
+            if found.is_none()
+                && shifted
+                && let Some(length) = batch.length()
+            {
+                let record = self.stream.window(self.expected, len(batch));
+                found = batch.adopt(column, length, record).then_some(self.expected);
+            }
+            if found.is_none() {
+                let number = chunk * track.columns as u64 + column as u64;
+                let frame = self
+                    .search
+                    .find(&mut self.stream, &track, number, self.expected);
+                found = frame.and_then(|frame| {
+                    let record = self
+                        .stream
+                        .window(frame.at, track.shape.record_len(frame.length));
+                    batch
+                        .adopt(column, frame.length, record)
+                        .then_some(frame.at)
+                });
+                shifted |= found.is_some_and(|at| at != self.expected);
+                read |= found.is_some();
+            }
+            match found {
+                Some(at) => {
+                    self.search.pass_to(at);
+                    self.step_to(at + len(batch) as u64);
+                }
+                None => self.expected += len(batch) as u64,
+            }
+        }
+        self.ended = batch
+            .length()
+            .map_or(!more, |length| track.shape.is_last(length));
+        if self.ended && batch.health() != Health::Lost {
+            self.search.change_track();
+        }
+        Passage { read, shifted }
+    }
+
+    /// Consumes the bytes in which no record can turn up any more.
+    fn release(&mut self) {
+        let end = self.search.done_with().min(self.expected);
+        self.stream
+            .skip(end.saturating_sub(self.stream.position()) as usize);
+    }
+
+    /// Whether bytes follow the last batch.
+    pub(crate) fn is_extended(&mut self) -> bool {
+        self.ended && !self.stream.window(self.expected, 1).is_empty()
+    }
+
+    /// The error that ended the file, if one did.
+    pub(crate) fn take_error(&mut self) -> Option<io::Error> {
+        self.stream.take_error()
+    }
+}

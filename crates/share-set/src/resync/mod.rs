@@ -1,0 +1,6 @@
+//! Guessing where headers and records are, and what damaged ones were. Every guess is checked elsewhere.
+
+pub(crate) mod find;
+pub(crate) mod lines;
+pub(crate) mod salvage;
+pub(crate) mod spelling;

@@ -1,0 +1,223 @@
+//! Cutting binary files that were joined to each other and to texts.
+
+use wiped::Wiped;
+
+use crate::format::header::{PLAIN_LEN, has_magic, magics};
+use crate::format::params::MAGIC;
+use crate::io::filter::Filter;
+use crate::report::Problem;
+use crate::resync::find::remains::Sweep;
+use crate::resync::spelling::{HEAD_LEN, Provenance};
+use crate::text::decode::TextError;
+use crate::text::transfer::{TextMode, is_text};
+use crate::unpack::carriage_returns::{lacks_returns, may_lack_returns};
+use crate::unpack::outline::{End, HEADER_ROOM, MAX_HEADERS, Outline, Outliner};
+use crate::unpack::{Findings, Item, MAX_PARTS, Streams, Unpacker};
+
+/// Where the binary files in `bytes` start: at each magic whose header's signature holds, unless it
+/// lies in the body of another set's file.
+pub(super) fn starts(bytes: &[u8], outliner: &mut Outliner) -> Vec<usize> {
+    outliner.budget.next_turn();
+    outliner.gave_up = false;
+    let mut starts = Vec::new();
+    // A file that shows its secret may hold the files of another set.
+    let mut showing: Option<(Outline, usize)> = None;
+    let mut sweep = Sweep::new(bytes, 0, true);
+    for at in magics(bytes) {
+        // Too many are refused all the same.
+        if starts.len() > MAX_PARTS {
+            break;
+        }
+        if !outliner.budget.spend(1) {
+            outliner.gave_up = true;
+            break;
+        }
+        let head = &bytes[at..bytes.len().min(at + 2 * HEADER_ROOM)];
+        let undone = TextMode::of_magic(head, &MAGIC).map(|filter| filter.apply(head));
+        let Some(outline) = outliner.of(undone.as_deref().unwrap_or(head)) else {
+            continue;
+        };
+        let is_inside = |(outer, end): &(Outline, usize)| {
+            at < *end && outer.set.fingerprint() != outline.set.fingerprint()
+        };
+        if showing.as_ref().is_some_and(is_inside)
+            || sweep.hides(at, &outline.set, &mut outliner.budget)
+        {
+            continue;
+        }
+        starts.push(at);
+        let end = match outline.end_in(&bytes[at..]) {
+            End::At(len) => at + len,
+            End::Beyond | End::Lost => bytes.len(),
+        };
+        sweep = Sweep::new(bytes, end, true);
+        showing = outline.may_show_secret().then_some((outline, end));
+    }
+    starts
+}
+
+/// The longest end of `bytes` that is a text.
+fn text_at_end(bytes: &[u8]) -> usize {
+    if is_text(&bytes[..bytes.len().min(HEAD_LEN)]) && !has_magic(bytes) {
+        return 0;
+    }
+    plain_end(bytes)
+}
+
+fn is_plain(byte: &u8) -> bool {
+    byte.is_ascii_graphic() || byte.is_ascii_whitespace()
+}
+
+/// Where the printable ASCII starts that `bytes` end with.
+fn plain_end(bytes: &[u8]) -> usize {
+    bytes.len() - bytes.iter().rev().take_while(|byte| is_plain(byte)).count()
+}
+
+impl Unpacker {
+    /// Finds the files that start at `starts`, and whatever stands before and between them.
+    pub(super) fn joined(
+        &mut self,
+        bytes: &[u8],
+        starts: &[usize],
+        provenance: &Provenance,
+    ) -> Findings {
+        if self.outliner.gave_up {
+            let error = TextError::TooManyShares { limit: MAX_HEADERS };
+            return Findings::of(Item::Unusable(error.into()));
+        }
+        if starts.len() > MAX_PARTS {
+            return Findings::too_many();
+        }
+        let mut found = Findings::default();
+        let first = starts.first().copied().unwrap_or(bytes.len());
+        if has_magic(&bytes[..first]) {
+            self.file(&bytes[..first], 0, provenance, &mut found);
+        } else {
+            self.between(&bytes[..first], provenance, &mut found);
+        }
+        let ends = starts.iter().skip(1).copied().chain([bytes.len()]);
+        for (&start, end) in starts.iter().zip(ends) {
+            if found.is_full() {
+                break;
+            }
+            self.file(&bytes[start..end], start, provenance, &mut found);
+        }
+        let is_alone = found.0.len() == 1;
+        for item in &mut found.0 {
+            match item {
+                Item::File { offset, .. } if is_alone => *offset = None,
+                Item::File {
+                    offset: Some(_),
+                    provenance,
+                    ..
+                } => provenance.problems.push(Problem::Joined),
+                _ => {}
+            }
+        }
+        found
+    }
+
+    /// Takes what is in the text at the end of `bytes`, but for what is the body of a file.
+    fn between(&mut self, bytes: &[u8], provenance: &Provenance, found: &mut Findings) {
+        let mut from = text_at_end(bytes);
+        if from < bytes.len() && !bytes.is_ascii() {
+            let mut sweep = Sweep::new(bytes, 0, true);
+            if let Some(remains) = sweep.before(bytes.len(), &mut self.outliner.budget) {
+                // A text may also stand before the file, as in a mail.
+                let note = bytes[..remains.frame.min(bytes.len())]
+                    .iter()
+                    .take_while(|byte| is_plain(byte));
+                let (note, end) = (note.count(), remains.sure.min(bytes.len()));
+                // Only a header parts it from the frame. Without one it is an earlier record's body.
+                if from == 0 && note + PLAIN_LEN / 2 <= remains.frame {
+                    self.take(&bytes[..note], provenance, found);
+                }
+                from = end.max(plain_end(bytes));
+            }
+        }
+        self.take(&bytes[from..], provenance, found);
+    }
+
+    fn take(&mut self, text: &[u8], provenance: &Provenance, found: &mut Findings) {
+        // Base64 inside base64 is nobody's accident, and must not recurse.
+        found.0.extend(self.text(text, !provenance.from_base64).0);
+    }
+
+    /// Takes the file that `bytes` start with, and what follows it.
+    fn file(&mut self, bytes: &[u8], offset: usize, provenance: &Provenance, found: &mut Findings) {
+        let mut provenance = provenance.clone();
+        let end_of = |this: &mut Self, bytes: &[u8]| {
+            let outline = this.outliner.of(bytes);
+            let end = outline.as_ref().map(|outline| outline.end_in(bytes));
+            (outline, end.unwrap_or(End::Lost))
+        };
+        // The bare line feeds of a text after it can hide that a short file was in text mode.
+        let shows_mode = TextMode::of(&bytes[..bytes.len().min(HEAD_LEN)], &MAGIC).is_some();
+        let undone = TextMode::of_magic(bytes, &MAGIC).map(|filter| filter.apply(bytes));
+        let undone = undone.filter(|undone| {
+            shows_mode || matches!(end_of(self, undone).1, End::At(end) if end < undone.len())
+        });
+        let (bytes, is_undone) = (undone.as_deref().unwrap_or(bytes), undone.is_some());
+        let (_, end) = end_of(self, bytes);
+        let restored = (is_undone || may_lack_returns(bytes, end))
+            .then(|| self.restorer.restore(bytes, &mut self.outliner))
+            .flatten();
+        let bytes = restored.as_deref().unwrap_or(bytes);
+        let (outline, end) = end_of(self, bytes);
+        provenance.problems.extend(match (is_undone, &restored) {
+            (true, _) => Some(Problem::TextMode),
+            (false, Some(_)) => Some(Problem::ReturnsRestored),
+            (false, None) => None,
+        });
+        if !is_undone && outline.is_some() && lacks_returns(bytes, end) {
+            provenance.problems.push(Problem::ReturnsLost);
+        }
+
+        let (mut len, mut after) = (bytes.len(), Findings::default());
+        match end {
+            End::At(end) if end < len && has_magic(&bytes[end..]) => {
+                // The next file, whose header is damaged.
+                let rest = &bytes[end..];
+                after
+                    .0
+                    .push(Item::file(rest, offset + end, provenance.clone()));
+                self.between(rest, &provenance, &mut after);
+                len = end;
+            }
+            End::At(end) if end <= len => {
+                self.between(&bytes[end..], &provenance, &mut after);
+                // Anything else may be the end of a file that has gained bytes.
+                let is_blank = bytes[end..].trim_ascii().is_empty() && !provenance.from_base64;
+                if is_blank || (!after.0.is_empty() && text_at_end(&bytes[end..]) == 0) {
+                    len = end;
+                }
+            }
+            _ if outline.as_ref().is_some_and(Outline::may_show_secret) => {}
+            _ if outline.is_some() => {
+                self.take(&bytes[text_at_end(bytes)..], &provenance, &mut after)
+            }
+            _ => self.between(bytes, &provenance, &mut after),
+        }
+        let mut file = Item::file(&bytes[..len], offset, provenance);
+        if let Item::File { streams, .. } = &mut file {
+            // Text mode shows only at the very start of an input.
+            if restored.is_some() || (is_undone && (offset > 0 || !shows_mode)) {
+                *streams = Streams::No;
+            }
+        }
+        found.0.push(file);
+        found.0.extend(after.0);
+    }
+}
+
+impl Item {
+    pub(super) fn file(bytes: &[u8], offset: usize, provenance: Provenance) -> Self {
+        Self::File {
+            bytes: Wiped::copy_of(bytes),
+            provenance,
+            line: None,
+            offset: Some(offset),
+            streams: Streams::IfAlone,
+        }
+    }
+}
