@@ -12,7 +12,7 @@ mod text;
 mod unpack;
 mod write;
 
-pub use commands::inputs::{Input, Inputs};
+pub use commands::inputs::Inputs;
 pub use commands::printout::Printout;
 pub use error::Error;
 pub use format::crypto::self_check::FaultyCpu;
@@ -24,6 +24,7 @@ pub use format::params::MAX_HOLDERS;
 pub use io::run::Run;
 pub use recover::audit::{Audit, Verdict};
 pub use report::{Outcome, Problem, Report, Status};
+pub use resync::input::Input;
 pub use shamir_mod::{self, Family};
 pub use text::decode::{Likeness, MAX_TEXT_LEN, TextError, looks_like_text};
 pub use text::line::error::{LineError, Position};

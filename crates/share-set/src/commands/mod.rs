@@ -143,7 +143,7 @@ impl Inputs<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::commands::inputs::Input;
+    use crate::resync::input::Input;
     use crate::format::crypto::self_check::tests::FAULTY;
     use crate::report::Problem;
     use crate::write::split::split;
