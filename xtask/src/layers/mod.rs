@@ -1,6 +1,7 @@
-//! The rules that keep the crates apart, and the folders of the two large ones.
+//! The rules that keep apart the crates, the folders of the two large ones, and the files of all.
 
 mod folders;
+mod graph;
 mod outline;
 mod rules;
 
@@ -15,6 +16,7 @@ use xshell::{Shell, cmd};
 
 use self::{
     folders::FOLDERS,
+    graph::{GUESSING, Graph, TRUSTED},
     outline::Outline,
     rules::{LAYERS, Metadata, NO_STD},
 };
@@ -41,15 +43,24 @@ pub(crate) fn run(options: &Options) -> Result<ExitCode> {
             &source,
         ));
     }
-    for (src, order) in FOLDERS {
-        let directory = sh.current_dir().join(src);
+    for member in sh.read_dir("crates")?.iter().filter(|path| path.is_dir()) {
+        let directory = member.join("src");
+        let src = directory.strip_prefix(sh.current_dir())?;
         let outline =
             |path: &PathBuf| Outline::new(path.strip_prefix(&directory)?, &sh.read_file(path)?);
         let files: Vec<_> = sources(&directory)?
             .iter()
             .map(outline)
             .collect::<Result<_>>()?;
-        let found = folders::faults(order, &files);
+        let graph = Graph::new(&files);
+        let mut found = graph.circles();
+        if member.ends_with("share-set") {
+            found.extend(graph.breaches(&TRUSTED, &GUESSING));
+        }
+        if let Some((_, order)) = FOLDERS.iter().find(|(path, _)| src == Path::new(path)) {
+            found.extend(folders::faults(order, &files));
+        }
+        let src = src.display();
         faults.extend(found.iter().map(|fault| format!("{src}/{fault}")));
     }
     ensure!(
@@ -57,7 +68,9 @@ pub(crate) fn run(options: &Options) -> Result<ExitCode> {
         "the layers are broken:\n{}",
         faults.join("\n")
     );
-    println!("dependencies and imports point down, and `unsafe` stays in its modules");
+    println!(
+        "dependencies and imports point down, in no circle, and `unsafe` stays in its modules"
+    );
     if options.no_build {
         return Ok(ExitCode::SUCCESS);
     }
