@@ -9,20 +9,38 @@ use crate::format::found::Found;
 use crate::format::info::SetInfo;
 use crate::format::names::{Piece, SetId};
 use crate::io::stack::scrubbed;
-use crate::io::stream::Pool;
+use crate::io::stream::{Pool, Stream};
 use crate::recover::group::{Group, Member};
 use crate::report::{Problem, Report};
 use crate::resync::find::cursor::Cursor;
 use crate::resync::find::identify::identify;
+use crate::resync::find::overlap::Overlap;
 pub(crate) use crate::resync::input::Input;
 use crate::resync::input::{Given, admit};
-use crate::resync::lines::typed::assemble;
+use crate::resync::numbered;
+use crate::resync::salvage::Mender;
+use crate::resync::spelling::Provenance;
 use crate::text::line::ShareLine;
 
 /// Inputs whose headers have been read: the start of everything but splitting.
 ///
 /// They may come in any order, with copies, strays and other sets among them. Reports and errors
 /// name an input by its position in what [`Inputs::open`] was given.
+///
+/// ```
+/// use share_set::{Input, Inputs, Run, SplitOptions, split};
+///
+/// let options = SplitOptions::new(2, 3);
+/// let mut files = vec![Vec::new(); options.files()?.len()];
+/// let dealt = split(&b"secret"[..], &options, &mut files, Run::new())?;
+///
+/// let mut inputs = Inputs::open(files[1..].iter().map(|file| Input::file(&file[..])));
+/// inputs.select(Some(dealt.set().fingerprint().id()))?;
+/// let mut secret = Vec::new();
+/// inputs.combine(&mut secret, Run::new()).result?;
+/// assert_eq!(secret, b"secret");
+/// # Ok::<(), share_set::Error>(())
+/// ```
 pub struct Inputs<'a> {
     pub(crate) reports: Vec<Report>,
     pub(crate) groups: Vec<Group<'a>>,
@@ -50,7 +68,14 @@ impl<'a> Inputs<'a> {
             }
         }
         let reports = vec![Report::default(); streams.len() + lines.len()];
-        let pools = assemble(&mut lines, &mut streams, &mut positions);
+        let mut pools = numbered::pool(&mut lines);
+        // A file that numbered lines make counts as the first input that had a part in it.
+        for pooled in &mut pools {
+            if let Some(file) = pooled.file.take() {
+                streams.push(Stream::new(std::io::Cursor::new(file)));
+                positions.push((pooled.inputs[0].0, Provenance::default()));
+            }
+        }
         let mut this = Self {
             reports,
             groups: Vec::new(),
@@ -64,16 +89,19 @@ impl<'a> Inputs<'a> {
         let count = files.len();
         for ((input, provenance), file) in positions.into_iter().zip(files) {
             this.reports[input] = provenance.report(&file.report);
-            if let Some((set, piece)) = file.identity {
+            if let Some((set, piece)) = file.identity
+                && set.has_file(piece)
+            {
                 let group = this.join(input, set.fingerprint().id(), piece);
                 this.known
                     .entry(set.fingerprint().prefix().into())
                     .or_insert(group);
                 this.groups[group].info = Some(set);
+                let cursor = Cursor::new(file.stream, file.records_ahead, count);
                 this.groups[group].files.push(Member {
                     input,
                     piece,
-                    cursor: Cursor::new(file.stream, file.records_ahead, count),
+                    source: Box::new(Overlap::new(cursor)),
                     header: file.header,
                 });
             }
@@ -95,22 +123,19 @@ impl<'a> Inputs<'a> {
     /// Whether `line` is a share that the dealer of its set made, if the public file can tell.
     /// That takes an intact key record, and a [`Self::select`] of that set to read it.
     pub fn vouches_for(&self, line: &ShareLine) -> Option<bool> {
-        self.groups[*self.known.get(&SetId::from(*line.set()))?].vouches_for(line)
+        let group = *self.known.get(&SetId::from(*line.set()))?;
+        Some(self.groups[group].verify(line)?.is_some())
     }
 
     pub(crate) fn add_line(&mut self, input: usize, line: ShareLine) {
         let group = self.join(input, SetId::from(*line.set()), Piece::Share(line.index()));
-        let group = &mut self.groups[group];
-        if group.vouches_for(&line) == Some(false) {
-            self.reports[input].note(Problem::WrongLine);
-        }
-        group.lines.push((input, line));
+        self.groups[group].add_line(input, line, &mut self.reports);
     }
 
     /// Enters an input as a piece of a set, and returns the position of that set's group.
     pub(crate) fn join(&mut self, input: usize, id: SetId, piece: Piece) -> usize {
         let group = *self.known.entry(id).or_insert_with(|| {
-            self.groups.push(Group::new(id));
+            self.groups.push(Group::new(id, &Mender));
             self.groups.len() - 1
         });
         let (id, report) = (self.groups[group].id, &mut self.reports[input]);
@@ -190,16 +215,12 @@ impl<'a> Inputs<'a> {
                 repeated,
             });
         }
-        match &found.info {
-            Some(set) if set.has_key_record() && !group.has_key() => {
-                Err(group.key_error(set, &self.reports))
-            }
-            Some(set) if !found.needs_public() => {
-                set.has_key_record().then(self_check::cipher).transpose()?;
-                Ok(set.clone())
-            }
-            _ => Err(Error::NoPublicFile),
+        let set = found.info().ok_or(Error::NoPublicFile)?;
+        group.check_key(set, &self.reports)?;
+        if found.needs_public() {
+            return Err(Error::NoPublicFile);
         }
+        Ok(set.clone())
     }
 
     fn newer_version(&self) -> Option<Error> {

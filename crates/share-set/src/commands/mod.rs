@@ -2,6 +2,7 @@
 
 pub(crate) mod inputs;
 pub(crate) mod printout;
+mod typed;
 
 use std::io::Write;
 use std::sync::Mutex;
@@ -143,9 +144,9 @@ impl Inputs<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::resync::input::Input;
     use crate::format::crypto::self_check::tests::FAULTY;
     use crate::report::Problem;
+    use crate::resync::input::Input;
     use crate::write::split::split;
 
     #[test]

@@ -1,6 +1,5 @@
 //! What goes on paper of a short set: checked shares, and the public file as numbered lines.
 
-use std::collections::BTreeMap;
 use std::sync::Mutex;
 
 use crate::commands::inputs::Inputs;
@@ -17,6 +16,19 @@ use crate::text::line::numbered::{NumberedLine, Tag};
 /// The shares of a short set that its public file vouches for, and that file cut into lines.
 ///
 /// [`Inputs::printout`] makes it, and [`Typed::scan`](crate::Typed::scan) reads its lines back.
+///
+/// ```
+/// use share_set::{Input, Inputs, Run, SplitOptions, split};
+///
+/// let (options, mut public) = (SplitOptions::new(2, 3).short(true), [Vec::new()]);
+/// let dealt = split(&b"secret"[..], &options, &mut public, Run::new())?;
+///
+/// let mine = Input::line(dealt.lines()[0].clone());
+/// let printout = Inputs::open([Input::file(&public[0][..]), mine]).printout().result?;
+/// assert_eq!(printout.shares().len(), 1);
+/// assert!(printout.numbered_lines().is_some());
+/// # Ok::<(), share_set::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Printout {
     set: SetInfo,
@@ -71,13 +83,13 @@ fn gather(set: SetInfo, group: Group<'_>, reports: &mut [Report]) -> Result<Prin
     if !matches!(group.keys, Some(Some(_))) {
         return Err(group.key_error(&set, reports));
     }
-    let shares = group.good_lines(reports);
-    let shares: BTreeMap<_, _> = shares.map(|line| (line.index(), line.clone())).collect();
+    let shares = group.key_shares.values();
+    let shares = shares.map(|share| share.line().clone()).collect();
     let tag = Tag::of(set.fingerprint().as_bytes());
     let lines = pack(&set, group, reports)?.and_then(|bytes| NumberedLine::cut(tag, &bytes));
     Ok(Printout {
         set,
-        shares: shares.into_values().collect(),
+        shares,
         numbered_lines: lines.map(|lines| lines.iter().map(NumberedLine::to_text).collect()),
     })
 }
@@ -96,7 +108,7 @@ fn pack(set: &SetInfo, group: Group<'_>, reports: &mut [Report]) -> Result<Optio
         chunk as usize * set.chunk_size() + length > set.seed_len() + Printout::MAX_SECRET_LEN
     };
 
-    let chunks = Chunks::new(set, group.files, reports);
+    let chunks = Chunks::new(set, group, reports);
     let (gate, fits) = (chunks.gates(), Mutex::new(true));
     let result = drive(gate + 1, 1, Chunk::default, |chunk, ticket| {
         chunks.read(ticket, chunk)?;
@@ -110,8 +122,8 @@ fn pack(set: &SetInfo, group: Group<'_>, reports: &mut [Report]) -> Result<Optio
             *lock(&fits) = false;
             return Err(Halt::Last);
         }
-        if let Some(packer) = &mut *lock(&packer) {
-            packer.add(chunk.batches[0].1.stored(length));
+        if let (Some(packer), Some(public)) = (&mut *lock(&packer), chunk.public()) {
+            packer.add(public.unverified(0, length));
         }
         if chunk.is_last(set) {
             return Err(Halt::Last);

@@ -5,7 +5,6 @@ use wiped::{Wiped, same};
 
 use crate::format::check_bytes;
 use crate::format::crypto::signature::{self, PublicKey};
-use crate::format::info::SetInfo;
 use crate::format::names::{Fingerprint, Piece};
 use crate::format::params::{LATEST_VERSION, MAGIC, PARAMS_LEN, Params, domain, little_endian};
 use crate::io::stream::Stream;
@@ -65,15 +64,10 @@ pub(crate) fn len(common: &[u8]) -> usize {
     }
 }
 
-pub(crate) fn encode(set: &SetInfo, piece: Piece, key: &SigningKey) -> Vec<u8> {
-    let signature = signature::sign(key, &message(set.common(), piece));
-    let mut bytes = [
-        set.common(),
-        &(piece.number() as u16).to_le_bytes(),
-        &signature,
-    ]
-    .concat();
-    bytes.resize(len(set.common()), 0);
+pub(crate) fn encode(common: &[u8], piece: Piece, key: &SigningKey) -> Vec<u8> {
+    let signature = signature::sign(key, &message(common, piece));
+    let mut bytes = [common, &(piece.number() as u16).to_le_bytes(), &signature].concat();
+    bytes.resize(len(common), 0);
     check_bytes::protect(&mut bytes, PLAIN_LEN);
     bytes
 }

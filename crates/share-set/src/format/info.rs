@@ -9,7 +9,7 @@ use crate::format::crypto::signature::PublicKey;
 use crate::format::header;
 use crate::format::names::{Fingerprint, Piece};
 use crate::format::params::{Mode, PARAMS_LEN, Params};
-use crate::format::record::{Shape, Track};
+use crate::format::shape::Shape;
 
 /// The length of the signing seed, which starts the stream of a set that is not sealed.
 pub(crate) const SEED_LEN: usize = 32;
@@ -128,30 +128,6 @@ impl SetInfo {
             .map(Piece::Share)
             .chain(public)
             .collect()
-    }
-
-    /// The secret's length as judged from the length of one intact file, give or take padding.
-    ///
-    /// This is for progress bars: nothing vouches for it. It is 0 for a piece that is no file of the set.
-    pub fn secret_len_bound(&self, piece: Piece, file_len: u64) -> u64 {
-        if !self.has_file(piece) {
-            return 0;
-        }
-        let track = Track::of(self, piece);
-        let keys = if self.has_key_record() {
-            Track::of_keys(self, piece).full_batch_len()
-        } else {
-            0
-        };
-        let batches = file_len.saturating_sub((header::len(self.common()) + keys) as u64);
-        let batch = track.full_batch_len() as u64;
-        let last = track
-            .shape
-            .length_bound((batches % batch) as usize / track.columns);
-        (batches / batch)
-            .saturating_mul(self.chunk_size() as u64)
-            .saturating_add(last as u64)
-            .saturating_sub(self.seed_len() as u64)
     }
 
     /// The pieces that are binary files.

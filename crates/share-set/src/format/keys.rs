@@ -6,21 +6,40 @@ use wiped::{Wiped, same};
 use zeroize::Zeroizing;
 
 use crate::format::crypto::cipher::{Cipher, TAG_LEN};
+use crate::format::crypto::{Width, self_check};
 use crate::format::info::SetInfo;
 use crate::format::names::Piece;
+pub(crate) use crate::format::params::KEY_LEN;
 use crate::format::params::domain;
+use crate::format::record::Verified;
 use crate::text::line::ShareLine;
 
-/// The length of the key, and so of each share, parity and commitment.
-pub(crate) const KEY_LEN: usize = 32;
+/// A share of the key that meets its commitment in a signed key record.
+pub(crate) struct VerifiedShare(ShareLine);
+
+impl VerifiedShare {
+    pub(crate) fn line(&self) -> &ShareLine {
+        &self.0
+    }
+}
 
 /// The key's parities, and then a commitment to each share. None of it is secret.
-#[derive(Clone)]
-pub(crate) struct KeyRecord(pub(crate) Vec<u8>);
+#[derive(Clone, PartialEq)]
+pub(crate) struct KeyRecord(Vec<u8>);
 
 impl KeyRecord {
-    /// Whether `line` is a share that the dealer of `set` made.
-    pub(crate) fn vouches_for(&self, set: &SetInfo, line: &ShareLine) -> bool {
+    /// What a key record says, without the share that ends it in a holder's file.
+    pub(crate) fn of(set: &SetInfo, record: &Verified<'_>) -> Self {
+        Self(record.body()[..KEY_LEN * (set.public_columns() + set.holders())].into())
+    }
+
+    /// `line`, if it is a share that the dealer of `set` made.
+    pub(crate) fn verify(&self, set: &SetInfo, line: &ShareLine) -> Option<VerifiedShare> {
+        self.vouches_for(set, line)
+            .then(|| VerifiedShare(line.clone()))
+    }
+
+    fn vouches_for(&self, set: &SetInfo, line: &ShareLine) -> bool {
         let mut commitments = self.0.chunks(KEY_LEN).skip(set.public_columns());
         let stored = line
             .index()
@@ -32,7 +51,7 @@ impl KeyRecord {
 
 /// Everything that the dealer of such a set knows, but for the signing key.
 pub(crate) struct Keys {
-    pub(crate) lines: Vec<ShareLine>,
+    lines: Vec<ShareLine>,
     record: KeyRecord,
     cipher: Cipher,
     chunk_size: usize,
@@ -56,15 +75,15 @@ impl Keys {
         Ok(Self::new(set, &key, lines, KeyRecord(record)))
     }
 
-    /// Recovers the key and all of its shares from different lines that `record` vouches for.
+    /// Recovers the key and all of its shares from different shares that `record` has verified.
     /// `None` means that the dealer signed a record that does not agree with itself.
     pub(crate) fn recover(
         set: &SetInfo,
         record: KeyRecord,
-        given: &[&ShareLine],
+        given: &[&VerifiedShare],
     ) -> Result<Option<Self>, Error> {
-        let holders: Vec<_> = given.iter().map(|line| line.index()).collect();
-        let given: Vec<_> = given.iter().map(|line| &line.share()[..]).collect();
+        let holders: Vec<_> = given.iter().map(|share| share.0.index()).collect();
+        let given: Vec<_> = given.iter().map(|share| &share.0.share()[..]).collect();
         let public: Vec<_> = (0..set.scheme().public_columns()).collect();
         let parities: Vec<_> = record.0.chunks(KEY_LEN).take(public.len()).collect();
         let mut key = Wiped::zeroed(KEY_LEN);
@@ -83,9 +102,16 @@ impl Keys {
         Self {
             lines,
             record,
-            cipher: Cipher::new(&key),
+            // Whoever makes or opens a set has refused by now, if no width is right.
+            cipher: Cipher::new(self_check::cipher().unwrap_or(Width::Narrow), &key),
             chunk_size: set.chunk_size(),
         }
+    }
+
+    /// The shares that holders keep as lines: all of a short set, and none of any other.
+    pub(crate) fn short_shares(keys: Option<&Self>, set: &SetInfo) -> Vec<ShareLine> {
+        let keys = keys.filter(|_| set.is_short());
+        keys.map_or_else(Vec::new, |keys| keys.lines.clone())
     }
 
     /// The body of the key record in the file of `piece`.

@@ -69,6 +69,12 @@ impl Fingerprint {
 /// The start of a fingerprint, at least 128 bits of it.
 ///
 /// It parses from 32 to 64 hex digits in either case; spaces, hyphens and colons are ignored.
+///
+/// ```
+/// let id: share_set::SetId = "0011-2233-4455-6677 8899-AABB-CCDD-EEFF".parse()?;
+/// assert_eq!(id.to_string(), "00112233445566778899aabbccddeeff");
+/// # Ok::<(), share_set::Error>(())
+/// ```
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct SetId {
     bytes: [u8; 32],

@@ -7,7 +7,8 @@ use crate::format::check_bytes;
 use crate::format::header::{self, COMMON_LEN, Header, HeaderState, PLAIN_LEN};
 use crate::format::info::SetInfo;
 use crate::format::names::Piece;
-use crate::format::record::{Health, PLAIN_FRAME, Place, Track};
+use crate::format::shape::PLAIN_FRAME;
+use crate::format::track::{Place, Track};
 use crate::io::stream::Stream;
 
 /// A file's header and records, packed in the order in which they are added.
@@ -53,8 +54,7 @@ pub(crate) fn unpack(mut packed: &[u8]) -> Option<(SetInfo, Vec<u8>)> {
     let mut add = |track: &Track, frame: &[u8], body: &[u8], place: Place| {
         let mut record = restored(track, frame);
         record.extend(body);
-        let is_intact = track.check(&mut record, place) == Health::Intact;
-        is_intact.then(|| file.extend(record))
+        track.is_intact(&record, place).then(|| file.extend(record))
     };
     let place = |column, chunk, length| Place {
         column,

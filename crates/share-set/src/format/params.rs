@@ -5,7 +5,7 @@ use ring_mp::Poly;
 use shamir_mod::{Family, Scheme};
 
 use crate::format::names::Piece;
-use crate::format::record::Shape;
+use crate::format::shape::Shape;
 
 /// The most holders that a set can have.
 pub const MAX_HOLDERS: usize = 1000;
@@ -15,6 +15,9 @@ pub(crate) const MAGIC: [u8; 8] = *b"\x89SHM\x00\x1a\xff\n";
 pub(crate) const LATEST_VERSION: u8 = 2;
 /// The bytes of the header that come before the public key.
 pub(crate) const PARAMS_LEN: usize = 36;
+
+/// The length of the key of a short or spread set, and so of each share, parity and commitment.
+pub(crate) const KEY_LEN: usize = 32;
 
 /// The signing seed must fit in the first chunk.
 pub(crate) const MIN_CHUNK: usize = 32;

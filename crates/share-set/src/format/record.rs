@@ -1,167 +1,39 @@
-//! Records: one chunk of one column, as a frame (length and signature) and then a body.
+//! The check of a record's signature, and the only way to a [`Verified`] record.
+//!
+//! A [`Batch`] owns the bytes that it checks, and lends none for writing. Whoever guesses gets only
+//! its [`Inbox`], which cannot change the set, the piece or the chunk that the check is made for.
+//! It may suggest a length, which counts only if the signature covers it.
 
-use std::sync::Arc;
+use std::ops::Deref;
 
-use ed25519_dalek::SigningKey;
-use errata::LocalDecoder;
-use shamir_mod::Scheme;
-use wiped::Wiped;
-use zeroize::Zeroizing;
+use wiped::{Wiped, same};
 
 use crate::format::check_bytes;
-use crate::format::crypto::cipher::TAG_LEN;
-use crate::format::crypto::{hash, signature};
-use crate::format::info::SetInfo;
-use crate::format::keys::KEY_LEN;
 use crate::format::names::Piece;
-use crate::format::params::{domain, little_endian};
+use crate::format::shape::{GUARDED_FRAME, LENGTH_LEN};
+pub(crate) use crate::format::shape::{PLAIN_FRAME, REACH, Shape, framed_length_vartime};
+pub(crate) use crate::format::track::{Place, Track};
+use crate::io::stream::Stream;
 
-const LENGTH_LEN: usize = 4;
-pub(crate) const PLAIN_FRAME: usize = LENGTH_LEN + 64;
-pub(crate) const GUARDED_FRAME: usize = PLAIN_FRAME + check_bytes::check_len(PLAIN_FRAME);
-/// The most bytes that a file may lose or gain at one place, at the cost of no other record.
-pub(crate) const REACH: u64 = 1 << 20;
-
-/// How long a record is, given the unpadded length of its chunk.
-#[derive(Clone, Copy)]
-pub(crate) struct Shape {
-    /// The length of every chunk but the last, which is always shorter.
-    pub(crate) chunk: usize,
-    pub(crate) frame: usize,
-    /// Each `unit` bytes of the chunk and its `tag` make `column_unit` bytes of the body.
-    unit: usize,
-    column_unit: usize,
-    tag: usize,
+/// The body of a record whose signature holds for its set, column, chunk and length.
+pub(crate) struct Verified<'a> {
+    piece: Piece,
+    place: Place,
+    body: &'a [u8],
 }
 
-impl Shape {
-    pub(crate) fn shared(scheme: &Scheme, chunk: usize) -> Self {
-        let guarded = scheme
-            .layout()
-            .is_some_and(|layout| layout.expansion().is_some());
-        let frame = if guarded { GUARDED_FRAME } else { PLAIN_FRAME };
-        Self {
-            chunk,
-            frame,
-            unit: scheme.secret_unit(),
-            column_unit: scheme.column_unit(),
-            tag: 0,
-        }
+impl<'a> Verified<'a> {
+    pub(crate) fn piece(&self) -> Piece {
+        self.piece
     }
 
-    /// The ciphertext and its tag are cut into `parts` of whole symbols.
-    pub(crate) fn encrypted(chunk: usize, parts: usize, symbol: usize) -> Self {
-        Self {
-            chunk,
-            frame: GUARDED_FRAME,
-            unit: parts * symbol,
-            column_unit: symbol,
-            tag: TAG_LEN,
-        }
+    pub(crate) fn place(&self) -> Place {
+        self.place
     }
 
-    /// The bytes of a body that the scheme works on at once.
-    pub(crate) fn column_unit(self) -> usize {
-        self.column_unit
+    pub(crate) fn body(&self) -> &'a [u8] {
+        self.body
     }
-
-    pub(crate) fn unit(self) -> usize {
-        self.unit
-    }
-
-    pub(crate) fn is_last(self, length: usize) -> bool {
-        length < self.chunk
-    }
-
-    pub(crate) fn padded_len(self, length: usize) -> usize {
-        (length + self.tag).next_multiple_of(self.unit)
-    }
-
-    pub(crate) fn body_len(self, length: usize) -> usize {
-        (length + self.tag).div_ceil(self.unit) * self.column_unit
-    }
-
-    pub(crate) fn record_len(self, length: usize) -> usize {
-        self.frame + self.body_len(length)
-    }
-
-    /// The longest chunk that a record of `record_len` bytes can hold.
-    pub(crate) fn length_bound(self, record_len: usize) -> usize {
-        (record_len.saturating_sub(self.frame) / self.column_unit * self.unit)
-            .saturating_sub(self.tag)
-    }
-
-    /// The length that the frame at the start of `bytes` gives, if it is a possible one.
-    pub(crate) fn stated_length(self, bytes: &[u8]) -> Option<usize> {
-        let frame = self.mended_frame(bytes.get(..self.frame)?);
-        let length = little_endian(&frame[..LENGTH_LEN]) as usize;
-        (length <= self.chunk).then_some(length)
-    }
-
-    /// The length in these [`PLAIN_FRAME`] bytes, if they could be a frame of this shape.
-    #[inline]
-    pub(crate) fn framed_length_vartime(self, frame: &[u8]) -> Option<usize> {
-        framed_length_vartime(frame, self.chunk)
-    }
-
-    fn mended_frame(self, record: &[u8]) -> [u8; GUARDED_FRAME] {
-        let mut frame = [0; GUARDED_FRAME];
-        frame[..self.frame].copy_from_slice(&record[..self.frame]);
-        check_bytes::mend(&mut frame[..self.frame], PLAIN_FRAME);
-        frame
-    }
-
-    /// Writes what surrounds the signature in a frame, and says whether that changed anything.
-    fn complete_frame(self, record: &mut [u8], length: usize) -> bool {
-        let frame = &mut record[..self.frame];
-        let mut before = [0; GUARDED_FRAME];
-        before[..self.frame].copy_from_slice(frame);
-        frame[..LENGTH_LEN].copy_from_slice(&(length as u32).to_le_bytes());
-        check_bytes::protect(frame, PLAIN_FRAME);
-        *frame != before[..self.frame]
-    }
-}
-
-/// The length, of at most `bound`, in these [`PLAIN_FRAME`] bytes, if they could be a frame as it was
-/// written: a signature ends in a number below 2^253, and is not mostly zeros.
-#[inline]
-pub(crate) fn framed_length_vartime(frame: &[u8], bound: usize) -> Option<usize> {
-    let (length, signature) = frame.split_first_chunk()?;
-    let length = u32::from_le_bytes(*length) as usize;
-    let zeros = || signature.iter().filter(|&&byte| byte == 0).count();
-    (length <= bound && signature[63] <= 0x10 && signature[..8] != [0; 8] && zeros() <= 12)
-        .then_some(length)
-}
-
-/// Whether the frame that starts `bytes` has what could be an honest signature of some set.
-pub(crate) fn seems_signed_vartime(bytes: &[u8]) -> bool {
-    signature::is_plausible_vartime(&bytes[LENGTH_LEN..PLAIN_FRAME])
-}
-
-/// Whether the frame that starts `bytes` is followed by its check bytes.
-pub(crate) fn is_guarded_vartime(bytes: &[u8]) -> bool {
-    bytes.first_chunk::<GUARDED_FRAME>().is_some_and(|stored| {
-        let mut frame = Zeroizing::new(*stored);
-        check_bytes::protect(&mut *frame, PLAIN_FRAME);
-        *frame == *stored
-    })
-}
-
-/// Where a record belongs. Its signature covers all of this.
-#[derive(Clone, Copy)]
-pub(crate) struct Place {
-    /// Which of the track's columns, from 0.
-    pub(crate) column: usize,
-    pub(crate) chunk: u64,
-    pub(crate) length: usize,
-}
-
-/// As much of a record as it takes to try its signature at any place.
-pub(crate) struct Digest {
-    /// What was taken for a frame may be a part of a share.
-    frame: Zeroizing<[u8; GUARDED_FRAME]>,
-    hash: Zeroizing<blake3::Hash>,
-    length: usize,
 }
 
 /// The state in which a record was found.
@@ -172,84 +44,9 @@ pub(crate) enum Health {
     Lost,
 }
 
-/// The columns that one file holds. For each chunk it has a batch of records, one for each column.
-#[derive(Clone)]
-pub(crate) struct Track {
-    set: SetInfo,
-    pub(crate) shape: Shape,
-    first_column: usize,
-    pub(crate) columns: usize,
-    pub(crate) local: Option<Arc<LocalDecoder>>,
-}
-
 impl Track {
-    pub(crate) fn of(set: &SetInfo, piece: Piece) -> Self {
-        let (first_column, columns) = match piece {
-            Piece::Share(holder) => (holder, 1),
-            Piece::Public if set.is_short() => (0, 1),
-            Piece::Public => (set.holders() + 1, set.public_columns()),
-        };
-        Self {
-            set: set.clone(),
-            shape: set.shape(),
-            first_column,
-            columns,
-            local: None,
-        }
-    }
-
-    /// The key record, which is stored twice. In a holder's file it ends with their share of the key.
-    pub(crate) fn of_keys(set: &SetInfo, piece: Piece) -> Self {
-        let (first_column, shares) = match piece {
-            Piece::Share(holder) => (set.holders() + 2 * holder - 1, 1),
-            Piece::Public => (1, 0),
-        };
-        let len = KEY_LEN * (set.public_columns() + set.holders() + shares);
-        Self {
-            set: set.clone(),
-            shape: Shape {
-                tag: 0,
-                ..Shape::encrypted(len, 1, 1)
-            },
-            first_column,
-            columns: 2,
-            local: None,
-        }
-    }
-
-    pub(crate) fn batch_len(&self, length: usize) -> usize {
-        self.columns * self.shape.record_len(length)
-    }
-
-    pub(crate) fn full_record_len(&self) -> usize {
-        self.shape.record_len(self.shape.chunk)
-    }
-
-    pub(crate) fn holders(&self) -> usize {
-        self.set.holders()
-    }
-
-    pub(crate) fn full_batch_len(&self) -> usize {
-        self.batch_len(self.shape.chunk)
-    }
-
-    /// Writes the frame of a record whose body is in place.
-    pub(crate) fn sign(&self, record: &mut [u8], place: Place, key: &SigningKey) {
-        let signature = signature::sign(key, &self.message(&self.hash(record), place));
-        record[LENGTH_LEN..PLAIN_FRAME].copy_from_slice(&signature);
-        self.shape.complete_frame(record, place.length);
-    }
-
-    /// The hash of a record's body.
-    fn hash(&self, record: &[u8]) -> blake3::Hash {
-        hash::keyed(
-            self.set.fingerprint().as_bytes(),
-            &record[self.shape.frame..],
-        )
-    }
-
     /// Whether the signature in `frame` vouches for a body with this hash at this place.
-    fn vouches(&self, frame: &[u8], hash: &blake3::Hash, place: Place) -> bool {
+    pub(crate) fn vouches(&self, frame: &[u8], hash: &blake3::Hash, place: Place) -> bool {
         self.set
             .key()
             .has_signed(&self.message(hash, place), &frame[LENGTH_LEN..PLAIN_FRAME])
@@ -263,32 +60,8 @@ impl Track {
             && self.vouches(record, &self.hash(record), place)
     }
 
-    /// The digest of a record of unknown place, once it has mended what it can.
-    pub(crate) fn digest(&self, record: &[u8], length: usize) -> Box<Digest> {
-        let repaired = self.local.as_ref().and_then(|code| {
-            let mut copy = Wiped::copy_of(record);
-            let repair = code.repair_vartime(&mut copy[self.shape.frame..], &[]);
-            repair.is_ok().then_some(copy)
-        });
-        Box::new(Digest {
-            frame: Zeroizing::new(self.shape.mended_frame(record)),
-            hash: Zeroizing::new(self.hash(repaired.as_deref().unwrap_or(record))),
-            length,
-        })
-    }
-
-    /// Whether `digest` is that of the record with this number, counted through the track.
-    pub(crate) fn is_record(&self, digest: &Digest, number: u64) -> bool {
-        let place = Place {
-            column: (number % self.columns as u64) as usize,
-            chunk: number / self.columns as u64,
-            length: digest.length,
-        };
-        self.vouches(&*digest.frame, &digest.hash, place)
-    }
-
     /// Checks a record, and mends it if it can do that alone. A lost record is left as it was.
-    pub(crate) fn check(&self, record: &mut [u8], place: Place) -> Health {
+    fn check(&self, record: &mut [u8], place: Place) -> Health {
         if self.vouches(record, &self.hash(record), place) {
             let changed = self.shape.complete_frame(record, place.length);
             return if changed {
@@ -314,19 +87,309 @@ impl Track {
         self.shape.complete_frame(record, place.length);
         Health::Mended
     }
+}
 
-    /// What is signed. It is wiped, because a small body can be guessed from its hash.
-    fn message(&self, hash: &blake3::Hash, place: Place) -> Zeroizing<Vec<u8>> {
-        let (fingerprint, domain) = (self.set.fingerprint(), domain(self.set.version(), "record"));
-        let parts = [
-            domain.as_bytes(),
-            fingerprint.as_bytes(),
-            &((self.first_column + place.column) as u16).to_le_bytes(),
-            &place.chunk.to_le_bytes(),
-            &(place.length as u32).to_le_bytes(),
-            &[u8::from(self.shape.is_last(place.length))],
-            hash.as_bytes(),
-        ];
-        Zeroizing::new(parts.concat())
+/// The records that one file holds for one chunk.
+pub(crate) struct Batch {
+    track: Track,
+    chunk: u64,
+    bytes: Wiped,
+    /// How many bytes the file gave.
+    filled: usize,
+    /// The chunk's length according to the first frame, which may be damaged.
+    stated: Option<usize>,
+    /// The chunk's length according to a valid signature. Without it, every record is lost.
+    length: Option<usize>,
+    /// The lengths under which the records have been checked.
+    tried: Vec<usize>,
+    /// Only the bytes of a lost record are ever written.
+    health: Vec<Health>,
+}
+
+impl Batch {
+    pub(crate) fn new(track: Track, slot: usize) -> Self {
+        Self {
+            bytes: track.buffer(slot),
+            health: vec![Health::Lost; track.columns],
+            track,
+            chunk: 0,
+            filled: 0,
+            stated: None,
+            length: None,
+            tried: Vec::new(),
+        }
+    }
+
+    /// Empties the batch, to take the records of `chunk` in a track of the same size as before.
+    pub(crate) fn start(&mut self, track: &Track, chunk: u64) -> Inbox<'_> {
+        if self.track.piece != track.piece {
+            self.track = track.clone();
+        }
+        self.chunk = chunk;
+        self.clear();
+        self.inbox()
+    }
+
+    pub(crate) fn inbox(&mut self) -> Inbox<'_> {
+        Inbox(self)
+    }
+
+    /// The records that have passed the check.
+    pub(crate) fn verified(&self) -> impl Iterator<Item = Verified<'_>> {
+        let good = (0..self.track.columns).filter(|&column| self.is_good(column));
+        good.filter_map(|column| {
+            Some(Verified {
+                piece: self.track.piece,
+                place: self.place(column, self.length?),
+                body: self.unverified_body(column, self.length?),
+            })
+        })
+    }
+
+    /// Fills this batch's holes from another copy of the same file, which is left in any state, and
+    /// says whether their signed records agree. `mix` is given the column, the length and the copy's
+    /// record wherever both are damaged.
+    pub(crate) fn merge(
+        &mut self,
+        copy: &mut Self,
+        mix: impl Fn(&mut Inbox<'_>, usize, usize, &[u8]),
+    ) -> bool {
+        assert!(self.track.piece == copy.track.piece && self.chunk == copy.chunk);
+        if copy.filled == 0 {
+            return true;
+        }
+        if copy.filled > self.filled {
+            std::mem::swap(self, copy);
+        }
+        let length = self.length.or(copy.length).unwrap_or(self.likely_length());
+        if copy.length.is_some_and(|other| other != length) {
+            return false;
+        }
+        self.inbox().check_at(length);
+        copy.inbox().check_at(length);
+        for column in 0..self.track.columns {
+            let theirs = copy.unverified(column, length);
+            let frame = self.track.shape.frame;
+            match (self.is_good(column), copy.is_good(column)) {
+                (true, true) if !same(self.unverified_body(column, length), &theirs[frame..]) => {
+                    return false;
+                }
+                (false, true) => self.store(column, length, theirs),
+                (false, false) if copy.holds(column, length) => {
+                    mix(&mut self.inbox(), column, length, theirs);
+                }
+                _ => {}
+            }
+        }
+        true
+    }
+
+    pub(crate) fn track(&self) -> &Track {
+        &self.track
+    }
+
+    pub(crate) fn chunk(&self) -> u64 {
+        self.chunk
+    }
+
+    pub(crate) fn length(&self) -> Option<usize> {
+        self.length
+    }
+
+    /// The chunk's length, as well as this batch can tell.
+    pub(crate) fn likely_length(&self) -> usize {
+        self.length
+            .or(self.stated)
+            .unwrap_or(self.track.shape.chunk)
+    }
+
+    pub(crate) fn filled(&self) -> usize {
+        self.filled
+    }
+
+    /// The health of the worst record.
+    pub(crate) fn health(&self) -> Health {
+        self.health.iter().copied().max().unwrap_or(Health::Lost)
+    }
+
+    pub(crate) fn is_good(&self, column: usize) -> bool {
+        self.health[column] != Health::Lost
+    }
+
+    /// Whether the file reaches far enough into a record for that to be worth decoding.
+    pub(crate) fn holds(&self, column: usize, length: usize) -> bool {
+        self.filled >= self.track.range(column, length).end - self.track.shape.body_len(length) / 2
+    }
+
+    /// The bytes that the file gave.
+    pub(crate) fn fetched(&self) -> &[u8] {
+        &self.bytes[..self.filled]
+    }
+
+    /// What stands in the place of a record, good or not.
+    pub(crate) fn unverified(&self, column: usize, length: usize) -> &[u8] {
+        &self.bytes[self.track.range(column, length)]
+    }
+
+    pub(crate) fn unverified_body(&self, column: usize, length: usize) -> &[u8] {
+        &self.unverified(column, length)[self.track.shape.frame..]
+    }
+
+    fn clear(&mut self) {
+        (self.filled, self.stated, self.length) = (0, None, None);
+        self.tried.clear();
+        self.health.fill(Health::Lost);
+    }
+
+    /// Whether a record may be written: it is lost, and overlaps no good one.
+    fn is_vacant(&self, column: usize, length: usize) -> bool {
+        !self.is_good(column) && self.length.is_none_or(|known| known == length)
+    }
+
+    /// Checks and mends a vacant record where it lies, and says whether it is good.
+    fn check(&mut self, column: usize, length: usize) -> bool {
+        let (range, place) = (self.track.range(column, length), self.place(column, length));
+        self.health[column] = self.track.check(&mut self.bytes[range], place);
+        if self.is_good(column) {
+            self.length = Some(length);
+        }
+        self.is_good(column)
+    }
+
+    /// Puts a record that has passed the check elsewhere in a vacant place.
+    fn store(&mut self, column: usize, length: usize, valid: &[u8]) {
+        assert!(self.is_vacant(column, length));
+        self.bytes[self.track.range(column, length)].copy_from_slice(valid);
+        (self.health[column], self.length) = (Health::Mended, Some(length));
+    }
+
+    fn place(&self, column: usize, length: usize) -> Place {
+        Place {
+            column,
+            chunk: self.chunk,
+            length,
+        }
+    }
+}
+
+/// Where candidates for the records of a batch are handed in.
+pub(crate) struct Inbox<'a>(&'a mut Batch);
+
+impl Deref for Inbox<'_> {
+    type Target = Batch;
+
+    fn deref(&self) -> &Batch {
+        self.0
+    }
+}
+
+impl Inbox<'_> {
+    /// Starts afresh with as much as the first frame announces, unchecked, and says whether that is
+    /// a full batch.
+    pub(crate) fn fetch(&mut self, stream: &mut Stream<'_>) -> bool {
+        let (shape, batch) = (self.track.shape, &mut *self.0);
+        batch.clear();
+        batch.filled = stream.fill(&mut batch.bytes[..shape.frame]);
+        batch.stated = shape.stated_length(batch.fetched());
+        if let Some(length) = batch.stated {
+            let end = batch.track.batch_len(length);
+            batch.filled += stream.fill(&mut batch.bytes[shape.frame..end]);
+        }
+        batch.stated == Some(shape.chunk)
+    }
+
+    /// Whether every record that was fetched is as it was written. This changes no byte.
+    pub(crate) fn check_intact(&mut self) -> bool {
+        let intact = self.stated.is_some_and(|length| {
+            let is_intact = |column| {
+                let record = self.unverified(column, length);
+                self.track.is_intact(record, self.place(column, length))
+            };
+            self.filled == self.track.batch_len(length) && (0..self.track.columns).all(is_intact)
+        });
+        if intact {
+            self.0.length = self.stated;
+            self.0.health.fill(Health::Intact);
+        }
+        intact
+    }
+
+    /// Starts afresh with what stands in the batch's place, and a byte more if the file has one, and
+    /// checks and mends its records. Says whether the file seems to go on.
+    pub(crate) fn load(&mut self, bytes: &[u8]) -> bool {
+        let (shape, batch) = (self.track.shape, &mut *self.0);
+        batch.clear();
+        if bytes.is_empty() {
+            return false;
+        }
+        batch.filled = bytes.len().min(batch.bytes.len());
+        batch.bytes[..batch.filled].copy_from_slice(&bytes[..batch.filled]);
+        batch.bytes[batch.filled..].fill(0);
+        batch.stated = shape.stated_length(bytes);
+        self.try_lengths();
+        if let Some(length) = self.length {
+            self.0.filled = self.filled.min(self.track.batch_len(length));
+        }
+        let last = self.stated.filter(|&length| shape.is_last(length));
+        let damaged_last = last.is_some_and(|last| self.filled >= self.track.batch_len(last));
+        !(damaged_last && bytes.len() == self.filled)
+    }
+
+    /// Checks the records under each length that this file alone suggests, until one fits.
+    fn try_lengths(&mut self) {
+        let (shape, full) = (self.track.shape, self.filled == self.track.full_batch_len());
+        if self.stated.is_some_and(|length| self.check_at(length))
+            || (full && self.check_at(shape.chunk))
+        {
+            return;
+        }
+        // In a last batch the frames are evenly spread, and any body but a padded one shows its length.
+        let record = self.filled / self.track.columns;
+        let second = shape.stated_length(&self.bytes[record..self.filled]);
+        for length in second.into_iter().chain([shape.length_bound(record)]) {
+            if shape.record_len(length) == record && self.check_at(length) {
+                return;
+            }
+        }
+    }
+
+    /// Checks the records as those of a chunk of `length` bytes, unless another length is known,
+    /// and says whether the length is known now.
+    pub(crate) fn check_at(&mut self, length: usize) -> bool {
+        if self.length.is_none() && !self.tried.contains(&length) {
+            self.0.tried.push(length);
+            for column in 0..self.track.columns {
+                if self.holds(column, length) {
+                    self.0.check(column, length);
+                }
+            }
+        }
+        self.length.is_some()
+    }
+
+    /// Takes a record from elsewhere in the file in place of a lost one, and says whether it is
+    /// good. If it is not, it still stands nearer the truth than what it replaces.
+    pub(crate) fn adopt(&mut self, column: usize, length: usize, record: &[u8]) -> bool {
+        let (range, batch) = (self.track.range(column, length), &mut *self.0);
+        if record.len() != range.len() || !batch.is_vacant(column, length) {
+            return false;
+        }
+        // A mended record may reach past what the file gave.
+        let good = (0..column).rfind(|&column| batch.is_good(column));
+        let kept = good.map_or(0, |good| batch.track.range(good, length).end);
+        batch.bytes[batch.filled.clamp(kept, range.start)..range.start].fill(0);
+        batch.filled = batch.filled.clamp(range.end, batch.track.batch_len(length));
+        batch.bytes[range].copy_from_slice(record);
+        batch.check(column, length)
+    }
+
+    /// Takes a guess in place of a lost record only if it is good, and says whether it was.
+    pub(crate) fn offer(&mut self, column: usize, length: usize, record: &mut [u8]) -> bool {
+        let valid = self.is_vacant(column, length)
+            && self.track.check(record, self.place(column, length)) != Health::Lost;
+        if valid {
+            self.0.store(column, length, record);
+        }
+        valid
     }
 }

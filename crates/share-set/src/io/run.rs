@@ -11,6 +11,16 @@ use shamir_mod::Generator;
 use crate::io::workers::lock;
 
 /// How a call is run: on how many threads, and who hears of its progress.
+///
+/// ```
+/// use share_set::{Run, SplitOptions, split};
+///
+/// let show = |done: u64| println!("{done} bytes so far");
+/// let options = SplitOptions::new(2, 3);
+/// let mut files = vec![Vec::new(); options.files()?.len()];
+/// split(&b"secret"[..], &options, &mut files, Run::new().threads(2).progress(&show))?;
+/// # Ok::<(), share_set::Error>(())
+/// ```
 #[derive(Clone, Copy, Default)]
 pub struct Run<'a> {
     threads: usize,

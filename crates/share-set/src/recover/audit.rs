@@ -4,18 +4,15 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::error::{Error, Result};
-use crate::format::crypto::self_check;
 use crate::format::found::Found;
 use crate::format::info::SetInfo;
-use crate::format::keys::Keys;
-use crate::format::spread::Spread;
 use crate::io::run::Run;
-use crate::io::stack::{scrubbed, try_scrubbed};
+use crate::io::stack::scrubbed;
 use crate::io::workers::{Halt, Ticket, drive, lock};
 use crate::recover::chunks::{Chunk, Chunks};
-use crate::recover::decode::{Failure, Selection};
+use crate::recover::decode::Failure;
 use crate::recover::group::Group;
-use crate::recover::opener::{Desk, Opener};
+use crate::recover::opener::{Opener, Workspace};
 use crate::report::{Problem, Report};
 
 /// What [`Inputs::audit`](crate::Inputs::audit) has found.
@@ -82,16 +79,14 @@ pub(crate) fn audit(
         verdict.fail(forgery);
     }
     scrubbed(|| {
-        let means = has_quorum
-            .then(|| means_to_open(set, &group, reports))
-            .and_then(|means| means.map_err(|error| verdict.fail(error)).ok());
-        let opener = means.as_ref().and_then(|(keys, spread)| {
-            let opener = Opener::new(set, keys.as_ref(), spread.as_ref(), None);
-            opener.map_err(|error| verdict.fail(error)).ok()
+        let opener = has_quorum.then(|| {
+            group.check_key(set, reports)?;
+            Opener::new(set, &group, None)
         });
+        let opener = opener.and_then(|opener| opener.map_err(|error| verdict.fail(error)).ok());
         let pass = Pass {
             set,
-            chunks: Chunks::new(set, group.files, reports),
+            chunks: Chunks::new(set, group, reports),
             opener,
             verdict: Mutex::new(&mut verdict),
             done,
@@ -107,22 +102,6 @@ pub(crate) fn audit(
     (found, verdict)
 }
 
-/// The key and the code of the columns, for the sets that have them.
-fn means_to_open(
-    set: &SetInfo,
-    group: &Group<'_>,
-    reports: &[Report],
-) -> Result<(Option<Keys>, Option<Spread>)> {
-    if set.has_key_record() {
-        if !group.has_key() {
-            return Err(group.key_error(set, reports));
-        }
-        self_check::cipher()?;
-    }
-    let keys = try_scrubbed(|| group.recover_keys(set, reports))?;
-    Ok((keys, Spread::of(set)?))
-}
-
 struct Pass<'a> {
     set: &'a SetInfo,
     chunks: Chunks<'a>,
@@ -133,15 +112,15 @@ struct Pass<'a> {
     run: Run<'a>,
 }
 
-impl<'a> Pass<'a> {
-    fn finish(self) {
+impl Pass<'_> {
+    fn finish(&self) {
         let (set, opener) = (self.set, self.opener.as_ref());
         let held = set.footprint(self.chunks.records()) + opener.map_or(0, Opener::plan_size);
         let result = drive(
             self.chunks.gates() + 1,
             self.run.workers_holding(held, set.holders()),
-            || (Chunk::default(), opener.map(Opener::desk)),
-            |(chunk, desk), ticket| self.step(chunk, desk.as_mut(), ticket),
+            || (Chunk::default(), opener.map(Opener::workspace)),
+            |(chunk, space), ticket| self.step(chunk, space.as_mut(), ticket),
         );
         self.chunks.finish(result.is_ok());
         if let Err(error) = result {
@@ -150,26 +129,26 @@ impl<'a> Pass<'a> {
     }
 
     /// No failure ends the pass: the damage of each file, and a forgery, may lie behind it.
-    fn step(
-        &self,
+    fn step<'s>(
+        &'s self,
         chunk: &mut Chunk,
-        desk: Option<&mut Desk<'a>>,
+        space: Option<&mut Workspace<'s>>,
         ticket: &Ticket<'_, Error>,
     ) -> Result<(), Halt<Error>> {
         self.chunks.read(ticket, chunk)?;
-        let opening = self.opener.as_ref().zip(desk);
-        let opening = opening.map(|(opener, desk)| (opener.decode(chunk, desk), opener, desk));
+        let opening = self.opener.as_ref().zip(space);
+        let opening = opening.map(|(opener, space)| (opener.decode(chunk, space), opener, space));
 
         let gate = self.chunks.gates();
         ticket.wait(gate)?;
         self.chunks.account(chunk);
         let mut verdict = lock(&self.verdict);
-        if let Some((mut decoded, opener, desk)) = opening {
+        if let Some((mut decoded, opener, space)) = opening {
             // Salvage is slow, and worth it only while the set may still open.
             if decoded == Err(Failure::TooFew) && matches!(**verdict, Verdict::Opens { .. }) {
-                decoded = opener.salvage(chunk, desk);
+                decoded = opener.salvage(&self.chunks, chunk, space);
             }
-            match opener.secret(decoded, &self.chunks, chunk, desk) {
+            match opener.secret(decoded, &self.chunks, chunk, space) {
                 Ok(secret) => self.count(secret.len(), chunk, &mut verdict),
                 Err(error) => verdict.fail(error),
             }
@@ -203,8 +182,8 @@ impl<'a> Pass<'a> {
             *secret_len += len as u64;
             // Short shares have no chunks, and were compared when they gave the key.
             if !self.set.is_short() {
-                let used = Selection::signed(&chunk.batches, chunk.length().unwrap_or(0)).pattern;
-                agreeing.retain(|holder| used.holders.binary_search(holder).is_ok());
+                let used = chunk.holders();
+                agreeing.retain(|holder| used.binary_search(holder).is_ok());
             }
         }
     }

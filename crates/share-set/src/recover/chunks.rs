@@ -3,30 +3,30 @@
 use std::sync::{Arc, Mutex};
 
 use errata::LocalDecoder;
+use shamir_mod::Scheme;
 
 use crate::error::Error;
-use crate::format::batch::Batch;
 use crate::format::info::SetInfo;
 use crate::format::names::Piece;
-use crate::format::record::{Health, Track};
+use crate::format::record::{Batch, Health, Verified};
+use crate::format::track::Track;
 use crate::io::workers::{Halt, Ticket, lock};
-use crate::recover::group::Member;
+use crate::recover::candidates::{Reading, Salvager, Source, merge};
+use crate::recover::group::Group;
 use crate::report::{Problem, Report};
-use crate::resync::find::cursor::Passage;
-use crate::resync::find::overlap::Overlap;
 
 /// The files of a set, being read. File i has gate i.
 pub(crate) struct Chunks<'a> {
     /// In the order of their pieces.
     files: Vec<OpenFile<'a>>,
+    salvager: &'a dyn Salvager,
     reports: Mutex<&'a mut [Report]>,
 }
 
 struct OpenFile<'a> {
     input: usize,
-    piece: Piece,
     track: Track,
-    overlap: Overlap<'a>,
+    source: Box<dyn Source + 'a>,
 }
 
 /// One chunk as the files have it. A worker fills the same one again and again.
@@ -34,7 +34,7 @@ struct OpenFile<'a> {
 pub(crate) struct Chunk {
     pub(crate) number: u64,
     /// The best that the copies of each piece give, in the order of the pieces.
-    pub(crate) batches: Vec<(Piece, Batch)>,
+    batches: Vec<Batch>,
     /// Where further copies of a share, and of the public file, are read.
     spare: [Option<Batch>; 2],
     seen: Vec<Seen>,
@@ -44,7 +44,7 @@ pub(crate) struct Chunk {
 
 /// What one file had for a chunk, judged by itself.
 struct Seen {
-    passage: Passage,
+    reading: Reading,
     health: Health,
     filled: usize,
     length: Option<usize>,
@@ -54,7 +54,23 @@ struct Seen {
 impl Chunk {
     /// The chunk's length, if some valid signature gives it.
     pub(crate) fn length(&self) -> Option<usize> {
-        self.batches.iter().find_map(|(_, batch)| batch.length())
+        self.batches.iter().find_map(Batch::length)
+    }
+
+    /// Its records that have passed the check, in the order of the pieces.
+    pub(crate) fn verified(&self) -> impl Iterator<Item = Verified<'_>> {
+        self.batches.iter().flat_map(Batch::verified)
+    }
+
+    /// The holders whose records have, ascending.
+    pub(crate) fn holders(&self) -> Vec<usize> {
+        Vec::from_iter(self.verified().filter_map(|record| record.piece().share()))
+    }
+
+    /// The batch of the public file, if that is among the inputs.
+    pub(crate) fn public(&self) -> Option<&Batch> {
+        let last = self.batches.last();
+        last.filter(|batch| batch.track().piece == Piece::Public)
     }
 
     /// Whether it is the last chunk according to every valid signature, of which it has some.
@@ -75,29 +91,25 @@ impl Chunk {
 }
 
 impl<'a> Chunks<'a> {
-    pub(crate) fn new(
-        set: &SetInfo,
-        mut members: Vec<Member<'a>>,
-        reports: &'a mut [Report],
-    ) -> Self {
+    pub(crate) fn new(set: &SetInfo, mut group: Group<'a>, reports: &'a mut [Report]) -> Self {
         let local = set
             .has_local_repair()
             .then(|| set.new_scheme())
             .and_then(|scheme| LocalDecoder::new(scheme.layout()?).ok())
             .map(Arc::new);
-        members.sort_by_key(|member| member.piece);
-        let files = members.into_iter().map(|member| {
+        group.files.sort_by_key(|member| member.piece);
+        let files = group.files.into_iter().map(|member| {
             let mut track = Track::of(set, member.piece);
             track.local = local.clone();
             OpenFile {
                 input: member.input,
-                piece: member.piece,
                 track,
-                overlap: Overlap::new(member.cursor),
+                source: member.source,
             }
         });
         Self {
             files: files.collect(),
+            salvager: group.salvager,
             reports: Mutex::new(reports),
         }
     }
@@ -107,10 +119,14 @@ impl<'a> Chunks<'a> {
         self.files.len()
     }
 
+    /// The copies of each piece.
+    fn pieces(&self) -> impl Iterator<Item = &[OpenFile<'a>]> {
+        self.files.chunk_by(|a, b| a.track.piece == b.track.piece)
+    }
+
     /// A bound on the records that a [`Chunk`] holds, however many copies there are.
     pub(crate) fn records(&self) -> usize {
-        let pieces = self.files.chunk_by(|a, b| a.piece == b.piece);
-        pieces
+        self.pieces()
             .map(|copies| copies.len().min(2) * copies[0].track.columns)
             .sum()
     }
@@ -125,36 +141,37 @@ impl<'a> Chunks<'a> {
         chunk.seen.clear();
         chunk.conflict.clear();
         let mut gate = 0;
-        for (slot, copies) in self.files.chunk_by(|a, b| a.piece == b.piece).enumerate() {
+        for (slot, copies) in self.pieces().enumerate() {
             let first = &copies[0];
             let new_batch = || Batch::new(first.track.clone(), slot + 1);
             if slot == chunk.batches.len() {
-                chunk.batches.push((first.piece, new_batch()));
+                chunk.batches.push(new_batch());
             }
-            let batch = &mut chunk.batches[slot].1;
+            let batch = &mut chunk.batches[slot];
             chunk.seen.push(first.read(ticket, gate, batch)?);
             let mut agreed = true;
             for (gate, file) in (gate..).zip(copies).skip(1) {
-                let copy = chunk.spare[usize::from(file.piece == Piece::Public)]
+                let copy = chunk.spare[usize::from(file.track.piece == Piece::Public)]
                     .get_or_insert_with(new_batch);
-                copy.track = file.track.clone();
                 chunk.seen.push(file.read(ticket, gate, copy)?);
-                agreed &= batch.merge(copy).is_ok();
+                agreed &= merge(batch, copy, self.salvager);
             }
             if !agreed {
                 chunk.conflict.extend(signed(copies, &chunk.seen[gate..]));
             }
             gate += copies.len();
         }
-        let length = chunk.length();
-        if chunk
-            .batches
-            .iter()
-            .any(|(_, batch)| batch.length().is_some() && batch.length() != length)
-        {
+        let lengths = chunk.batches.iter().filter_map(Batch::length);
+        if lengths.clone().min() != lengths.max() {
             chunk.conflict = signed(&self.files, &chunk.seen);
         }
         Ok(())
+    }
+
+    /// Asks for what the lost records of a chunk were. They are columns of `scheme`.
+    pub(crate) fn salvage(&self, set: &SetInfo, scheme: &Scheme, chunk: &mut Chunk) {
+        let mut inboxes: Vec<_> = chunk.batches.iter_mut().map(Batch::inbox).collect();
+        self.salvager.salvage(set, scheme, &mut inboxes);
     }
 
     /// The error for a chunk whose valid records, in different files, do not fit together.
@@ -183,10 +200,10 @@ impl<'a> Chunks<'a> {
             .files
             .iter()
             .zip(&chunk.seen)
-            .filter(|(_, seen)| seen.passage.read)
+            .filter(|(_, seen)| seen.reading.read)
         {
             let report = &mut reports[file.input];
-            if seen.passage.shifted {
+            if seen.reading.shifted {
                 report.note_shift(first);
             }
             let expected = file
@@ -208,14 +225,13 @@ impl<'a> Chunks<'a> {
     }
 
     /// Enters read errors in the reports and, if the last chunk was `reached`, what follows it.
-    pub(crate) fn finish(self, reached: bool) {
+    pub(crate) fn finish(&self, reached: bool) {
         let mut reports = lock(&self.reports);
         for file in &self.files {
-            let mut cursor = lock(&file.overlap.cursor);
-            if reached && cursor.is_extended() {
+            if reached && file.source.is_extended() {
                 reports[file.input].note(Problem::Extended);
             }
-            reports[file.input].note_error(cursor.take_error());
+            reports[file.input].note_error(file.source.take_error());
         }
     }
 }
@@ -238,13 +254,13 @@ impl OpenFile<'_> {
         gate: usize,
         batch: &mut Batch,
     ) -> Result<Seen, Halt<Error>> {
-        let passage = self.overlap.read(ticket, gate, batch)?;
-        let (health, filled, length) = (batch.health(), batch.filled(), batch.length());
+        ticket.wait(gate)?;
+        let mut inbox = batch.start(&self.track, ticket.chunk);
         Ok(Seen {
-            passage,
-            health,
-            filled,
-            length,
+            reading: self.source.offer_chunk(&mut inbox, &|| ticket.pass(gate)),
+            health: batch.health(),
+            filled: batch.filled(),
+            length: batch.length(),
             likely_length: batch.likely_length(),
         })
     }

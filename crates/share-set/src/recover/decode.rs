@@ -2,8 +2,8 @@
 
 use shamir_mod::{Rebuilder, Recoverer, Scheme};
 
-use crate::format::batch::Batch;
 use crate::format::names::Piece;
+use crate::format::record::Verified;
 use crate::format::spread::Spread;
 use crate::write::grid::Grid;
 
@@ -22,38 +22,23 @@ pub(crate) struct Selection<'a> {
     pub(crate) public: Vec<&'a [u8]>,
 }
 
-/// A record, as the position of its batch and its column in that batch.
-pub(crate) type Cell = (usize, usize);
-
-pub(crate) fn cells(batches: &[(Piece, Batch)]) -> impl Iterator<Item = Cell> {
-    let each = batches.iter().enumerate();
-    each.flat_map(|(slot, (_, batch))| (0..batch.track.columns).map(move |column| (slot, column)))
-}
-
 impl<'a> Selection<'a> {
-    /// The records with valid signatures, and the `extra` ones.
-    pub(crate) fn new(
-        batches: &'a [(Piece, Batch)],
-        length: usize,
-        extra: impl Fn(Cell) -> bool,
-    ) -> Self {
+    /// From the piece, column and body of each record, in the order of the pieces.
+    pub(crate) fn new(records: impl Iterator<Item = (Piece, usize, &'a [u8])>) -> Self {
         let mut this = Self::default();
-        for (slot, column) in cells(batches) {
-            let (piece, batch) = &batches[slot];
-            if batch.is_good(column) || extra((slot, column)) {
-                let (numbers, number, bodies) = match *piece {
-                    Piece::Share(holder) => (&mut this.pattern.holders, holder, &mut this.shares),
-                    Piece::Public => (&mut this.pattern.public, column, &mut this.public),
-                };
-                numbers.push(number);
-                bodies.push(batch.body(column, length));
-            }
+        for (piece, column, body) in records {
+            let (numbers, number, bodies) = match piece {
+                Piece::Share(holder) => (&mut this.pattern.holders, holder, &mut this.shares),
+                Piece::Public => (&mut this.pattern.public, column, &mut this.public),
+            };
+            numbers.push(number);
+            bodies.push(body);
         }
         this
     }
 
-    pub(crate) fn signed(batches: &'a [(Piece, Batch)], length: usize) -> Self {
-        Self::new(batches, length, |_| false)
+    pub(crate) fn of(records: impl Iterator<Item = Verified<'a>>) -> Self {
+        Self::new(records.map(|record| (record.piece(), record.place().column, record.body())))
     }
 }
 
@@ -91,20 +76,14 @@ impl<'a> Decoder<'a> {
 
     /// Writes the padded chunk to `plain`, and every share to `grid` if there is one. Spare
     /// records are checked, and since all are signed, none is ever outvoted.
-    pub(crate) fn decode(
+    pub(crate) fn decode<'r>(
         &mut self,
-        given: &Selection<'_>,
+        given: impl Iterator<Item = Verified<'r>>,
         plain: &mut [u8],
         grid: Option<&mut Grid>,
     ) -> Result<(), Failure> {
-        let (
-            scheme,
-            Selection {
-                pattern,
-                shares,
-                public,
-            },
-        ) = (self.scheme, given);
+        let (scheme, given) = (self.scheme, Selection::of(given));
+        let (pattern, shares, public) = (&given.pattern, &given.shares, &given.public);
         let findings = match grid {
             None => planned(&mut self.recoverer, pattern, |h, p| scheme.recoverer(h, p))?
                 .recover(shares, public, plain),
@@ -122,12 +101,13 @@ impl<'a> Decoder<'a> {
     }
 
     /// Writes the padded ciphertext of a chunk of a spread set. Spare records are checked likewise.
-    pub(crate) fn gather(
+    pub(crate) fn gather<'r>(
         &mut self,
         spread: &'a Spread,
-        given: &Selection<'_>,
+        given: impl Iterator<Item = Verified<'r>>,
         ciphertext: &mut [u8],
     ) -> Result<(), Failure> {
+        let given = Selection::of(given);
         let plan = planned(&mut self.gatherer, &given.pattern, |holders, _| {
             spread.decoder(holders)
         })?;

@@ -4,17 +4,17 @@ use std::collections::BTreeMap;
 
 use crate::format::found::Found;
 use crate::format::info::SetInfo;
-use crate::format::keys::KeyRecord;
+use crate::format::keys::{KeyRecord, VerifiedShare};
 use crate::format::names::{Piece, SetId};
+use crate::recover::candidates::{Salvager, Source};
 use crate::report::{Problem, Report};
-use crate::resync::find::cursor::Cursor;
 use crate::text::line::ShareLine;
 
 /// A file of a set, positioned at what has not been read yet.
 pub(crate) struct Member<'a> {
     pub(crate) input: usize,
     pub(crate) piece: Piece,
-    pub(crate) cursor: Cursor<'a>,
+    pub(crate) source: Box<dyn Source + 'a>,
     /// Its header without the check bytes, if that was signed.
     pub(crate) header: Option<Vec<u8>>,
 }
@@ -31,12 +31,13 @@ pub(crate) struct Group<'a> {
     pub(crate) keys: Option<Option<KeyRecord>>,
     /// Both copies of it as a public file stores them, if both were sound.
     pub(crate) stored_keys: Option<Vec<u8>>,
-    /// The shares of the key that the files of a spread set hold, ascending.
-    pub(crate) key_shares: Vec<ShareLine>,
+    /// The shares of the key that it vouches for, from lines or files, by holder.
+    pub(crate) key_shares: BTreeMap<usize, VerifiedShare>,
+    pub(crate) salvager: &'static dyn Salvager,
 }
 
 impl Group<'_> {
-    pub(crate) fn new(id: SetId) -> Self {
+    pub(crate) fn new(id: SetId, salvager: &'static dyn Salvager) -> Self {
         Self {
             id,
             info: None,
@@ -45,17 +46,28 @@ impl Group<'_> {
             numbered: Vec::new(),
             keys: None,
             stored_keys: None,
-            key_shares: Vec::new(),
+            key_shares: BTreeMap::new(),
+            salvager,
         }
     }
 
-    /// Whether `line` is one of this set's shares, if what has been read can tell.
-    pub(crate) fn vouches_for(&self, line: &ShareLine) -> Option<bool> {
+    /// `line` if it is one of this set's shares, provided that what has been read can tell.
+    pub(crate) fn verify(&self, line: &ShareLine) -> Option<Option<VerifiedShare>> {
         let set = self.info.as_ref()?;
         if !set.is_short() || line.threshold() != set.threshold() || line.index() > set.holders() {
-            return Some(false);
+            return Some(None);
         }
-        Some(self.keys.as_ref()?.as_ref()?.vouches_for(set, line))
+        Some(self.keys.as_ref()?.as_ref()?.verify(set, line))
+    }
+
+    /// Enters a line, and judges it if what has been read can.
+    pub(crate) fn add_line(&mut self, input: usize, line: ShareLine, reports: &mut [Report]) {
+        match self.verify(&line) {
+            Some(Some(share)) => drop(self.key_shares.insert(line.index(), share)),
+            Some(None) => reports[input].note(Problem::WrongLine),
+            None => {}
+        }
+        self.lines.push((input, line));
     }
 
     pub(crate) fn inputs(&self) -> impl Iterator<Item = usize> {
@@ -67,7 +79,7 @@ impl Group<'_> {
     }
 
     /// The lines that nothing speaks against, copies included.
-    pub(crate) fn good_lines(&self, reports: &[Report]) -> impl Iterator<Item = &ShareLine> {
+    fn good_lines(&self, reports: &[Report]) -> impl Iterator<Item = &ShareLine> {
         let good = self.lines.iter().filter(|(input, _)| {
             matches!(reports[*input].problems(), [] | [Problem::Corrected(_)])
         });

@@ -1,13 +1,13 @@
 //! Reading the key record of a short or spread set from every file, and the key from that.
 
-use std::collections::BTreeMap;
-
 use crate::error::{Error, Result};
-use crate::format::batch::Batch;
+use crate::format::crypto::self_check;
 use crate::format::info::SetInfo;
-use crate::format::keys::{KEY_LEN, KeyRecord, Keys, line_of};
-use crate::format::record::{Health, Track};
+use crate::format::keys::{KeyRecord, Keys, line_of};
+use crate::format::record::{Batch, Health};
+use crate::format::track::Track;
 use crate::io::stack::scrubbed;
+use crate::recover::candidates::{Salvager, merge};
 use crate::recover::group::{Group, Member};
 use crate::report::{Problem, Report};
 
@@ -31,39 +31,30 @@ impl Group<'_> {
         let mut shares = Vec::new();
         for copies in self.files.chunk_by_mut(|a, b| a.piece == b.piece) {
             let holder = copies[0].piece.share();
-            let (best, copies_agree) = best_of(set, copies, reports);
+            let (best, copies_agree) = best_of(set, copies, self.salvager, reports);
             agreed &= copies_agree;
-            let length = best.track.shape.chunk;
-            if set.is_short() && best.length() == Some(length) && best.health() != Health::Lost {
-                self.stored_keys = Some(best.stored(length).into());
+            let length = best.track().shape.chunk;
+            let is_whole = best.length() == Some(length);
+            if set.is_short() && is_whole && best.health() != Health::Lost {
+                self.stored_keys = Some([0, 1].map(|copy| best.unverified(copy, length)).concat());
             }
-            for column in 0..best.track.columns {
-                let signed = best.length() == Some(length) && best.is_good(column);
-                let mut body = best.body(column, length);
-                if let Some((holder, (public, share))) =
-                    holder.zip(body.split_last_chunk::<KEY_LEN>())
-                {
+            for signed in best.verified().filter(|_| is_whole) {
+                let stated = KeyRecord::of(set, &signed);
+                agreed &= *record.get_or_insert_with(|| stated.clone()) == stated;
+            }
+            for column in 0..best.track().columns {
+                let body = best.unverified_body(column, length);
+                if let Some((holder, share)) = holder.zip(body.last_chunk()) {
+                    let signed = is_whole && best.is_good(column);
                     shares.push((line_of(set, holder, share), signed));
-                    body = public;
-                }
-                if signed {
-                    agreed &= record.get_or_insert_with(|| KeyRecord(body.to_vec())).0 == body;
                 }
             }
         }
         // The commitment is judge enough of a share, whatever became of the record around it.
-        for (share, signed) in shares {
-            let vouched = record
-                .as_ref()
-                .is_some_and(|record| record.vouches_for(set, &share));
-            agreed &= vouched || !signed;
-            if vouched
-                && self
-                    .key_shares
-                    .last()
-                    .is_none_or(|last| last.index() != share.index())
-            {
-                self.key_shares.push(share);
+        for (line, signed) in shares {
+            match record.as_ref().and_then(|record| record.verify(set, &line)) {
+                Some(share) => drop(self.key_shares.insert(line.index(), share)),
+                None => agreed &= !signed,
             }
         }
         if !agreed {
@@ -72,20 +63,25 @@ impl Group<'_> {
                 .for_each(|file| reports[file.input].note(CONTRADICTION));
         }
         self.keys = Some(record.filter(|_| agreed));
-        for (input, line) in &self.lines {
-            if self.vouches_for(line) == Some(false) {
-                reports[*input].note(Problem::WrongLine);
-            }
+        for (input, line) in std::mem::take(&mut self.lines) {
+            self.add_line(input, line, reports);
         }
     }
 
-    /// Whether the files give the key record and, in a spread set, enough shares of the key.
-    pub(crate) fn has_key(&self) -> bool {
-        let enough = |set: &SetInfo| set.is_short() || self.key_shares.len() >= set.threshold();
-        matches!(self.keys, Some(Some(_))) && self.info.as_ref().is_some_and(enough)
+    /// Checks, if the set has a key, that the files give its record and, in a spread set, enough
+    /// shares of it, and that this CPU can use it.
+    pub(crate) fn check_key(&self, set: &SetInfo, reports: &[Report]) -> Result<()> {
+        if set.has_key_record() {
+            let enough = set.is_short() || self.key_shares.len() >= set.threshold();
+            if !enough || !matches!(self.keys, Some(Some(_))) {
+                return Err(self.key_error(set, reports));
+            }
+            self_check::cipher()?;
+        }
+        Ok(())
     }
 
-    /// Why they do not.
+    /// Why the files give no key.
     pub(crate) fn key_error(&self, set: &SetInfo, reports: &[Report]) -> Error {
         let inputs = self.files_with(&Problem::KeyRecord, reports);
         if let Some(forgery) = self.forged_keys(reports) {
@@ -93,7 +89,7 @@ impl Group<'_> {
         } else if set.is_short() {
             Error::PublicDamaged { chunk: 0, inputs }
         } else {
-            let intact = self.key_shares.iter().map(|share| share.index()).collect();
+            let intact = self.key_shares.keys().copied().collect();
             Error::KeyDamaged {
                 intact,
                 needed: set.threshold(),
@@ -116,13 +112,11 @@ impl Group<'_> {
     }
 
     /// The key and all of its shares, if the set has a key.
-    pub(crate) fn recover_keys(&self, set: &SetInfo, reports: &[Report]) -> Result<Option<Keys>> {
+    pub(crate) fn recover_keys(&self, set: &SetInfo) -> Result<Option<Keys>> {
         let Some(Some(record)) = &self.keys else {
             return Ok(None);
         };
-        let shares = self.good_lines(reports).chain(&self.key_shares);
-        let distinct: BTreeMap<_, _> = shares.map(|share| (share.index(), share)).collect();
-        let shares: Vec<_> = distinct.into_values().collect();
+        let shares: Vec<_> = self.key_shares.values().collect();
         let inputs = self.files.iter().map(|file| file.input).collect();
         let keys = Keys::recover(set, record.clone(), &shares)?;
         keys.ok_or(Error::Contradiction { chunk: 0, inputs })
@@ -131,23 +125,29 @@ impl Group<'_> {
 }
 
 /// The best key record that the copies of one file give, and whether their signed ones agree.
-fn best_of(set: &SetInfo, copies: &mut [Member<'_>], reports: &mut [Report]) -> (Batch, bool) {
+fn best_of(
+    set: &SetInfo,
+    copies: &mut [Member<'_>],
+    salvager: &dyn Salvager,
+    reports: &mut [Report],
+) -> (Batch, bool) {
     let track = Track::of_keys(set, copies[0].piece);
     let length = track.shape.chunk;
-    let (mut best, mut copy) = (Batch::new(track.clone(), 0), Batch::new(track, 0));
+    let (mut best, mut copy) = (Batch::new(track.clone(), 0), Batch::new(track.clone(), 0));
     let mut agreed = true;
     for file in copies {
-        let (report, passage) = (&mut reports[file.input], file.cursor.read_keys(&mut copy));
-        copy.check_at(length);
+        let (report, mut inbox) = (&mut reports[file.input], copy.start(&track, 0));
+        let reading = file.source.offer_keys(&mut inbox);
+        inbox.check_at(length);
         if copy.length() != Some(length) {
             report.note(Problem::KeyRecord);
         } else if copy.health() != Health::Intact {
             report.note(Problem::KeyRecordMended);
         }
-        if passage.shifted {
+        if reading.shifted {
             report.note(Problem::Shifted);
         }
-        agreed &= best.merge(&mut copy).is_ok();
+        agreed &= merge(&mut best, &mut copy, salvager);
     }
     (best, agreed)
 }

@@ -12,17 +12,18 @@ use crate::format::crypto::cipher::TAG_LEN;
 use crate::format::info::SetInfo;
 use crate::format::keys::Keys;
 use crate::format::names::Piece;
+use crate::format::record::Verified;
 use crate::format::spread::{Extender, Spread};
-use crate::io::stack::primitive;
+use crate::io::stack::{primitive, try_scrubbed};
 use crate::recover::chunks::{Chunk, Chunks};
-use crate::recover::decode::{Decoder, Failure, Selection};
-use crate::resync::salvage::salvage;
+use crate::recover::decode::{Decoder, Failure};
+use crate::recover::group::Group;
 use crate::write::grid::{Grid, Outputs, borrowed};
 
 pub(crate) struct Opener<'a> {
     set: &'a SetInfo,
-    keys: Option<&'a Keys>,
-    spread: Option<&'a Spread>,
+    pub(crate) keys: Option<Keys>,
+    spread: Option<Spread>,
     /// Whether pieces are to be written.
     rebuilds: bool,
     /// Makes the public columns, if they are to be written.
@@ -33,7 +34,7 @@ pub(crate) struct Opener<'a> {
 }
 
 /// Where one worker opens its chunks.
-pub(crate) struct Desk<'a> {
+pub(crate) struct Workspace<'a> {
     plain: Wiped,
     decoder: Decoder<'a>,
     /// Every column, if pieces are to be written.
@@ -41,35 +42,39 @@ pub(crate) struct Desk<'a> {
 }
 
 impl<'a> Opener<'a> {
-    /// With `outputs`, it also makes the columns of those pieces.
+    /// Recovers the key, if the set has one. With `outputs`, it also makes the columns of those pieces.
     pub(crate) fn new(
         set: &'a SetInfo,
-        keys: Option<&'a Keys>,
-        spread: Option<&'a Spread>,
+        group: &Group<'_>,
         outputs: Option<&Outputs<'_>>,
     ) -> Result<Self> {
+        let keys = try_scrubbed(|| group.recover_keys(set))?;
+        let spread = Spread::of(set)?;
         let parities = keys.is_none() && outputs.is_some_and(|all| all.has(Piece::Public));
         Ok(Self {
             set,
             keys,
-            spread,
             rebuilds: outputs.is_some(),
             dealer: parities.then(|| set.scheme().dealer()),
-            extender: outputs.and(spread).map(Spread::extender).transpose()?,
+            extender: outputs
+                .and(spread.as_ref())
+                .map(Spread::extender)
+                .transpose()?,
+            spread,
             signing_key: OnceLock::new(),
         })
     }
 
-    pub(crate) fn desk(&self) -> Desk<'a> {
+    pub(crate) fn workspace(&self) -> Workspace<'_> {
         let set = self.set;
-        Desk {
+        Workspace {
             plain: Wiped::staggered(set.shape().padded_len(set.chunk_size()), 0, 0),
             decoder: Decoder::new(set.scheme()),
             grid: self.rebuilds.then(|| Grid::new(set)),
         }
     }
 
-    /// A bound on the memory that the plan on a desk takes.
+    /// A bound on the memory that the plan in a workspace takes.
     pub(crate) fn plan_size(&self) -> usize {
         if self.set.is_short() {
             0
@@ -79,20 +84,25 @@ impl<'a> Opener<'a> {
     }
 
     /// Decodes a chunk from its validly signed records, and returns its length.
-    pub(crate) fn decode(&self, chunk: &Chunk, desk: &mut Desk<'a>) -> Result<usize, Failure> {
-        let Desk {
+    pub(crate) fn decode<'s>(
+        &'s self,
+        chunk: &Chunk,
+        space: &mut Workspace<'s>,
+    ) -> Result<usize, Failure> {
+        let Workspace {
             plain,
             decoder,
             grid,
-        } = desk;
-        if !chunk.conflict.is_empty() {
+        } = space;
+        let length = chunk.length().ok_or(Failure::TooFew);
+        let fits = |record: Verified<'_>| Ok(record.place().length) == length;
+        if !chunk.conflict.is_empty() || !chunk.verified().all(fits) {
             return Err(Failure::Contradiction);
         }
-        let length = chunk.length().ok_or(Failure::TooFew)?;
+        let (length, mut given) = (length?, chunk.verified());
         let plain = &mut plain[..self.set.shape().padded_len(length)];
-        let given = Selection::signed(&chunk.batches, length);
-        let sound = if let Some((keys, spread)) = self.keys.zip(self.spread) {
-            decoder.gather(spread, &given, plain)?;
+        let sound = if let (Some(keys), Some(spread)) = (&self.keys, &self.spread) {
+            decoder.gather(spread, given, plain)?;
             let extended =
                 self.extender
                     .as_ref()
@@ -104,13 +114,14 @@ impl<'a> Opener<'a> {
                     });
             let (sealed, padding) = plain.split_at_mut(length + TAG_LEN);
             extended && is_zero(padding) && keys.decrypt(chunk.number, None, sealed)
-        } else if let Some(keys) = self.keys {
+        } else if let Some(keys) = &self.keys {
+            let sealed = given.next().ok_or(Failure::TooFew)?.body();
             if let Some(grid) = grid {
-                grid.bodies_mut(length).1[0].copy_from_slice(given.public[0]);
+                grid.bodies_mut(length).1[0].copy_from_slice(sealed);
             }
-            keys.decrypt(chunk.number, Some(given.public[0]), plain)
+            keys.decrypt(chunk.number, Some(sealed), plain)
         } else if length > 0 {
-            decoder.decode(&given, plain, grid.as_mut())?;
+            decoder.decode(given, plain, grid.as_mut())?;
             let parities = self
                 .dealer
                 .as_ref()
@@ -134,17 +145,23 @@ impl<'a> Opener<'a> {
     }
 
     /// Decodes a chunk that has too few such records, once what can be has been mended.
-    pub(crate) fn salvage(&self, chunk: &mut Chunk, desk: &mut Desk<'a>) -> Result<usize, Failure> {
+    pub(crate) fn salvage<'s>(
+        &'s self,
+        chunks: &Chunks<'_>,
+        chunk: &mut Chunk,
+        space: &mut Workspace<'s>,
+    ) -> Result<usize, Failure> {
         if self.set.is_short() || chunk.is_absent() {
             return Err(Failure::TooFew);
         }
         // Salvage makes plans of its own, and there may be room for only one at a time.
-        desk.decoder = Decoder::new(self.set.scheme());
+        space.decoder = Decoder::new(self.set.scheme());
         let scheme = self
             .spread
+            .as_ref()
             .map_or(self.set.scheme(), |spread| &spread.scheme);
-        salvage(self.set, scheme, &mut chunk.batches);
-        self.decode(chunk, desk)
+        chunks.salvage(self.set, scheme, chunk);
+        self.decode(chunk, space)
     }
 
     /// The part of the secret that a `decoded` chunk holds, or why it gives none.
@@ -153,10 +170,10 @@ impl<'a> Opener<'a> {
         decoded: Result<usize, Failure>,
         chunks: &Chunks<'_>,
         chunk: &Chunk,
-        desk: &'d Desk<'a>,
+        space: &'d Workspace<'_>,
     ) -> Result<&'d [u8]> {
         let length = decoded.map_err(|failure| self.explain(failure, chunks, chunk))?;
-        let plain = &desk.plain[..length];
+        let plain = &space.plain[..length];
         if chunk.number > 0 || self.set.is_sealed() {
             return Ok(plain);
         }
@@ -182,14 +199,9 @@ impl<'a> Opener<'a> {
         if failure == Failure::Contradiction {
             return chunks.contradiction(chunk);
         }
-        let intact = Selection::signed(&chunk.batches, chunk.length().unwrap_or(0))
-            .pattern
-            .holders;
+        let intact = chunk.holders();
         let (needed, inputs) = (self.set.threshold(), chunks.damaged(chunk));
-        let has_public = chunk
-            .batches
-            .last()
-            .is_some_and(|&(piece, _)| piece == Piece::Public);
+        let has_public = chunk.public().is_some();
         match (intact.len() < needed && !self.set.is_short(), has_public) {
             (true, _) => Error::TooDamaged {
                 chunk: chunk.number,

@@ -15,6 +15,13 @@ const MAX_STRAY_STARTS: usize = 8 << 20;
 const MAX_STARTS: usize = 96 << 20;
 
 /// Something that may be a piece of a set.
+///
+/// ```
+/// use share_set::{Input, Inputs, Status};
+///
+/// let inputs = Inputs::open([Input::file(&b"a shopping list"[..])]);
+/// assert_eq!(inputs.reports()[0].status(), Status::Foreign);
+/// ```
 pub struct Input<'a>(pub(crate) Given<'a>);
 
 pub(crate) enum Given<'a> {

@@ -2,6 +2,6 @@
 
 pub(crate) mod find;
 pub(crate) mod input;
-pub(crate) mod lines;
+pub(crate) mod numbered;
 pub(crate) mod salvage;
 pub(crate) mod spelling;

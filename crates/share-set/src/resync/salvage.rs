@@ -8,12 +8,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use shamir_mod::{Dealer, Rebuilder, Scheme};
-use wiped::Wiped;
+use wiped::{Wiped, same};
 
-use crate::format::batch::Batch;
 use crate::format::info::SetInfo;
 use crate::format::names::Piece;
-use crate::recover::decode::{Cell, Selection, cells};
+use crate::format::record::Inbox;
+use crate::recover::candidates::Salvager;
+use crate::recover::decode::Selection;
 use crate::write::grid::{Grid, borrowed};
 
 /// How many of the lengths that damaged frames state are tried.
@@ -24,34 +25,85 @@ const EFFORT: usize = 1 << 31;
 const PIECEWISE_SIZE: usize = 1 << 12;
 const PIECEWISE_PLANS: usize = 8;
 const PIECEWISE_CALLS: usize = 1 << 15;
+/// Into how many stretches the differences between two damaged copies are grouped.
+const SPLICE_STRETCHES: usize = 4;
 
-/// Mends as many records as it takes to determine the chunk, if it can. The columns are those of
-/// `scheme`.
-pub(crate) fn salvage(set: &SetInfo, scheme: &Scheme, batches: &mut [(Piece, Batch)]) {
-    for length in lengths(batches) {
-        let mut known = false;
-        for (_, batch) in batches.iter_mut() {
-            known |= batch.check_at(length);
+/// A record, as the position of its batch and its column in that batch.
+type Cell = (usize, usize);
+
+/// Guesses at lost records from the damaged bytes around them.
+pub(crate) struct Mender;
+
+impl Salvager for Mender {
+    /// Tries the mixtures of two damaged copies of a record: where they differ, one may be right.
+    fn mix(&self, inbox: &mut Inbox<'_>, column: usize, length: usize, theirs: &[u8]) {
+        let cuts = cuts_vartime(inbox.unverified(column, length), theirs);
+        let mut mixture = Wiped::zeroed(theirs.len());
+        for choice in 1..(1 << (cuts.len() - 1)) - 1 {
+            for (i, ends) in cuts.windows(2).enumerate() {
+                let source = if choice >> i & 1 == 1 {
+                    theirs
+                } else {
+                    inbox.unverified(column, length)
+                };
+                mixture[ends[0]..ends[1]].copy_from_slice(&source[ends[0]..ends[1]]);
+            }
+            if inbox.offer(column, length, &mut mixture) {
+                return;
+            }
         }
-        let held = batches
-            .iter()
-            .filter(|(piece, batch)| piece.share().is_some() && batch.holds(0, length));
-        if held.count() >= set.threshold() {
-            Salvage::new(set, scheme, batches, length).run();
-        }
-        if known || batches.iter().any(|(_, batch)| batch.length().is_some()) {
-            return;
+    }
+
+    /// Mends as many records as it takes to determine the chunk, if it can.
+    fn salvage(&self, set: &SetInfo, scheme: &Scheme, batches: &mut [Inbox<'_>]) {
+        for length in lengths(batches) {
+            for batch in batches.iter_mut() {
+                batch.check_at(length);
+            }
+            let shares = batches.iter().filter(|batch| !is_public(batch));
+            if shares.filter(|batch| batch.holds(0, length)).count() >= set.threshold() {
+                Salvage::new(set, scheme, batches, length).run();
+            }
+            if batches.iter().any(|batch| batch.length().is_some()) {
+                return;
+            }
         }
     }
 }
 
+/// The ends of the stretches that the widest gaps between differing bytes cut two copies into.
+/// The time taken shows where the copies differ, and nothing else.
+fn cuts_vartime(a: &[u8], b: &[u8]) -> Vec<usize> {
+    let mut gaps = Vec::with_capacity(SPLICE_STRETCHES);
+    let mut previous = None;
+    for at in (0..a.len()).filter(|&at| a[at] != b[at]) {
+        if let Some(previous) = previous.replace(at) {
+            gaps.push((at - previous, at));
+            gaps.sort_unstable_by(|x, y| y.cmp(x));
+            gaps.truncate(SPLICE_STRETCHES - 1);
+        }
+    }
+    let mut cuts: Vec<_> = gaps.iter().map(|&(_, at)| at).chain([0, a.len()]).collect();
+    cuts.sort_unstable();
+    cuts
+}
+
+fn is_public(batch: &Inbox<'_>) -> bool {
+    batch.track().piece == Piece::Public
+}
+
+fn cells(batches: &[Inbox<'_>]) -> impl Iterator<Item = Cell> {
+    let each = batches.iter().enumerate();
+    each.flat_map(|(slot, batch)| (0..batch.track().columns).map(move |column| (slot, column)))
+}
+
 /// The chunk's length if it is known, and otherwise the likeliest ones.
-fn lengths(batches: &[(Piece, Batch)]) -> Vec<usize> {
-    if let Some(length) = batches.iter().find_map(|(_, batch)| batch.length()) {
+fn lengths(batches: &[Inbox<'_>]) -> Vec<usize> {
+    if let Some(length) = batches.iter().find_map(|batch| batch.length()) {
         return vec![length];
     }
     let mut votes = BTreeMap::<usize, usize>::new();
-    for (_, batch) in batches.iter().filter(|(_, batch)| batch.filled() > 0) {
+    for batch in batches.iter().filter(|batch| batch.filled() > 0) {
         *votes.entry(batch.likely_length()).or_default() += 1;
     }
     let mut lengths: Vec<_> = votes.keys().copied().collect();
@@ -60,10 +112,10 @@ fn lengths(batches: &[(Piece, Batch)]) -> Vec<usize> {
     lengths
 }
 
-struct Salvage<'a> {
+struct Salvage<'a, 'b> {
     set: &'a SetInfo,
     scheme: &'a Scheme,
-    batches: &'a mut [(Piece, Batch)],
+    batches: &'a mut [Inbox<'b>],
     length: usize,
     /// The records that are there but fail their signatures, shares first.
     suspects: Vec<Cell>,
@@ -73,15 +125,15 @@ struct Salvage<'a> {
     dealer: Option<Dealer<'a>>,
 }
 
-impl<'a> Salvage<'a> {
+impl<'a, 'b> Salvage<'a, 'b> {
     fn new(
         set: &'a SetInfo,
         scheme: &'a Scheme,
-        batches: &'a mut [(Piece, Batch)],
+        batches: &'a mut [Inbox<'b>],
         length: usize,
     ) -> Self {
         let suspect = |&(slot, column): &Cell| {
-            let batch = &batches[slot].1;
+            let batch = &batches[slot];
             !batch.is_good(column) && batch.holds(column, length)
         };
         let suspects = cells(batches).filter(suspect).collect();
@@ -104,8 +156,8 @@ impl<'a> Salvage<'a> {
         if self.is_determined() || self.suspects.is_empty() {
             return;
         }
-        let is_public = |&(slot, _): &Cell| self.batches[slot].0 == Piece::Public;
-        let parities: Vec<_> = self.suspects.iter().copied().filter(is_public).collect();
+        let is_parity = |&(slot, _): &Cell| is_public(&self.batches[slot]);
+        let parities: Vec<_> = self.suspects.iter().copied().filter(is_parity).collect();
         // A damaged share can be corrected, but the scheme takes every parity on trust.
         if self.attempt(&parities)
             || (!parities.is_empty() && (self.attempt(&[]) || self.piecewise(&parities)))
@@ -127,7 +179,7 @@ impl<'a> Salvage<'a> {
     }
 
     fn is_determined(&self) -> bool {
-        let pattern = Selection::signed(self.batches, self.length).pattern;
+        let pattern = Selection::of(self.batches.iter().flat_map(|batch| batch.verified())).pattern;
         self.scheme
             .recoverer(&pattern.holders, &pattern.public)
             .is_ok()
@@ -151,7 +203,7 @@ impl<'a> Salvage<'a> {
         if self
             .suspects
             .last()
-            .is_some_and(|&(slot, _)| self.batches[slot].0 == Piece::Public)
+            .is_some_and(|&(slot, _)| is_public(&self.batches[slot]))
         {
             let dealer = self.dealer.get_or_insert_with(|| self.scheme.dealer());
             let (shares, mut public) = self.grid.bodies_mut(self.length);
@@ -164,10 +216,17 @@ impl<'a> Salvage<'a> {
         }
         let mut progress = false;
         for &(slot, column) in &self.suspects {
-            let (piece, batch) = &mut self.batches[slot];
-            let body = self.grid.batch(*piece).body(column, self.length);
-            progress |= !batch.is_good(column)
-                && batch.offer_body(column, self.length, body, partly == Some((slot, column)));
+            let (batch, length) = (&mut self.batches[slot], self.length);
+            let body = self.grid.body(batch.track().piece, column, length);
+            if batch.is_good(column) || same(body, batch.unverified_body(column, length)) {
+                continue;
+            }
+            let mut record = Wiped::copy_of(batch.unverified(column, length));
+            record[batch.track().shape.frame..].copy_from_slice(body);
+            if !batch.offer(column, length, &mut record) && partly == Some((slot, column)) {
+                Mender.mix(batch, column, length, &record);
+            }
+            progress |= batch.is_good(column);
         }
         progress && self.is_determined()
     }
@@ -228,15 +287,24 @@ impl<'a> Salvage<'a> {
 }
 
 fn select<'r>(
-    batches: &'r [(Piece, Batch)],
+    batches: &'r [Inbox<'_>],
     length: usize,
     suspects: &[Cell],
     left_out: &[Cell],
 ) -> Selection<'r> {
     let left_out: BTreeSet<_> = left_out.iter().collect();
-    Selection::new(batches, length, |cell| {
-        suspects.binary_search(&cell).is_ok() && !left_out.contains(&cell)
-    })
+    let chosen = cells(batches).filter(|cell @ &(slot, column)| {
+        batches[slot].is_good(column)
+            || (suspects.binary_search(cell).is_ok() && !left_out.contains(cell))
+    });
+    Selection::new(chosen.map(|(slot, column)| {
+        let batch = &batches[slot];
+        (
+            batch.track().piece,
+            column,
+            batch.unverified_body(column, length),
+        )
+    }))
 }
 
 fn plan<'s>(scheme: &'s Scheme, given: &Selection<'_>) -> Option<Rebuilder<'s>> {

@@ -19,6 +19,14 @@ const DEFAULT_GRID: usize = 16 << 20;
 const FEW_STRIPES: usize = 8;
 
 /// What kind of set to make.
+///
+/// ```
+/// use share_set::{Family, Piece, SplitOptions};
+///
+/// let options = SplitOptions::new(2, 3).code(Family::Classic).sealed(true);
+/// assert_eq!(options.files()?, [1, 2, 3].map(Piece::Share));
+/// # Ok::<(), share_set::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct SplitOptions {

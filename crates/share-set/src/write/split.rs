@@ -154,14 +154,10 @@ impl Splitter<'_> {
             |(plain, grid), ticket| self.step(ticket, plain, grid),
         )?;
         self.outputs.flush()?;
-        let lines = keys
-            .filter(|_| set.is_short())
-            .map(|keys| keys.lines.clone())
-            .unwrap_or_default();
         Ok(Dealt {
             set: set.clone(),
             secret_len: lock(&self.input).1,
-            lines,
+            lines: Keys::short_shares(keys, set),
         })
     }
 

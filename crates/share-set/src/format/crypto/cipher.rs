@@ -1,4 +1,4 @@
-//! AES-256-GCM, at a width that this CPU computes rightly.
+//! AES-256-GCM, at either width.
 
 use aes_gcm::aead::inout::{InOut, InOutBuf};
 use aes_gcm::aes::cipher::consts::{U1, U12, U16};
@@ -9,7 +9,7 @@ use aes_gcm::aes::cipher::{
 use aes_gcm::aes::{Aes256Enc, Block};
 use aes_gcm::{AeadInOut, AesGcm, KeyInit};
 
-use crate::format::crypto::self_check::{self, Width};
+use crate::format::crypto::Width;
 use crate::io::stack::{primitive, wipe};
 
 pub(crate) const TAG_LEN: usize = 16;
@@ -24,12 +24,7 @@ impl Drop for Cipher {
 }
 
 impl Cipher {
-    /// Whoever makes or opens a set has refused by now, if no width is right.
-    pub(crate) fn new(key: &[u8; 32]) -> Self {
-        Self::at(self_check::cipher().unwrap_or(Width::Narrow), key)
-    }
-
-    pub(crate) fn at(width: Width, key: &[u8; 32]) -> Self {
+    pub(crate) fn new(width: Width, key: &[u8; 32]) -> Self {
         Self(primitive(|| {
             vec![Aes(Aes256Enc::new(key.into()), width).into()]
         }))

@@ -9,17 +9,8 @@ use std::sync::LazyLock;
 use ed25519_dalek::{Signer, SigningKey};
 
 use crate::format::crypto::cipher::{Cipher, TAG_LEN};
-use crate::format::crypto::hash;
 use crate::format::crypto::signature::PublicKey;
-
-/// How much a primitive does at once.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Width {
-    /// As much as its library can.
-    Wide,
-    /// One block at a time, which stays out of the vector loops.
-    Narrow,
-}
+use crate::format::crypto::{Width, hash};
 
 /// A primitive of which no path gave the known answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -41,7 +32,7 @@ const BLAKE3: Check = Check {
     name: "BLAKE3",
     widths: &[Width::Wide, Width::Narrow],
     compute: |width| {
-        let hash = hash::keyed_at(width, &counting(), &data(47 * 1024 + 77));
+        let hash = hash::keyed(width, &counting(), &data(47 * 1024 + 77));
         hash.as_bytes().into()
     },
     known: "33ca113f1f3bea307ecd5c1174be07232917bc176ae870a94f7ab1e173d4815c",
@@ -71,7 +62,7 @@ const AES_GCM: Check = Check {
     name: "AES-GCM",
     widths: &[Width::Wide, Width::Narrow],
     compute: |width| {
-        let (cipher, plain) = (Cipher::at(width, &counting()), data(2539));
+        let (cipher, plain) = (Cipher::new(width, &counting()), data(2539));
         let [mut sealed, mut opened] = [(); 2].map(|()| vec![0; plain.len() + TAG_LEN]);
         cipher.encrypt(counting(), Some(&plain), &mut sealed);
         let back =

@@ -1,28 +1,17 @@
 //! Reading a file's batches in order, and finding the way back after lost or added bytes.
 
-use std::io;
-
-use crate::format::batch::Batch;
-use crate::format::record::Health;
+use crate::format::record::{Health, Inbox};
 use crate::io::stream::Stream;
+use crate::recover::candidates::Reading;
 use crate::resync::find::search::Search;
 
 /// A file, and where its next batch should start.
 pub(crate) struct Cursor<'a> {
-    stream: Stream<'a>,
+    pub(super) stream: Stream<'a>,
     expected: u64,
     /// Whether the last batch, or the end of the file, has been reached.
     ended: bool,
     search: Search,
-}
-
-/// What reading a batch showed, beside the batch itself.
-#[derive(Clone, Copy)]
-pub(crate) struct Passage {
-    /// Whether the file had not ended before.
-    pub(crate) read: bool,
-    /// Whether a record was found elsewhere than expected.
-    pub(crate) shifted: bool,
 }
 
 impl<'a> Cursor<'a> {
@@ -51,12 +40,11 @@ impl<'a> Cursor<'a> {
     ///
     /// Nothing past the batch is asked for: the other end of a pipe may not write more before other
     /// pipes have been read.
-    pub(crate) fn fetch(&mut self, batch: &mut Batch, chunk: u64) -> bool {
+    pub(crate) fn fetch(&mut self, batch: &mut Inbox<'_>) -> bool {
         if self.ended {
-            batch.clear(chunk);
             return false;
         }
-        self.ended = !batch.fetch(&mut self.stream, chunk);
+        self.ended = !batch.fetch(&mut self.stream);
         self.step_to(self.stream.position());
         true
     }
@@ -74,39 +62,39 @@ impl<'a> Cursor<'a> {
     }
 
     /// Reads the key record, after which the records are of another size.
-    pub(crate) fn read_keys(&mut self, batch: &mut Batch) -> Passage {
-        if self.is_in_step() && self.fetch(batch, 0) {
+    pub(crate) fn read_keys(&mut self, batch: &mut Inbox<'_>) -> Reading {
+        if self.is_in_step() && self.fetch(batch) {
             if batch.check_intact() {
-                return Passage {
+                return Reading {
                     read: true,
                     shifted: false,
                 };
             }
             self.unread(batch.fetched());
         }
-        let passage = self.gather(batch, 0);
+        let reading = self.gather(batch);
         self.search.change_track();
         self.release();
-        passage
+        reading
     }
 
     /// Reads the next batch, wherever its records are and whatever state they are in.
-    pub(crate) fn read(&mut self, batch: &mut Batch, chunk: u64) -> Passage {
-        let passage = self.gather(batch, chunk);
+    pub(crate) fn read(&mut self, batch: &mut Inbox<'_>) -> Reading {
+        let reading = self.gather(batch);
         self.release();
-        passage
+        reading
     }
 
-    fn gather(&mut self, batch: &mut Batch, chunk: u64) -> Passage {
-        let track = batch.track.clone();
+    fn gather(&mut self, batch: &mut Inbox<'_>) -> Reading {
+        let track = batch.track().clone();
         let (start, mut read, mut shifted) = (self.expected, !self.ended, false);
         let in_place = match self.ended {
             true => &[],
             false => self.stream.window(start, track.full_batch_len() + 1),
         };
-        let more = batch.load(chunk, in_place);
+        let more = batch.load(in_place);
         for column in 0..track.columns {
-            let len = |batch: &Batch| {
+            let len = |batch: &Inbox<'_>| {
                 track
                     .shape
                     .record_len(batch.length().unwrap_or(track.shape.chunk))
@@ -122,7 +110,7 @@ impl<'a> Cursor<'a> {
                 found = batch.adopt(column, length, record).then_some(self.expected);
             }
             if found.is_none() {
-                let number = chunk * track.columns as u64 + column as u64;
+                let number = batch.chunk() * track.columns as u64 + column as u64;
                 let frame = self
                     .search
                     .find(&mut self.stream, &track, number, self.expected);
@@ -151,7 +139,7 @@ impl<'a> Cursor<'a> {
         if self.ended && batch.health() != Health::Lost {
             self.search.change_track();
         }
-        Passage { read, shifted }
+        Reading { read, shifted }
     }
 
     /// Consumes the bytes in which no record can turn up any more.
@@ -164,10 +152,5 @@ impl<'a> Cursor<'a> {
     /// Whether bytes follow the last batch.
     pub(crate) fn is_extended(&mut self) -> bool {
         self.ended && !self.stream.window(self.expected, 1).is_empty()
-    }
-
-    /// The error that ended the file, if one did.
-    pub(crate) fn take_error(&mut self) -> Option<io::Error> {
-        self.stream.take_error()
     }
 }

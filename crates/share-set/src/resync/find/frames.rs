@@ -1,6 +1,10 @@
 //! Finding what may be the start of a record, in a file that has lost or gained bytes.
 
-use crate::format::record::{PLAIN_FRAME, Track};
+use wiped::Wiped;
+use zeroize::Zeroizing;
+
+use crate::format::shape::{GUARDED_FRAME, PLAIN_FRAME};
+use crate::format::track::{Place, Track};
 use crate::io::stream::Stream;
 
 /// How much is read at a time while searching.
@@ -16,13 +20,54 @@ pub(crate) struct Frame {
     pub(crate) fits: bool,
 }
 
+impl Frame {
+    pub(crate) fn digest(self, stream: &mut Stream<'_>, track: &Track) -> Box<Digest> {
+        let record = stream.window(self.at, track.shape.record_len(self.length));
+        Digest::of(track, record, self.length)
+    }
+}
+
+/// As much of a record as it takes to try its signature at any place.
+pub(crate) struct Digest {
+    /// What was taken for a frame may be a part of a share.
+    frame: Zeroizing<[u8; GUARDED_FRAME]>,
+    hash: Zeroizing<blake3::Hash>,
+    length: usize,
+}
+
+impl Digest {
+    /// The digest of a record of unknown place, once it has mended what it can.
+    pub(crate) fn of(track: &Track, record: &[u8], length: usize) -> Box<Self> {
+        let repaired = track.local.as_ref().and_then(|code| {
+            let mut copy = Wiped::copy_of(record);
+            let repair = code.repair_vartime(&mut copy[track.shape.frame..], &[]);
+            repair.is_ok().then_some(copy)
+        });
+        Box::new(Self {
+            frame: Zeroizing::new(track.shape.mended_frame(record)),
+            hash: Zeroizing::new(track.hash(repaired.as_deref().unwrap_or(record))),
+            length,
+        })
+    }
+
+    /// Whether it is that of the record with this number, counted through the track.
+    pub(crate) fn is_record(&self, track: &Track, number: u64) -> bool {
+        let place = Place {
+            column: (number % track.columns as u64) as usize,
+            chunk: number / track.columns as u64,
+            length: self.length,
+        };
+        track.vouches(&*self.frame, &self.hash, place)
+    }
+}
+
 /// How far a stream may look ahead, given what the others of its pool hold.
 #[derive(PartialEq, PartialOrd)]
 pub(crate) enum Room {
     None,
     /// A few records.
     Near,
-    /// [`REACH`](crate::format::record::REACH) and a few records.
+    /// [`REACH`](crate::format::shape::REACH) and a few records.
     Far,
 }
 

@@ -7,17 +7,17 @@
 
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard};
-use std::{mem, thread};
+use std::{io, mem, thread};
 
 use wiped::Wiped;
 
-use crate::error::Error;
-use crate::format::batch::Batch;
-use crate::io::workers::{Halt, Ticket, Watched, lock};
-use crate::resync::find::cursor::{Cursor, Passage};
+use crate::format::record::Inbox;
+use crate::io::workers::{Watched, lock};
+use crate::recover::candidates::{Reading, Source};
+use crate::resync::find::cursor::Cursor;
 
 pub(crate) struct Overlap<'a> {
-    pub(crate) cursor: Mutex<Cursor<'a>>,
+    cursor: Mutex<Cursor<'a>>,
     order: Watched<Order>,
 }
 
@@ -58,29 +58,23 @@ impl<'a> Overlap<'a> {
         }
     }
 
-    /// Reads and checks the batch of the ticket's chunk.
-    pub(crate) fn read(
-        &self,
-        ticket: &Ticket<'_, Error>,
-        gate: usize,
-        batch: &mut Batch,
-    ) -> Result<Passage, Halt<Error>> {
-        let chunk = ticket.chunk;
-        ticket.wait(gate)?;
+    /// Reads and checks a batch, unless the file has been abandoned.
+    fn read(&self, batch: &mut Inbox<'_>, admit_next: &dyn Fn()) -> Option<Reading> {
+        let chunk = batch.chunk();
         let settling = Settling(self);
         let mut order = self.order.lock();
         let bets = !order.careful;
         if bets {
             order.betting += 1;
             drop(order);
-            let read = lock(&self.cursor).fetch(batch, chunk);
-            ticket.pass(gate);
+            let read = lock(&self.cursor).fetch(batch);
+            admit_next();
             let intact = !read || batch.check_intact();
             order = self.wait_until(|order| order.careful || order.turn == chunk)?;
             order.betting -= 1;
             if intact && !order.careful {
                 drop(order);
-                return Ok(Passage {
+                return Some(Reading {
                     read,
                     shifted: false,
                 });
@@ -103,27 +97,41 @@ impl<'a> Overlap<'a> {
             .into_values()
             .rev()
             .for_each(|bytes| cursor.unread(&bytes));
-        let passage = cursor.read(batch, chunk);
+        let reading = cursor.read(batch);
         // Only a worker that still holds the gate knows that none is behind it.
         if !bets {
             self.order.lock().careful = !cursor.is_in_step();
             drop((cursor, settling));
-            ticket.pass(gate);
+            admit_next();
         }
-        Ok(passage)
+        Some(reading)
     }
 
-    fn wait_until(
-        &self,
-        ready: impl Fn(&Order) -> bool,
-    ) -> Result<MutexGuard<'_, Order>, Halt<Error>> {
+    fn wait_until(&self, ready: impl Fn(&Order) -> bool) -> Option<MutexGuard<'_, Order>> {
         let order = self
             .order
             .wait_until(|order| order.abandoned || ready(order));
-        if order.abandoned {
-            Err(Halt::Overtaken)
-        } else {
-            Ok(order)
-        }
+        (!order.abandoned).then_some(order)
+    }
+}
+
+impl Source for Overlap<'_> {
+    fn offer_keys(&mut self, inbox: &mut Inbox<'_>) -> Reading {
+        let mut cursor = lock(&self.cursor);
+        let reading = cursor.read_keys(inbox);
+        self.order.lock().careful = !cursor.is_in_step();
+        reading
+    }
+
+    fn offer_chunk(&self, inbox: &mut Inbox<'_>, admit_next: &dyn Fn()) -> Reading {
+        self.read(inbox, admit_next).unwrap_or_default()
+    }
+
+    fn is_extended(&self) -> bool {
+        lock(&self.cursor).is_extended()
+    }
+
+    fn take_error(&self) -> Option<io::Error> {
+        lock(&self.cursor).stream.take_error()
     }
 }

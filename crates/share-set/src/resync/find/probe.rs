@@ -3,11 +3,11 @@
 use crate::format::header::{self, COMMON_LEN, Header};
 use crate::format::info::SetInfo;
 use crate::format::names::Piece;
-use crate::format::record::{Digest, REACH, Track};
+use crate::format::shape::REACH;
+use crate::format::track::Track;
 use crate::io::budget::{Budget, CHECK};
 use crate::io::stream::Stream;
-use crate::resync::find::frames::{Room, next_frame_vartime};
-use crate::resync::find::search::digest_of;
+use crate::resync::find::frames::{Digest, Room, next_frame_vartime};
 
 /// How many frames are tried in a file, if records are long.
 const PROBED_FRAMES: usize = 8;
@@ -102,7 +102,7 @@ impl Guesser {
                     continue;
                 }
                 tries -= 1;
-                let digest = digest_of(stream, widest, frame);
+                let digest = frame.digest(stream, widest);
                 // It is where it belongs, or else among the first and moved.
                 let placed = frame.at.saturating_sub(start as u64).div_ceil(len as u64);
                 let moved = (0..3).filter(|&number| number != placed);
@@ -135,7 +135,7 @@ impl Guesser {
         let pairs = numbers.flat_map(|number| tracks.iter().map(move |track| (number, track)));
         let mut affordable = pairs.take_while(|_| self.spend());
         let (_, (piece, _)) =
-            affordable.find(|(number, (_, track))| track.is_record(digest, *number))?;
+            affordable.find(|(number, (_, track))| digest.is_record(track, *number))?;
         Some(*piece)
     }
 }

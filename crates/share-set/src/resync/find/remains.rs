@@ -11,13 +11,17 @@
 
 use std::ops::Range;
 
+use zeroize::Zeroizing;
+
+use crate::format::check_bytes;
+use crate::format::crypto::signature;
 use crate::format::header::{self, GUARDED_LEN, PLAIN_LEN, has_magic, magics};
 use crate::format::info::SetInfo;
-use crate::format::keys::KEY_LEN;
-use crate::format::params::{MAGIC, MAX_CHUNK, PARAMS_LEN, Params};
-use crate::format::record::{GUARDED_FRAME, PLAIN_FRAME, Track};
-use crate::format::record::{framed_length_vartime, is_guarded_vartime, seems_signed_vartime};
+use crate::format::params::{KEY_LEN, MAGIC, MAX_CHUNK, PARAMS_LEN, Params};
+use crate::format::shape::{GUARDED_FRAME, LENGTH_LEN, PLAIN_FRAME, framed_length_vartime};
+use crate::format::track::Track;
 use crate::io::budget::{Budget, CHECK};
+use crate::resync::find::frames::Digest;
 
 /// How far after a file's start its first frame may be.
 pub(crate) const FIRST_FRAME: usize = 256;
@@ -245,10 +249,24 @@ impl Remains {
             rest.get(..track.shape.record_len(length))
                 .is_some_and(|record| {
                     budget.spend(FIRST_RECORDS as usize + record.len() / CHECK) && {
-                        let digest = track.digest(record, length);
-                        (0..FIRST_RECORDS).any(|number| track.is_record(&digest, number))
+                        let digest = Digest::of(&track, record, length);
+                        (0..FIRST_RECORDS).any(|number| digest.is_record(&track, number))
                     }
                 })
         })
     }
+}
+
+/// Whether the frame that starts `bytes` has what could be an honest signature of some set.
+fn seems_signed_vartime(bytes: &[u8]) -> bool {
+    signature::is_plausible_vartime(&bytes[LENGTH_LEN..PLAIN_FRAME])
+}
+
+/// Whether the frame that starts `bytes` is followed by its check bytes.
+fn is_guarded_vartime(bytes: &[u8]) -> bool {
+    bytes.first_chunk::<GUARDED_FRAME>().is_some_and(|stored| {
+        let mut frame = Zeroizing::new(*stored);
+        check_bytes::protect(&mut *frame, PLAIN_FRAME);
+        *frame == *stored
+    })
 }

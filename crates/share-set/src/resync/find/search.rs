@@ -5,10 +5,11 @@
 //! back at once. After lost bytes the first frames that follow are kept, and tried as each record
 //! falls due, until it is their turn.
 
-use crate::format::record::{Digest, REACH, Track};
+use crate::format::shape::REACH;
+use crate::format::track::Track;
 use crate::io::budget;
 use crate::io::stream::Stream;
-use crate::resync::find::frames::{Frame, Room, next_frame_vartime};
+use crate::resync::find::frames::{Digest, Frame, Room, next_frame_vartime};
 
 /// How many frames are kept after the last good record, and as many around the expected place.
 const KEPT: usize = 3;
@@ -102,7 +103,7 @@ impl Search {
     ) -> Option<Frame> {
         let (len, room) = (
             track.full_record_len() as u64,
-            Room::of(stream, track.holders()),
+            Room::of(stream, track.set.holders()),
         );
         let first = !std::mem::replace(&mut self.missed, true);
         if let Some((_, frame)) = self
@@ -131,11 +132,11 @@ impl Search {
         }
         let mut begun = false;
         for (frame, digest) in &mut self.kept {
-            let digest = digest.get_or_insert_with(|| digest_of(stream, track, *frame));
-            if track.is_record(digest, number) {
+            let digest = digest.get_or_insert_with(|| frame.digest(stream, track));
+            if digest.is_record(track, number) {
                 return Some(*frame);
             }
-            if first && track.is_record(digest, number + 1) {
+            if first && digest.is_record(track, number + 1) {
                 self.later = Some((number + 1, *frame));
             } else {
                 begun |= frame.at == expected;
@@ -177,11 +178,11 @@ impl Search {
             // Half of the allowance is saved for the likely frames.
             if frame.fits || self.spent < allowed / 2 {
                 self.spent += track.shape.record_len(frame.length) as u64 + 2 * CHECK;
-                let digest = digest_of(stream, track, frame);
-                if track.is_record(&digest, number) {
+                let digest = frame.digest(stream, track);
+                if digest.is_record(track, number) {
                     return Some(frame);
                 }
-                if track.is_record(&digest, number + 1) {
+                if digest.is_record(track, number + 1) {
                     self.later = Some((number + 1, frame));
                     if begun {
                         return None;
@@ -190,9 +191,4 @@ impl Search {
             }
         }
     }
-}
-
-pub(crate) fn digest_of(stream: &mut Stream<'_>, track: &Track, frame: Frame) -> Box<Digest> {
-    let record = stream.window(frame.at, track.shape.record_len(frame.length));
-    track.digest(record, frame.length)
 }

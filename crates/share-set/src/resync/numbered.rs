@@ -11,15 +11,16 @@ use crate::format::packed::unpack;
 use crate::report::Problem;
 use crate::text::line::error::LineError;
 use crate::text::line::numbered::{NumberedLine, PART_LEN, Series, Tag};
+use crate::text::line::typed::{Content, Typed};
 
 /// How many lines one call may put through signature checks after a first try has failed.
 const RETRIED_LINES: usize = 16 << 10;
 
 /// The numbered lines of one input, all of one series. Beside an error, they are a guess.
-pub(crate) struct Contribution {
-    pub(crate) input: usize,
-    pub(crate) lines: Vec<Arc<NumberedLine>>,
-    pub(crate) error: Option<LineError>,
+struct Contribution {
+    input: usize,
+    lines: Vec<Arc<NumberedLine>>,
+    error: Option<LineError>,
 }
 
 /// What came of the lines of one series.
@@ -31,10 +32,19 @@ pub(crate) struct Pooled {
     pub(crate) inputs: Vec<(usize, Vec<Problem>)>,
 }
 
-pub(crate) fn pool(contributions: Vec<Contribution>) -> Vec<Pooled> {
+/// Takes the numbered lines out of `typed`, and puts each series together.
+pub(crate) fn pool(typed: &mut Vec<(usize, Typed)>) -> Vec<Pooled> {
     let mut pools = BTreeMap::<Series, Vec<Contribution>>::new();
-    for given in contributions {
-        pools.entry(given.lines[0].series).or_default().push(given);
+    let is_numbered = |(_, typed): &mut (_, Typed)| matches!(typed.content, Content::Numbered(_));
+    for (input, typed) in typed.extract_if(.., is_numbered) {
+        if let (Content::Numbered(lines), error) = (typed.content, typed.error) {
+            let pool = pools.entry(lines[0].series).or_default();
+            pool.push(Contribution {
+                input,
+                lines,
+                error,
+            });
+        }
     }
     let mut budget = RETRIED_LINES;
     let settled = |(series, given)| settle(series, given, &mut budget);

@@ -1,43 +1,12 @@
 //! Entering what was typed or scanned among the inputs, and mending what the public file confirms.
 
-use std::io::Cursor;
-
 use crate::commands::inputs::Inputs;
 use crate::format::names::{Piece, SetId};
-use crate::io::stream::Stream;
 use crate::report::Problem;
-use crate::resync::lines::pool::{Contribution, Pooled, pool};
-use crate::resync::spelling::Provenance;
+use crate::resync::numbered::Pooled;
 use crate::text::line::ShareLine;
 use crate::text::line::numbered::Tag;
 use crate::text::line::typed::{Content, Typed};
-
-/// Takes the numbered lines out of `typed`, and adds each file that they make to `streams` as the
-/// first input that had a part in it.
-pub(crate) fn assemble(
-    typed: &mut Vec<(usize, Typed)>,
-    streams: &mut Vec<Stream<'_>>,
-    positions: &mut Vec<(usize, Provenance)>,
-) -> Vec<Pooled> {
-    let is_numbered = |(_, typed): &mut (_, Typed)| matches!(typed.content, Content::Numbered(_));
-    let contribution = |(input, typed): (usize, Typed)| match (typed.content, typed.error) {
-        (Content::Numbered(lines), error) => Some(Contribution {
-            input,
-            lines,
-            error,
-        }),
-        _ => None,
-    };
-    let numbered = typed.extract_if(.., is_numbered);
-    let mut pools = pool(numbered.filter_map(contribution).collect());
-    for pooled in &mut pools {
-        if let Some(file) = pooled.file.take() {
-            streams.push(Stream::new(Cursor::new(file)));
-            positions.push((pooled.inputs[0].0, Provenance::default()));
-        }
-    }
-    pools
-}
 
 impl Inputs<'_> {
     /// Adds a share line as a new last input, as [`Self::push_line`] does, and mends it as
