@@ -46,6 +46,14 @@ pub enum TitleError {
 }
 
 /// The paper, title and date of a set's sheets.
+///
+/// ```
+/// use paper::{Paper, SheetOptions, TitleError};
+///
+/// let options = SheetOptions::new().paper(Paper::Letter).title("Family vault")?;
+/// assert_eq!(options.title("鍵").err(), Some(TitleError::Character('鍵')));
+/// # Ok::<(), TitleError>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct SheetOptions {
     pub(crate) paper: Paper,

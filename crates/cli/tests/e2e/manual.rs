@@ -69,6 +69,7 @@ fn the_page_on_other_tools_works() {
 fn the_readme_works() {
     let dir = run_blocks("README.md");
     assert_eq!(dir.read("keys-again.tar"), dir.read("key"));
+    assert_eq!(dir.read("keys-by-mail.tar"), dir.read("key"));
 }
 
 #[test]

@@ -25,6 +25,18 @@ const BELOW: f32 = 46.0;
 const RUNNING_HEAD: f32 = 28.0;
 
 /// The sheets of one set. All have the same layout, and differ only in their share.
+///
+/// ```no_run
+/// use paper::share_set::Printout;
+/// use paper::{SheetOptions, Sheets};
+///
+/// fn save(printout: &Printout) -> std::io::Result<()> {
+///     for (holder, pdf) in Sheets::new(printout, &SheetOptions::new()).pdfs() {
+///         std::fs::write(format!("key.{holder}.pdf"), &*pdf)?;
+///     }
+///     Ok(())
+/// }
+/// ```
 pub struct Sheets<'a> {
     printout: &'a Printout,
     paper: Paper,
