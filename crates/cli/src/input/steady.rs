@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use wiped::Wiped;
 
-use crate::sys::stat::Version;
+use crate::sys;
 
 /// A file up to this long is read twice and compared, so nothing depends on its times.
 const COMPARED_LEN: u64 = 1 << 20;
@@ -18,6 +18,26 @@ pub(crate) struct Steady {
     version: Version,
     /// For a small file, where reading began and all that it gave.
     copy: Option<(u64, Wiped)>,
+}
+
+/// What a write to a regular file alters, besides its bytes.
+#[derive(PartialEq, Eq)]
+struct Version {
+    len: u64,
+    modified: Option<SystemTime>,
+    /// The time of the last change. Where the system can, it is one that no program can set back.
+    changed: Option<SystemTime>,
+}
+
+impl Version {
+    fn of(file: &File) -> io::Result<Self> {
+        let metadata = file.metadata()?;
+        Ok(Self {
+            len: metadata.len(),
+            modified: metadata.modified().ok(),
+            changed: sys::changed(&metadata),
+        })
+    }
 }
 
 fn changed() -> io::Error {

@@ -17,8 +17,8 @@ use unix as system;
 use windows as system;
 
 pub(crate) use system::files::{
-    Stamp, create_private, create_private_directory, create_unnamed, hold, link_unnamed, reopen,
-    start_write_back, stdin, stdout, sync, sync_directory,
+    Stamp, changed, create_private, create_private_directory, create_unnamed, hold, link_unnamed,
+    reopen, start_write_back, stdin, stdout, sync, sync_directory,
 };
 pub(crate) use system::names::{check_name, expand, is_descriptor};
 pub(crate) use system::process::{

@@ -1,30 +1,6 @@
 //! What is known of a file before it is read. Each system gives `Stat::of(file)` and
 //! `Stat::at(path)`, which follows links and never waits for a pipe.
 
-use std::fs::File;
-use std::io;
-use std::time::SystemTime;
-
-/// What a write to a regular file alters, besides its bytes.
-#[derive(PartialEq, Eq)]
-pub(crate) struct Version {
-    pub(crate) len: u64,
-    modified: Option<SystemTime>,
-    /// The time of the last change. Where the system can, it is one that no program can set back.
-    pub(crate) changed: Option<SystemTime>,
-}
-
-impl Version {
-    pub(crate) fn of(file: &File) -> io::Result<Self> {
-        let metadata = file.metadata()?;
-        Ok(Self {
-            len: metadata.len(),
-            modified: metadata.modified().ok(),
-            changed: super::system::files::changed(&metadata),
-        })
-    }
-}
-
 #[derive(Clone, Copy)]
 pub(crate) struct Stat {
     pub(crate) id: FileId,

@@ -1,10 +1,10 @@
 //! This process: its limits, and being told to stop.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 use std::{io, process, thread};
 
-use super::{files, terminal};
+use super::{INTERRUPTED, files, terminal};
 use crate::sys::stat::{Kind, Stat};
 
 /// The status with which Ctrl-C ends any console program.
@@ -19,8 +19,6 @@ pub(crate) fn forbid_core_dumps() {}
 pub(crate) fn raise_descriptor_limit(wanted: u64) -> u64 {
     wanted
 }
-
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 pub(crate) fn is_interrupted() -> bool {
     INTERRUPTED.load(Ordering::SeqCst)

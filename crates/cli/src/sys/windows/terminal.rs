@@ -3,11 +3,13 @@
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Read, Write};
+use std::sync::atomic::Ordering;
 use std::sync::{Mutex, PoisonError};
 
 use crossterm_winapi::{Console, ConsoleMode, Handle};
 use wiped::Wiped;
 
+use super::INTERRUPTED;
 use crate::sys::line::{Editor, Key};
 
 /// What ends the input.
@@ -107,7 +109,7 @@ pub(super) fn restore() {
     {
         // A spare share that was pasted with the others must not reach the shell. After Ctrl-C
         // another thread may still be reading, and this one would then wait behind it.
-        if !super::process::is_interrupted() {
+        if !INTERRUPTED.load(Ordering::SeqCst) {
             let _ = Console::from(handle.clone()).read_console_input();
         }
         let _ = ConsoleMode::from(handle).set_mode(mode);
