@@ -10,6 +10,7 @@ mod report;
 mod resync;
 mod text;
 mod unpack;
+pub mod words;
 mod write;
 
 pub use commands::inputs::Inputs;

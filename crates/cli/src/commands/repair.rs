@@ -120,10 +120,7 @@ fn lacking(set: &SetInfo, session: &Session) -> BTreeSet<Piece> {
 }
 
 fn tell(written: &[Entry], session: &mut Session) {
-    session.fact(
-        "written",
-        written.iter().map(Entry::to_json).collect::<Vec<_>>(),
-    );
+    session.written_fact(written);
     if written.is_empty() {
         return session
             .say("Nothing to repair: an intact copy of every file of the set was given.");

@@ -1,13 +1,11 @@
 //! `reshare`: a quorum into a new set, with the secret never on disk.
 
-use serde_json::Value;
-
 use crate::args::Reshare;
 use crate::input::quorum::Quorum;
 use crate::output::name::Name;
 use crate::output::new_set::Request;
 use crate::ui::failure::{Failure, Result};
-use crate::ui::session::{Entry, Session};
+use crate::ui::session::Session;
 
 pub(crate) fn reshare(args: &Reshare, session: &mut Session) -> Result<()> {
     let request = Request::new(&args.new, None)?;
@@ -28,10 +26,7 @@ pub(crate) fn reshare(args: &Reshare, session: &mut Session) -> Result<()> {
         session.warn("the old set is sealed, but the new one is not: whoever recovers it could forge its files. To keep the seal, reshare with --sealed.");
     }
     let written = files.commit_set(&dealt, session)?;
-    session.fact(
-        "written",
-        Value::from_iter(written.iter().map(Entry::to_json)),
-    );
+    session.written_fact(&written);
     session.say(
         "\nThe old shares do not mix with these, but enough of them still recover the secret.",
     );

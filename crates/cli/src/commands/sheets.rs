@@ -11,7 +11,7 @@ use crate::output::new_set::commit_pieces;
 use crate::output::{self, Content, Output};
 use crate::ui::failure::{Failure, Result};
 use crate::ui::session::{Entry, Session};
-use crate::ui::words::{counted, listed, shown};
+use crate::ui::words::{counted, shown};
 
 pub(crate) fn sheets(args: &args::Sheets, session: &mut Session) -> Result<()> {
     let (name, options) = (Name::chosen(args.name.as_deref())?, options(args)?);
@@ -63,14 +63,10 @@ fn checked(args: &args::Sheets, session: &mut Session) -> Result<Printout> {
             }
     };
     let left_out = (0..reports.len()).filter(|&input| is_left_out(&reports[input]));
-    let names: Vec<_> = left_out
-        .map(|input| session.files[given.entry(input)].name())
-        .collect();
-    if !names.is_empty() {
-        let failure = Failure::new(format!(
-            "the public file does not confirm {}",
-            listed(names)
-        ));
+    let left_out = Vec::from_iter(left_out);
+    if !left_out.is_empty() {
+        let names = given.names(&left_out, session);
+        let failure = Failure::new(format!("the public file does not confirm {names}"));
         return Err(failure.hint("No sheet was written. Correct that, or leave it out."));
     }
     if shares.is_empty() {
@@ -82,10 +78,7 @@ fn checked(args: &args::Sheets, session: &mut Session) -> Result<Printout> {
 
 fn tell(written: &[Entry], printout: &Printout, pages: usize, session: &mut Session) {
     let (set, is_whole) = (printout.set(), printout.numbered_lines().is_some());
-    session.fact(
-        "written",
-        written.iter().map(Entry::to_json).collect::<Vec<_>>(),
-    );
+    session.written_fact(written);
     session.fact("pages", pages);
     session.fact("public_file_printed", is_whole);
     if !is_whole {

@@ -28,23 +28,16 @@ fn against_each_other(args: &Verify, format: Format, session: &mut Session) -> R
             "these shares do not state their threshold; give it with -t",
         ));
     };
-    let result = working(session.options, "Verifying", given.secret_len, |run| {
-        given.shares.combine(std::io::sink(), run)
-    });
-    given.absorb(session);
-    result.map_err(|error| given.explain(error, session))?;
+    given.work("Verifying", session, |shares, run| {
+        shares.combine(std::io::sink(), run)
+    })?;
     if !given.shares.is_verified() {
         let failure = Failure::new(
             "nothing was checked: this format has no integrity check, and no share is spare",
         );
         return Err(failure.hint(format!("Give at least {} different shares.", threshold + 1)));
     }
-    let lines: Vec<String> = session
-        .files
-        .iter()
-        .map(|entry| verdict(entry, true))
-        .collect();
-    session.list(&lines)?;
+    session.list(&verdicts_of_files(session, true))?;
     given.judge(session);
     all_passed(
         session,
@@ -77,18 +70,10 @@ fn against_signatures(args: &Paths, session: &mut Session) -> Result<()> {
         session.files[given.entry(input)].blame(Status::Foreign, problem);
     }
 
-    let mut lines: Vec<String> = session
-        .files
-        .iter()
-        .map(|entry| verdict(entry, has_files))
-        .collect();
+    let mut lines = verdicts_of_files(session, has_files);
     for (set, verdict) in &verdicts {
-        let names = set
-            .inputs()
-            .iter()
-            .map(|&input| session.files[given.entry(input)].name());
         let members = if sets.len() > 1 {
-            format!(": {}", listed(names))
+            format!(": {}", given.names(set.inputs(), session))
         } else {
             String::new()
         };
@@ -183,11 +168,7 @@ fn describe(verdict: &Verdict, set: &mut Value) {
 
 /// Fails if any file has, with the `remedy` for damage.
 fn all_passed(session: &Session, remedy: &str) -> Result<()> {
-    let flawed: Vec<&Entry> = session
-        .files
-        .iter()
-        .filter(|entry| entry.status != Status::Ok)
-        .collect();
+    let flawed = Vec::from_iter(session.flawed());
     if flawed.is_empty() && !session.files.is_empty() {
         return Ok(());
     }
@@ -211,8 +192,8 @@ fn all_passed(session: &Session, remedy: &str) -> Result<()> {
     )
 }
 
-fn verdict(entry: &Entry, has_files: bool) -> String {
-    match (entry.status, entry.mends_itself) {
+fn verdicts_of_files(session: &Session, has_files: bool) -> Vec<String> {
+    let verdict = |entry: &Entry| match (entry.status, entry.mends_itself) {
         (Status::Ok, _) if entry.line.is_some() && !has_files => {
             format!(
                 "{}: ok by its checksum; add the public file for a full check",
@@ -223,5 +204,6 @@ fn verdict(entry: &Entry, has_files: bool) -> String {
         (_, Some(true)) => format!("{}. It can mend itself.", entry.complaint()),
         (_, Some(false)) => format!("{}. It cannot mend itself.", entry.complaint()),
         (_, None) => entry.complaint(),
-    }
+    };
+    session.files.iter().map(verdict).collect()
 }

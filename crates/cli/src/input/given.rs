@@ -5,8 +5,8 @@ use std::path::Path;
 
 use share_set::foreign::gfshare_point;
 use share_set::{
-    Error, Found, HeldFile, Input, Inputs, MAX_JOINED_LEN, Outcome, Part, Problem, Report, SetId,
-    SetInfo, Status, Typed, Unpacker,
+    Error, Found, HeldFile, Input, Inputs, MAX_JOINED_LEN, Outcome, Part, Piece, Problem, Report,
+    SetId, SetInfo, Status, Typed, Unpacker,
 };
 use wiped::Wiped;
 
@@ -103,8 +103,7 @@ impl Given {
                 }
                 (Part::Whole(input), None) => Item::Stream(Some(input)),
                 (Part::Unusable(error), _) => {
-                    entry.blame(error.status(), error);
-                    session.add(entry);
+                    session.reject(path, error.status(), error);
                     continue;
                 }
                 _ => continue,
@@ -240,6 +239,15 @@ impl Given {
         self.items[input].0
     }
 
+    /// The names of these inputs of the library, as a list.
+    pub(crate) fn names(&self, inputs: &[usize], session: &Session) -> String {
+        listed(
+            inputs
+                .iter()
+                .map(|&input| session.files[self.entry(input)].name()),
+        )
+    }
+
     /// About how long the secrets of all these sets are together, if the files' sizes tell.
     pub(crate) fn secret_len(&self, inputs: &Inputs<'_>) -> Option<u64> {
         let of_set = |found: &Found| {
@@ -267,16 +275,10 @@ impl Given {
 
     /// Adds the names of the files concerned, and the remedy, to the library's message.
     pub(crate) fn explain(&self, error: Error, session: &Session) -> Failure {
-        let names = |inputs: &[usize]| {
-            listed(
-                inputs
-                    .iter()
-                    .map(|&input| session.files[self.entry(input)].name()),
-            )
-        };
+        let names = |inputs: &[usize]| self.names(inputs, session);
         let is_from_sheet = |entry: &Entry| {
             entry.line.is_some()
-                && entry.piece == Some(share_set::Piece::Public)
+                && entry.piece == Some(Piece::Public)
                 && entry.status == Status::Damaged
         };
         let mut hints = Vec::new();
@@ -306,7 +308,7 @@ impl Given {
                 "Every sheet of the set has the same numbered lines: add those of another.".into(),
             ),
             Error::NoPublicFile => {
-                let usual = Name::of_set(session).file(share_set::Piece::Public);
+                let usual = Name::of_set(session).file(Piece::Public);
                 let usual = shown(usual.as_ref());
                 hints.push(format!(
                     "Add it, or any copy of it. Its usual name is {usual}."

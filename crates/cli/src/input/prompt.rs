@@ -39,6 +39,16 @@ impl Prompt {
     fn read_line(&mut self, text: &mut Wiped) -> Result<bool> {
         Ok(self.0.read_line(text).map_err(failed)? > 0)
     }
+
+    /// Makes a request, and reads lines up to Ctrl-D. The `pronoun` stands for what is asked for.
+    fn read_all(mut self, request: &str, pronoun: &str) -> Result<Wiped> {
+        self.show(&format!(
+            "{request} {END_KEY} on a new line ends {pronoun}.\n"
+        ));
+        let mut text = Wiped::default();
+        while self.read_line(&mut text)? {}
+        Ok(text)
+    }
 }
 
 /// Whether someone types into `file`. A terminal that is named, and neither shows nor edits
@@ -49,12 +59,7 @@ pub(crate) fn is_typed(path: &Path, file: &File) -> bool {
 
 /// Reads a secret, up to Ctrl-D.
 pub(crate) fn hidden_secret(file: File) -> Result<Wiped> {
-    let (mut terminal, mut secret) = (Prompt::of(file)?, Wiped::default());
-    terminal.show(&format!(
-        "Type the secret, which is not shown. {END_KEY} on a new line ends it.\n"
-    ));
-    while terminal.read_line(&mut secret)? {}
-    Ok(secret)
+    Prompt::of(file)?.read_all("Type the secret, which is not shown.", "it")
 }
 
 /// Reads shares of any kind, up to Ctrl-D.
@@ -64,12 +69,7 @@ pub(crate) fn hidden_text() -> Result<Wiped> {
 
 /// The same from any terminal.
 pub(crate) fn hidden_text_from(file: File) -> Result<Wiped> {
-    let (mut terminal, mut text) = (Prompt::of(file)?, Wiped::default());
-    terminal.show(&format!(
-        "Type or paste the shares, which are not shown. {END_KEY} on a new line ends them.\n"
-    ));
-    while terminal.read_line(&mut text)? {}
-    Ok(text)
+    Prompt::of(file)?.read_all("Type or paste the shares, which are not shown.", "them")
 }
 
 /// Asks for the short shares that `set` lacks, and takes each only if its public file vouches

@@ -88,11 +88,7 @@ impl Quorum {
                 given.conclude(outcome, session)
             }
             Self::Foreign(mut given) => {
-                let result = working(session.options, verb, given.secret_len, |run| {
-                    foreign(&mut given.shares, to, run)
-                });
-                given.absorb(session);
-                let done = result.map_err(|error| given.explain(error, session))?;
+                let done = given.work(verb, session, |shares, run| foreign(shares, to, run))?;
                 given.judge(session);
                 Ok(done)
             }

@@ -16,7 +16,7 @@ use crate::sys::descriptors::Lease;
 use crate::sys::stat::{FileId, Kind, Stat};
 use crate::ui::failure::{Failure, Result, cause};
 use crate::ui::redact;
-use crate::ui::session::{Entry, Session};
+use crate::ui::session::Session;
 use crate::ui::words::{is_standard, shown};
 
 /// How much of a file tells whether it is text.
@@ -99,6 +99,13 @@ impl Seek for StoredReader {
     }
 }
 
+/// Reads as much of an input as tells what it is.
+pub(crate) fn read_head(reader: &mut impl Read) -> io::Result<Wiped> {
+    let mut head = Wiped::default();
+    head.read_to(reader, HEAD_LEN)?;
+    Ok(head)
+}
+
 /// Reads a text to its end, or to one byte past the limit.
 pub(crate) fn read_text(mut head: Wiped, reader: &mut impl Read) -> io::Result<Wiped> {
     head.read_to(reader, MAX_TEXT_LEN + 1)?;
@@ -107,9 +114,8 @@ pub(crate) fn read_text(mut head: Wiped, reader: &mut impl Read) -> io::Result<W
 
 /// Records a file that could not be read.
 pub(crate) fn unreadable(path: &Path, error: &io::Error, session: &mut Session) {
-    let mut entry = Entry::new(redact::repeatable(path.as_ref()).as_ref(), None);
-    entry.blame(Status::Unreadable, cause(error));
-    session.add(entry);
+    let path = redact::repeatable(path.as_ref());
+    session.reject(path.as_ref(), Status::Unreadable, cause(error));
 }
 
 enum Opening {
@@ -202,15 +208,9 @@ fn list(directory: &Path) -> io::Result<Vec<PathBuf>> {
     paths.sort_by_cached_key(|path| {
         let bytes = path.as_os_str().as_encoded_bytes();
         let runs = bytes.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-        let key = |run: &[u8]| {
-            (
-                if run[0].is_ascii_digit() {
-                    run.len()
-                } else {
-                    usize::MAX
-                },
-                run.to_vec(),
-            )
+        let key = |run: &[u8]| match run[0].is_ascii_digit() {
+            true => (run.len(), run.to_vec()),
+            false => (usize::MAX, run.to_vec()),
         };
         runs.map(key).collect::<Vec<_>>()
     });

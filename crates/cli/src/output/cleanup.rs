@@ -6,7 +6,6 @@ use std::path::PathBuf;
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
-use crate::args::Global;
 use crate::sys;
 use crate::sys::descriptors::Lease;
 use crate::ui::failure::{Failure, Result, cause};
@@ -90,7 +89,7 @@ pub(crate) fn start(json: bool) -> Result<Sweeper> {
         }
         leftovers.sweep();
         if json && !leftovers.settled {
-            let _ = Session::new(Global::default()).print_json(Some(&Failure::new("interrupted")));
+            let _ = Session::default().print_json(Some(&Failure::new("interrupted")));
         }
         Some(leftovers)
     };

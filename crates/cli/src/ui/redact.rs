@@ -25,8 +25,6 @@ pub(crate) fn holds_share_line(arguments: &[OsString]) -> bool {
             .iter()
             .all(u8::is_ascii_alphanumeric)
     };
-    let scan =
-        |text: &[u8]| text.len() > 90 && ShareLine::scan(text).is_ok_and(|all| !all.is_empty());
     let is_whole = |word: &OsString| {
         let found = ShareLine::scan(word.as_encoded_bytes()).unwrap_or_default();
         found.iter().any(|found| found.share.is_ok()) && is_free(word)
@@ -34,7 +32,7 @@ pub(crate) fn holds_share_line(arguments: &[OsString]) -> bool {
     arguments.iter().any(is_whole)
         || arguments
             .split(|word| !is_group(word) || !is_free(word))
-            .any(|groups| scan(groups.join(OsStr::new(" ")).as_encoded_bytes()))
+            .any(|groups| has_line(groups.join(OsStr::new(" ")).as_encoded_bytes()))
 }
 
 /// Whether a path that was given as an input leads nowhere, and has the very form of a share.
@@ -42,8 +40,12 @@ pub(crate) fn is_share(path: &Path) -> bool {
     let bytes = path.as_os_str().as_encoded_bytes();
     let is_base64 = |c: &u8| c.is_ascii_alphanumeric() || b"+/=".contains(c);
     let is_key = [44, 66].contains(&bytes.len()) && bytes.iter().all(is_base64);
-    let is_line = || bytes.len() > 90 && ShareLine::scan(bytes).is_ok_and(|all| !all.is_empty());
-    (is_key && !is_in_a_directory(path) || is_line()) && fs::symlink_metadata(path).is_err()
+    (is_key && !is_in_a_directory(path) || has_line(bytes)) && fs::symlink_metadata(path).is_err()
+}
+
+/// Whether a text is long enough for a share line and holds one, be it mistyped.
+fn has_line(text: &[u8]) -> bool {
+    text.len() > 90 && ShareLine::scan(text).is_ok_and(|all| !all.is_empty())
 }
 
 fn is_in_a_directory(path: &Path) -> bool {

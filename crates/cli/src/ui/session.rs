@@ -87,7 +87,7 @@ impl Entry {
         )
     }
 
-    pub(crate) fn to_json(&self) -> Value {
+    fn to_json(&self) -> Value {
         let mut object = json!({
             "path": self.path.to_string_lossy(),
             "share": self.piece.and_then(Piece::share),
@@ -113,6 +113,7 @@ impl Entry {
     }
 }
 
+#[derive(Default)]
 pub(crate) struct Session {
     pub(crate) options: Global,
     /// The files read or, for `split`, those written.
@@ -128,15 +129,9 @@ pub(crate) struct Session {
 
 impl Session {
     pub(crate) fn new(options: Global) -> Self {
-        let (files, inputs, facts, warnings, summary) = Default::default();
         Self {
             options,
-            files,
-            inputs,
-            has_complained: false,
-            facts,
-            warnings,
-            summary,
+            ..Self::default()
         }
     }
 
@@ -158,6 +153,17 @@ impl Session {
     pub(crate) fn add(&mut self, entry: Entry) -> usize {
         self.files.push(entry);
         self.files.len() - 1
+    }
+
+    /// Adds the entry of a file that is of no use.
+    pub(crate) fn reject(&mut self, path: &Path, status: Status, problem: impl ToString) {
+        let entry = self.add(Entry::new(path, None));
+        self.files[entry].blame(status, problem);
+    }
+
+    /// The entries with which something is wrong.
+    pub(crate) fn flawed(&self) -> impl Iterator<Item = &Entry> {
+        self.files.iter().filter(|entry| entry.status != Status::Ok)
     }
 
     /// Each share that was given more than once, with the names of its copies.
@@ -189,6 +195,14 @@ impl Session {
         self.facts.extend(set_json(set));
     }
 
+    /// Records the files that were made from those read.
+    pub(crate) fn written_fact(&mut self, written: &[Entry]) {
+        self.fact(
+            "written",
+            Value::from_iter(written.iter().map(Entry::to_json)),
+        );
+    }
+
     pub(crate) fn warn(&mut self, warning: impl Into<String>) {
         self.warnings.push(warning.into());
     }
@@ -209,11 +223,9 @@ impl Session {
     }
 
     pub(crate) fn finish(self, result: Result<()>) -> ExitCode {
-        let flawed = self
-            .files
-            .iter()
-            .filter(|entry| entry.status != Status::Ok && !self.has_complained);
-        flawed.for_each(|entry| warn(entry.complaint()));
+        if !self.has_complained {
+            self.flawed().for_each(|entry| warn(entry.complaint()));
+        }
         self.warnings.iter().for_each(warn);
         let mut failure = result.err();
         if self.options.json

@@ -2,6 +2,7 @@
 
 use std::io;
 
+use share_set::foreign::{Unreadable, recognize_file};
 use share_set::{Input, MAX_TEXT_LEN, Part, Typed, Unpacker};
 
 use crate::assess::words::{harmless, sentence};
@@ -116,10 +117,10 @@ impl<'a> Gathered<'a> {
             Origin::File => {}
         }
         let head = reader.start(HEAD_LEN)?;
-        let is_pdf = find::is_pdf(&head);
-        if entry.origin == Origin::Typed || !(is_pdf || find::is_picture(&head)) {
-            self.strays[at] =
-                share_set::foreign::recognize_file(entry.name.as_bytes(), &head).map(sentence);
+        let seems = recognize_file(entry.name.as_bytes(), &head);
+        let is_pdf = seems == Some(Unreadable::Pdf);
+        if entry.origin == Origin::Typed || !(is_pdf || find::is_picture(&head, seems)) {
+            self.strays[at] = seems.map(sentence);
             return Ok((unpacker.read_seekable(reader)?, true));
         }
 

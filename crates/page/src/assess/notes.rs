@@ -202,5 +202,5 @@ fn excerpts(lines: &[&str], places: &[Position], error: &LineError) -> Vec<Vec<S
 pub(super) fn names(gathered: &Gathered<'_>, inputs: &[usize]) -> String {
     let mut seen = HashSet::new();
     let firsts = (inputs.iter()).filter(|&&input| seen.insert(gathered.items[input].entry));
-    listed(&Vec::from_iter(firsts.map(|&input| gathered.name(input))))
+    listed(firsts.map(|&input| gathered.name(input)))
 }

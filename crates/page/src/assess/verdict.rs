@@ -1,10 +1,11 @@
 //! Where things stand, in plain words, and what to do next.
 
+use share_set::words::counted;
 use share_set::{Error, Found, Piece, Problem, Report, Status};
 
 use crate::assess::entry::Gathered;
 use crate::assess::notes::names;
-use crate::assess::words::{capitalised, counted, listed, sentence, size};
+use crate::assess::words::{capitalised, listed, sentence, size};
 use crate::view::{EntryView, Tone, Verdict};
 
 const USE_THE_PROGRAM: &str = "The program shamir-mod recovers a secret of any size from the \

@@ -3,20 +3,11 @@
 use std::collections::BTreeMap;
 use std::fmt::Display;
 
-/// "1, 2 and 4", or the first ten and how many more.
-pub(super) fn listed<T: Display>(items: &[T]) -> String {
-    let (shown, rest) = items.split_at(items.len().min(10));
-    let more = (!rest.is_empty()).then(|| format!("{} more", rest.len()));
-    let words: Vec<_> = shown.iter().map(T::to_string).chain(more).collect();
-    match &words[..] {
-        [others @ .., last] if !others.is_empty() => format!("{} and {last}", others.join(", ")),
-        _ => words.concat(),
-    }
-}
+use share_set::words::{self, counted, steers_display};
 
-/// "1 code", "2 codes".
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+/// "1, 2 and 4", or the first ten and how many more.
+pub(super) fn listed(items: impl IntoIterator<Item = impl Display>) -> String {
+    words::listed(items, 10)
 }
 
 pub(super) fn capitalised(text: impl Display) -> String {
@@ -34,7 +25,7 @@ pub(super) fn sentence(clause: impl Display) -> String {
 
 pub(super) fn size(len: u64) -> String {
     match len {
-        0..10_000 => counted(len as usize, "byte"),
+        0..10_000 => counted(len, "byte"),
         10_000..1_000_000 => format!("{} kB", (len + 500) / 1000),
         _ => format!("{:.1} MB", len as f64 / 1e6),
     }
@@ -42,8 +33,7 @@ pub(super) fn size(len: u64) -> String {
 
 /// A file's name without the characters that would hide or reverse part of it.
 pub(super) fn harmless(name: &str) -> String {
-    let turns = |c| matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    name.replace(|c: char| c.is_control() || turns(c), "\u{fffd}")
+    name.replace(steers_display, "\u{fffd}")
 }
 
 /// The name that the secret had, if most of these are `NAME.3.share`, `NAME.public` or `NAME.3.pdf`.
@@ -61,4 +51,14 @@ pub(super) fn original_name<'a>(names: impl Iterator<Item = &'a str>) -> Option<
         *votes.entry(stem).or_default() += 1;
     }
     Some(votes.into_iter().max_by_key(|&(_, votes)| votes)?.0)
+}
+
+#[test]
+fn no_mark_of_direction_is_left_in_a_name() {
+    let marks = "\u{61c}\u{200e}\u{200f}\u{202a}\u{202e}\u{2066}\u{2069}\u{206f}";
+    for mark in marks.chars().chain("\n\u{1b}\u{85}\u{2028}".chars()) {
+        assert_eq!(harmless(&format!("a{mark}b")), "a\u{fffd}b", "{mark:?}");
+    }
+    let plain = "Schlüssel مفتاح מפתח.1.share";
+    assert_eq!(harmless(plain), plain);
 }

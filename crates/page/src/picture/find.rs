@@ -2,29 +2,15 @@
 
 use std::ops::Range;
 
+use share_set::foreign::{Unreadable, recognize};
+
 const JPEG: &[u8] = b"\xff\xd8\xff";
 
-/// JPEG, PNG, GIF, WebP, BMP, TIFF, JPEG XL, HEIC or AVIF. The browser decodes them, if it can.
-pub(crate) fn is_picture(head: &[u8]) -> bool {
-    let signatures: [(usize, &[u8]); 11] = [
-        (0, JPEG),
-        (0, b"\x89PNG\r\n"),
-        (0, b"GIF87a"),
-        (0, b"GIF89a"),
-        (8, b"WEBPVP8"),
-        (0, b"II*\0"),
-        (0, b"MM\0*"),
-        (4, b"JXL \r\n"),
-        (4, b"ftyphei"),
-        (4, b"ftypmif1"),
-        (4, b"ftypavif"),
-    ];
-    let has = |at: usize, mark: &[u8]| head.get(at..).is_some_and(|rest| rest.starts_with(mark));
-    signatures.iter().any(|&(at, mark)| has(at, mark)) || (has(0, b"BM") && has(6, &[0; 4]))
-}
-
-pub(crate) fn is_pdf(head: &[u8]) -> bool {
-    head.starts_with(b"%PDF-")
+/// Whether a file that `seems` so is a picture by its bytes. The browser decodes it, if it can.
+pub(crate) fn is_picture(head: &[u8], seems: Option<Unreadable>) -> bool {
+    // The library knows a BMP only by its name, which a pasted picture may lack.
+    let is_bmp = matches!(head, [b'B', b'M', _, _, _, _, 0, 0, 0, 0, ..]);
+    is_bmp || (seems == Some(Unreadable::Picture) && recognize(head) == seems)
 }
 
 /// Where each stream of a PDF lies.

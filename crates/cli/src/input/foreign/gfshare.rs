@@ -9,9 +9,9 @@ use share_set::has_magic;
 use wiped::{Wiped, same};
 
 use crate::input::foreign::starts::{recognize_stored, start_of};
-use crate::input::foreign::{Gathered, file_name};
-use crate::input::source::{self, Body, HEAD_LEN, Source, Stored};
-use crate::ui::session::{Entry, Session};
+use crate::input::foreign::{Gathered, bytes, file_name};
+use crate::input::source::{self, Body, Source, Stored};
+use crate::ui::session::Session;
 use crate::ui::words::{listed, shown};
 
 const UNNUMBERED: &str = "a gfshare file's name ends in its x, .001 to .255";
@@ -70,9 +70,9 @@ pub(super) fn gather(
                 continue;
             }
             (_, Ok(Body::Stream(mut stream))) if !source.listed => {
-                let mut start = Wiped::default();
-                let read = start.read_to(&mut stream, HEAD_LEN);
-                let kind = read.ok().and_then(|_| recognize_file(name, &start));
+                let kind = source::read_head(&mut stream)
+                    .ok()
+                    .and_then(|head| recognize_file(name, &head));
                 found.lost = true;
                 found.pass_over(path, kind, UNNUMBERED, session);
                 continue;
@@ -93,9 +93,7 @@ pub(super) fn gather(
             )),
             None => drop(used.insert(shown(path.file_stem().unwrap_or_default().as_ref()))),
         }
-        found
-            .shares
-            .push((session.add(Entry::new(path, None)), share));
+        found.add(path, None, share, session);
     }
     if used.len() > 1 {
         session.warn(format!(
@@ -192,7 +190,7 @@ fn len(source: &Source) -> Option<u64> {
 }
 
 fn point(path: &Path) -> Option<u8> {
-    gfshare_point(path.as_os_str().as_encoded_bytes())
+    gfshare_point(bytes(path))
 }
 
 /// A numbered file's name without its number.

@@ -9,10 +9,11 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use share_set::foreign::{self, Fault, ForeignError, Share, Shares, Unreadable};
-use share_set::{Error, Piece, Status};
+use share_set::{Error, Piece, Run, Status};
 
 use crate::args::Format;
 use crate::input::source::{self, Source};
+use crate::ui::console::working;
 use crate::ui::failure::{Failure, Result};
 use crate::ui::session::{Entry, Session};
 use crate::ui::words::{counted, listed};
@@ -30,7 +31,7 @@ pub(crate) struct Foreign {
     is_stated: bool,
     /// The option with which this command takes the threshold.
     flag: &'static str,
-    pub(crate) secret_len: Option<u64>,
+    secret_len: Option<u64>,
     may_be_wrapped: bool,
 }
 
@@ -60,6 +61,18 @@ impl Gathered {
             paths,
             ..Self::default()
         }
+    }
+
+    fn add(
+        &mut self,
+        path: &Path,
+        line: Option<usize>,
+        share: Share<'static>,
+        session: &mut Session,
+    ) {
+        let mut entry = Entry::new(path, line);
+        entry.piece = share.x().map(|x| Piece::Share(x.into()));
+        self.shares.push((session.add(entry), share));
     }
 
     /// Whether at least two paths start with `start`.
@@ -100,9 +113,8 @@ impl Gathered {
             }
             Some(_) => self.lost |= !is_decrypted && !is_hidden,
         }
-        let entry = session.add(Entry::new(path, None));
         let problem = kind.map_or(otherwise.into(), |kind| kind.to_string());
-        session.files[entry].blame(Status::Foreign, problem);
+        session.reject(path, Status::Foreign, problem);
     }
 
     /// Whether a stray starts as a file with a share does, up to a number, or has its extension.
@@ -156,9 +168,6 @@ impl Foreign {
                 vault::gather(sources, threshold, session)?,
             ),
         };
-        for (entry, share) in &found.shares {
-            session.files[*entry].piece = share.x().map(|x| Piece::Share(x.into()));
-        }
         let lost = found.lost || found.has_lost_stray(session);
         let (entries, shares): (_, Vec<_>) = found.shares.into_iter().unzip();
         let this = Self {
@@ -180,8 +189,22 @@ impl Foreign {
         Ok(this)
     }
 
+    /// Runs a job on the shares under a progress bar, and records what it found out about each.
+    pub(crate) fn work<T>(
+        &mut self,
+        verb: &'static str,
+        session: &mut Session,
+        job: impl FnOnce(&mut Shares<'static>, Run<'_>) -> std::result::Result<T, Error>,
+    ) -> Result<T> {
+        let result = working(session.options, verb, self.secret_len, |run| {
+            job(&mut self.shares, run)
+        });
+        self.absorb(session);
+        result.map_err(|error| self.explain(error, session))
+    }
+
     /// Copies what the library has learnt into the session.
-    pub(crate) fn absorb(&self, session: &mut Session) {
+    fn absorb(&self, session: &mut Session) {
         for (&entry, fault) in self.entries.iter().zip(self.shares.faults()) {
             let status = match fault {
                 Some(Fault::Read(_)) => Status::Unreadable,
@@ -198,17 +221,13 @@ impl Foreign {
         });
     }
 
-    pub(crate) fn explain(&self, error: Error, session: &Session) -> Failure {
+    fn explain(&self, error: Error, session: &Session) -> Failure {
         let (flag, mut hints) = (self.flag, Vec::new());
         match &error {
             Error::Foreign(ForeignError::NeedThreshold | ForeignError::Lengths)
                 if self.threshold.is_none() =>
             {
-                let flawed = session
-                    .files
-                    .iter()
-                    .filter(|entry| entry.status != Status::Ok);
-                let flawed = listed(flawed.map(Entry::name));
+                let flawed = listed(session.flawed().map(Entry::name));
                 hints.push(format!(
                     "Correct or leave out {flawed}, or give the threshold with {flag}."
                 ));

@@ -10,7 +10,7 @@ use share_set::foreign::{Unreadable, gfshare_point, part_stem, recognize_file};
 use wiped::Wiped;
 
 use crate::input::foreign::file_name;
-use crate::input::source::{Body, HEAD_LEN, Source, Stored};
+use crate::input::source::{Body, HEAD_LEN, Source, Stored, read_head};
 use crate::ui::session::Session;
 
 /// The way back to the first bytes of each input.
@@ -97,9 +97,7 @@ pub(super) fn name_parts(session: &mut Session, may_be: impl Fn(&Path) -> bool) 
 }
 
 pub(super) fn start_of(stored: &Stored) -> Option<Wiped> {
-    let mut start = Wiped::default();
-    start.read_to(&mut stored.reader(), HEAD_LEN).ok()?;
-    Some(start)
+    read_head(&mut stored.reader()).ok()
 }
 
 pub(super) fn recognize_stored(path: &Path, stored: &Stored) -> Option<Unreadable> {

@@ -10,9 +10,9 @@ use wiped::Wiped;
 
 use crate::input::foreign::{Gathered, file_name};
 use crate::input::prompt;
-use crate::input::source::{self, Body, HEAD_LEN, Source, read_text};
+use crate::input::source::{self, Body, Source, read_head, read_text};
 use crate::ui::failure::{Failure, Result};
-use crate::ui::session::{Entry, Session};
+use crate::ui::session::Session;
 use crate::ui::words::shown;
 
 const HORCRUX_BODY: &[u8] = b"\n-- BODY --";
@@ -83,9 +83,7 @@ pub(super) fn gather(
     for (text, (path, listed, kind)) in texts.iter().enumerate() {
         let before = found.shares.len();
         while let Some(key) = keys.next_if(|key| key.text == text) {
-            found
-                .shares
-                .push((session.add(Entry::new(path, Some(key.line))), key.share));
+            found.add(path, Some(key.line), key.share, session);
         }
         if found.shares.len() == before {
             found.lost |= !listed || with_keys.contains(&unnumbered(path));
@@ -112,8 +110,7 @@ fn unnumbered(path: &Path) -> Vec<u8> {
 /// The whole of a text, or nothing of a binary file, and what it is should it hold no key.
 fn text_of(path: &Path, reader: impl Read) -> io::Result<(Wiped, Option<Unreadable>)> {
     let mut reader: Box<dyn Read> = Box::new(reader);
-    let mut head = Wiped::default();
-    head.read_to(&mut reader, HEAD_LEN)?;
+    let mut head = read_head(&mut reader)?;
     let kind = recognize_file(file_name(path), &head);
     // A ciphertext follows the header of a horcrux file.
     let body = (head.windows(HORCRUX_BODY.len())).position(|seen| seen == HORCRUX_BODY);
