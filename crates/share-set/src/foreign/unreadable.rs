@@ -1,7 +1,9 @@
 //! Naming what people take for shares, but which cannot be read as they are.
 
 use crate::text::armor::base64;
-use crate::text::decode::{decode, looks_like_text};
+use crate::text::decode::looks_like_text;
+use crate::text::line::sound::decode;
+use crate::text::slices::{count_in, first, holds};
 
 /// What an input is, when it holds no share that can be read. It displays as a clause to follow
 /// the input's name, with the remedy.
@@ -151,10 +153,6 @@ fn find(fits: impl Fn(Sign) -> bool) -> Option<Unreadable> {
     row.map(|&(kind, _)| kind)
 }
 
-pub(super) fn holds(text: &[u8], mark: &str) -> bool {
-    text.windows(mark.len()).any(|seen| seen == mark.as_bytes())
-}
-
 pub(super) fn by_magic(bytes: &[u8]) -> Option<Unreadable> {
     find(|sign| match sign {
         Sign::At(at, magic) => bytes.get(at..).is_some_and(|rest| rest.starts_with(magic)),
@@ -177,7 +175,7 @@ const HEAD_LEN: usize = 64 << 10;
 /// assert_eq!(recognize(b"a note\n"), None);
 /// ```
 pub fn recognize(start: &[u8]) -> Option<Unreadable> {
-    let start = &start[..start.len().min(HEAD_LEN)];
+    let start = first(start, HEAD_LEN);
     let by_content = || find(|sign| matches!(sign, Sign::Holds(mark) if holds(start, mark)));
     if let Some(kind) = by_magic(start)
         .or_else(|| ciphertext(start))
@@ -287,7 +285,7 @@ fn is_slip39(text: &[u8]) -> bool {
         .map(|word| (4..=8).contains(&word.len()))
         .collect();
     // Base64 falls into such pieces too, but with no gaps between them.
-    let gaps = text.iter().filter(|c| b" \n,".contains(c)).count();
+    let gaps = count_in(text, |c| b" \n,".contains(c));
     let mut runs = words.chunk_by(bool::eq).filter(|run| run[0]);
     gaps >= 19 && runs.any(|run| run.len() >= 20 && run.len() != 24)
 }

@@ -8,8 +8,8 @@ use crate::io::stream::Stream;
 
 /// The most bytes that a filter may leave for its next step.
 pub(crate) const LAG: usize = 256;
-/// How much longer than its input the output of one step may be.
-pub(crate) const SLACK: usize = 32;
+/// How much more room than input a step is given. A filter that can make more stops when it is full.
+pub(crate) const SLACK: usize = 40;
 
 /// What each kind of buffer may take, over all the files of a call.
 const ALL_WINDOWS: usize = 2 << 20;
@@ -33,6 +33,9 @@ pub(crate) trait Filter {
     {
         let (mut output, mut made) = (Wiped::zeroed(input.len() + SLACK), 0);
         while !input.is_empty() {
+            if output.len() < made + input.len() + SLACK {
+                output.push(&vec![0; 2 * input.len() + SLACK]);
+            }
             let step = self.step(input, true, &mut output[made..]);
             (input, made) = (&input[step.taken..], made + step.made);
         }

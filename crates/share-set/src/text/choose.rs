@@ -4,16 +4,16 @@ use std::ops::Range;
 
 use wiped::Wiped;
 
+use crate::text::armor::MAGIC_DIGITS;
 use crate::text::keys::{self, has_key};
 use crate::text::layout::Layout;
 use crate::text::saved::Reading;
+use crate::text::slices::first;
 
 /// How much of a text is compared with its markup on and off.
 const COMPARED_LEN: usize = 1 << 20;
 /// How much of a text is tried in every layout.
 const PROBE_LEN: usize = 16 << 10;
-/// The digits with which every block starts.
-const MAGIC: &[u8] = b"iVNITQAa/w";
 
 /// The stretches of a text that a checksum or a signature vouches for, by where they start.
 pub(crate) type Sound = Vec<Range<usize>>;
@@ -33,8 +33,8 @@ impl Chosen {
         let (mut reading, mut text) = Reading::unwrap(bytes);
         if reading != Reading::default() {
             // A share may stand in the markup itself, as in the value of a form's field.
-            let literal = Reading::default().apply(start(bytes, COMPARED_LEN));
-            let shown = start(&text, COMPARED_LEN);
+            let literal = Reading::default().apply(first(bytes, COMPARED_LEN));
+            let shown = first(&text, COMPARED_LEN);
             let may_hold = |text: &[u8]| has_mark(text) || has_key(text);
             let better = match (judge(&literal).len(), judge(shown).len()) {
                 (0, 0) => richer_in_keys(reading, shown, bytes).or_else(|| {
@@ -60,7 +60,7 @@ impl Chosen {
     fn retype(&mut self, bytes: &[u8], mut judge: impl FnMut(&[u8]) -> Sound) {
         // Markup may be many times as long as its text.
         let bytes_per_letter = bytes.len().div_ceil(self.text.len().max(1));
-        let probe = start(bytes, PROBE_LEN * bytes_per_letter.min(16));
+        let probe = first(bytes, PROBE_LEN * bytes_per_letter.min(16));
         let mut lines = Lines::of(self.reading.apply(probe), &mut judge);
         let mut suspects = lines.suspects();
         for layout in Layout::ALL {
@@ -88,7 +88,7 @@ fn richer_in_keys(reading: Reading, shown: &[u8], bytes: &[u8]) -> Option<Readin
     let len = keys::commonest_len(shown);
     let mut best = (keys::count(shown, len), None);
     for rival in reading.milder() {
-        let count = keys::count(&rival.apply(start(bytes, COMPARED_LEN)), len);
+        let count = keys::count(&rival.apply(first(bytes, COMPARED_LEN)), len);
         if count > best.0 {
             best = (count, Some(rival));
         }
@@ -119,7 +119,7 @@ impl Lines {
         let unsound = (lines(&self.text).zip(&self.sound)).filter(|&(_, sound)| !sound);
         let mut suspects: &[Layout] = &[];
         for (line, _) in unsound.filter(|(line, _)| has_mark(line)) {
-            match line.starts_with(MAGIC) {
+            match line.starts_with(MAGIC_DIGITS) {
                 true => suspects = &[Layout::SWAPPED],
                 false => return &Layout::ALL,
             }
@@ -144,10 +144,6 @@ impl Lines {
 
 fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     text.split_inclusive(|&c| c == b'\n')
-}
-
-fn start(bytes: &[u8], len: usize) -> &[u8] {
-    &bytes[..bytes.len().min(len)]
 }
 
 /// Whether `text` has the start of a line or of a block, as any layout types it.

@@ -1,21 +1,19 @@
 //! Text as people keep it, reduced to plain ASCII lines.
 //!
-//! Share lines and Vault keys both come through [`decode`]. It undoes what editors, mail
+//! Share lines and Vault keys both come through [`Plain`]. It undoes what editors, mail
 //! programs and terminals do, and keeps one byte for each visible letter or sign, so that a
 //! line and column in its output are those that the user sees.
 
-#[cfg(test)]
-mod tests;
-
-use wiped::Wiped;
-
-use crate::io::filter::{Filter, Step};
-use crate::text::choose::Chosen;
+use crate::io::filter::{Filter, SLACK, Step};
 use crate::text::layout::{Keyboard, Layout};
-use crate::text::line::sound::sound_lines;
+use crate::text::slices::first;
 
 /// The most bytes of text that are read as one input: 16 MiB.
 pub const MAX_TEXT_LEN: usize = 16 << 20;
+
+/// The most shares that are taken from one input: every share of the largest set, four times over.
+pub(crate) const MAX_SHARES: usize = 4096;
+pub(crate) const TOO_MANY: TextError = TextError::TooManyShares { limit: MAX_SHARES };
 
 /// Stands for a letter or sign that has no ASCII form.
 pub(crate) const OTHER: u8 = 0x7f;
@@ -42,16 +40,16 @@ pub enum TextError {
 }
 
 /// How characters are stored: in units of `width` bytes.
-#[derive(Clone, Copy)]
-pub(super) struct Encoding {
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Encoding {
     width: usize,
     big_endian: bool,
 }
 
 impl Encoding {
     /// Goes by the byte-order mark, or else by where the zero bytes fall.
-    pub(super) fn of(bytes: &[u8]) -> Self {
-        let head = &bytes[..bytes.len().min(256)];
+    pub(crate) fn of(bytes: &[u8]) -> Self {
+        let head = first(bytes, 256);
         let zeros_at = |at: usize, step: usize| {
             let zeros = head.iter().skip(at).step_by(step).filter(|&&b| b == 0);
             2 * zeros.count() > head.len() / step
@@ -71,12 +69,12 @@ impl Encoding {
         Self { width, big_endian }
     }
 
-    pub(super) fn is_wide(self) -> bool {
+    pub(crate) fn is_wide(self) -> bool {
         self.width > 1
     }
 
     /// Calls `each` with every character. A byte that is no UTF-8 counts as Windows-1252.
-    pub(super) fn characters(self, bytes: &[u8], mut each: impl FnMut(u32)) {
+    pub(crate) fn characters(self, bytes: &[u8], mut each: impl FnMut(u32)) {
         if self.width == 1 {
             for run in bytes.utf8_chunks() {
                 run.valid().chars().for_each(|c| each(c.into()));
@@ -195,23 +193,20 @@ pub(crate) struct Plain {
 impl Plain {
     /// How many bytes are taken at a time: whole units of every encoding.
     const GRAIN: usize = 16;
-    /// The most that they can come to.
+    /// The most that they can come to, with ligatures and accents.
     const ROOM: usize = 2 * (Self::GRAIN + 3);
 
-    /// A filter for the text that starts with `head`.
-    pub(crate) fn new(head: &[u8]) -> Self {
+    /// A filter for the text that starts with `head`, and that was perhaps typed on a `layout`.
+    pub(crate) fn new(head: &[u8], layout: Option<Layout>) -> Self {
         Self {
             encoding: Encoding::of(head),
             state: Escaping::Plain,
-            keys: None,
+            keys: layout.map(Keyboard::new),
         }
     }
-
-    pub(super) fn typed_on(self, layout: Option<Layout>) -> Self {
-        let keys = layout.map(Keyboard::new);
-        Self { keys, ..self }
-    }
 }
+
+const _: () = assert!(Plain::ROOM <= SLACK);
 
 impl Filter for Plain {
     fn step(&mut self, input: &[u8], last: bool, output: &mut [u8]) -> Step {
@@ -256,40 +251,16 @@ impl Filter for Plain {
         }
         Step { taken, made }
     }
-
-    /// Ligatures and accents can make a text longer.
-    fn apply(mut self, mut input: &[u8]) -> Wiped {
-        let (mut output, mut made) = (Wiped::zeroed(input.len() + Self::ROOM), 0);
-        loop {
-            let step = self.step(input, true, &mut output[made..]);
-            (input, made) = (&input[step.taken..], made + step.made);
-            if input.is_empty() {
-                output.truncate(made);
-                return output;
-            }
-            output.push(&vec![0; 2 * input.len() + Self::ROOM]);
-        }
-    }
-}
-
-fn chosen(bytes: &[u8]) -> Result<Chosen, TextError> {
-    match bytes.len() > MAX_TEXT_LEN {
-        true => Err(TextError::TooLong),
-        false => Ok(Chosen::of(bytes, sound_lines)),
-    }
-}
-
-/// Reduces `bytes` to ASCII with `\n` line ends, and with no markup or escape sequences.
-pub(crate) fn decode(bytes: &[u8]) -> Result<Wiped, TextError> {
-    Ok(chosen(bytes)?.text)
-}
-
-/// [`decode`], as a US keyboard would have typed what arrived on `layout`. It is only a guess.
-pub(crate) fn retyped(bytes: &[u8], layout: Layout) -> Result<Wiped, TextError> {
-    Ok(chosen(bytes)?.reading.typed_on(layout).apply(bytes))
 }
 
 /// How far some bytes are a text.
+///
+/// ```
+/// use share_set::Likeness;
+///
+/// assert_eq!(Likeness::of_vartime(b"a note\n").shown_as(), Some("utf-8"));
+/// assert_eq!(Likeness::of_vartime(b"\x1b[2J").shown_as(), None);
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Likeness {
     characters: usize,
@@ -298,14 +269,9 @@ pub struct Likeness {
     zeros: usize,
     has_escapes: bool,
     is_latin: bool,
-    /// The encoding, if every character is valid in it, and none a control but tab, line end or escape.
-    flawless: Option<Flawless>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Flawless {
-    Utf8,
-    Utf16 { big_endian: bool, is_marked: bool },
+    has_mark: bool,
+    /// UTF-8 or UTF-16, if every character is valid in it, and none a control but tab, line end or escape.
+    flawless: Option<Encoding>,
 }
 
 impl Likeness {
@@ -326,13 +292,10 @@ impl Likeness {
             is_paired &= is_due == matches!(code, 0xdc00..=0xdfff);
             is_due = matches!(code, 0xd800..=0xdbff);
         });
-        let flawless = match encoding.width {
-            1 if str::from_utf8(bytes).is_ok() => Some(Flawless::Utf8),
-            2 if is_paired && !is_due && bytes.len().is_multiple_of(2) => Some(Flawless::Utf16 {
-                big_endian: encoding.big_endian,
-                is_marked: matches!(bytes, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]),
-            }),
-            _ => None,
+        let is_valid = match encoding.width {
+            1 => str::from_utf8(bytes).is_ok(),
+            2 => is_paired && !is_due && bytes.len().is_multiple_of(2),
+            _ => false,
         };
         Self {
             characters,
@@ -340,7 +303,8 @@ impl Likeness {
             zeros,
             has_escapes,
             is_latin,
-            flawless: flawless.filter(|_| !has_controls),
+            has_mark: matches!(bytes, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]),
+            flawless: (is_valid && !has_controls).then_some(encoding),
         }
     }
 
@@ -348,26 +312,20 @@ impl Likeness {
         self.noise * 50 <= self.characters
     }
 
-    /// Whether they could start a text, even a damaged one. Zeros are more likely a lost share.
-    pub(crate) fn is_text(self) -> bool {
-        self.is_quiet() && self.zeros < self.characters
-    }
-
     /// Whether they are a text without a flaw, as 16 random bytes hardly ever are. Most random
     /// units of UTF-16 are letters, so there only Western ones count.
     pub(crate) fn is_flawless(self) -> bool {
-        (self.flawless).is_some_and(|encoding| encoding == Flawless::Utf8 || self.is_latin)
+        (self.flawless).is_some_and(|encoding| !encoding.is_wide() || self.is_latin)
     }
 
     /// The encoding in which they can be shown as they are, with no control but tabs and line
     /// ends: `utf-8`, or after a byte-order mark `utf-16le` or `utf-16be`.
     pub fn shown_as(self) -> Option<&'static str> {
-        match self.flawless.filter(|_| !self.has_escapes)? {
-            Flawless::Utf8 => Some("utf-8"),
-            Flawless::Utf16 {
-                big_endian,
-                is_marked,
-            } => is_marked.then_some(if big_endian { "utf-16be" } else { "utf-16le" }),
+        let encoding = self.flawless.filter(|_| !self.has_escapes)?;
+        match (encoding.is_wide(), encoding.big_endian) {
+            (false, _) => Some("utf-8"),
+            (true, false) => self.has_mark.then_some("utf-16le"),
+            (true, true) => self.has_mark.then_some("utf-16be"),
         }
     }
 }
@@ -377,4 +335,10 @@ impl Likeness {
 /// Random bytes are not: one in ten of them is a control character.
 pub fn looks_like_text(head: &[u8]) -> bool {
     Likeness::of_vartime(head).is_quiet()
+}
+
+/// As [`looks_like_text`], but that zeros are more likely a lost share.
+pub(crate) fn is_text(head: &[u8]) -> bool {
+    let likeness = Likeness::of_vartime(head);
+    likeness.is_quiet() && likeness.zeros < likeness.characters
 }

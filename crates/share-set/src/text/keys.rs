@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use wiped::same;
 
 use crate::text::armor::is_digit;
+use crate::text::slices::offset;
 
 /// No key is shorter, and no word of a note as long.
 const MIN_LEN: usize = 22;
@@ -56,7 +57,7 @@ fn words(text: &[u8]) -> impl Iterator<Item = Word<'_>> {
         let words = line.split(|c| !is_digit(c));
         let long = words.filter(|digits| digits.len() >= MIN_LEN);
         long.map(move |digits| {
-            let (before, rest) = line.split_at(digits.as_ptr().addr() - line.as_ptr().addr());
+            let (before, rest) = line.split_at(offset(line, digits));
             let is_hex = (digits.iter()).fold(true, |all, c| all & c.is_ascii_hexdigit());
             let is_evident = match (is_hex, &rest[digits.len()..]) {
                 (true, _) => digits.len() == 66 || is_assigned(before, digits),

@@ -7,4 +7,6 @@ mod keys;
 pub(crate) mod layout;
 pub(crate) mod line;
 pub(crate) mod saved;
-pub(crate) mod transfer;
+pub(crate) mod slices;
+#[cfg(test)]
+mod tests;

@@ -10,7 +10,7 @@ use zeroize::Zeroizing;
 
 use crate::format::record::{Place, Track};
 use crate::io::budget::{Budget, CHECK};
-use crate::text::transfer::LineEnds;
+use crate::resync::spelling::transfer::LineEnds;
 use crate::unpack::outline::{End, HEADER_ROOM, Outliner};
 
 /// The most carriage returns that are put back into one record.

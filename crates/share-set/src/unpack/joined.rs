@@ -1,18 +1,18 @@
 //! Cutting binary files that were joined to each other and to texts.
 
-use wiped::Wiped;
-
 use crate::format::header::{PLAIN_LEN, has_magic, magics};
-use crate::format::params::MAGIC;
+
 use crate::io::filter::Filter;
 use crate::report::Problem;
 use crate::resync::find::remains::Sweep;
+use crate::resync::spelling::transfer::TextMode;
 use crate::resync::spelling::{HEAD_LEN, Provenance};
-use crate::text::decode::TextError;
-use crate::text::transfer::{TextMode, is_text};
+use crate::text::decode::{MAX_SHARES, TOO_MANY, TextError, is_text};
+use crate::text::slices::{first, leading, trailing};
+use crate::unpack::Unpacker;
 use crate::unpack::carriage_returns::{lacks_returns, may_lack_returns};
 use crate::unpack::outline::{End, HEADER_ROOM, MAX_HEADERS, Outline, Outliner};
-use crate::unpack::{Findings, Item, MAX_PARTS, Streams, Unpacker};
+use crate::unpack::part::{HeldFile, Part, Parts, Streamable, files, unusable};
 
 /// Where the binary files in `bytes` start: at each magic whose header's signature holds, unless it
 /// lies in the body of another set's file.
@@ -25,15 +25,15 @@ pub(super) fn starts(bytes: &[u8], outliner: &mut Outliner) -> Vec<usize> {
     let mut sweep = Sweep::new(bytes, 0, true);
     for at in magics(bytes) {
         // Too many are refused all the same.
-        if starts.len() > MAX_PARTS {
+        if starts.len() > MAX_SHARES {
             break;
         }
         if !outliner.budget.spend(1) {
             outliner.gave_up = true;
             break;
         }
-        let head = &bytes[at..bytes.len().min(at + 2 * HEADER_ROOM)];
-        let undone = TextMode::of_magic(head, &MAGIC).map(|filter| filter.apply(head));
+        let head = first(&bytes[at..], 2 * HEADER_ROOM);
+        let undone = TextMode::of_magic(head).map(|filter| filter.apply(head));
         let Some(outline) = outliner.of(undone.as_deref().unwrap_or(head)) else {
             continue;
         };
@@ -58,7 +58,7 @@ pub(super) fn starts(bytes: &[u8], outliner: &mut Outliner) -> Vec<usize> {
 
 /// The longest end of `bytes` that is a text.
 fn text_at_end(bytes: &[u8]) -> usize {
-    if is_text(&bytes[..bytes.len().min(HEAD_LEN)]) && !has_magic(bytes) {
+    if is_text(first(bytes, HEAD_LEN)) && !has_magic(bytes) {
         return 0;
     }
     plain_end(bytes)
@@ -70,7 +70,7 @@ fn is_plain(byte: &u8) -> bool {
 
 /// Where the printable ASCII starts that `bytes` end with.
 fn plain_end(bytes: &[u8]) -> usize {
-    bytes.len() - bytes.iter().rev().take_while(|byte| is_plain(byte)).count()
+    bytes.len() - trailing(bytes, is_plain).len()
 }
 
 impl Unpacker {
@@ -80,71 +80,62 @@ impl Unpacker {
         bytes: &[u8],
         starts: &[usize],
         provenance: &Provenance,
-    ) -> Findings {
+    ) -> Parts {
         if self.outliner.gave_up {
-            let error = TextError::TooManyShares { limit: MAX_HEADERS };
-            return Findings::of(Item::Unusable(error.into()));
+            return unusable(TextError::TooManyShares { limit: MAX_HEADERS });
         }
-        if starts.len() > MAX_PARTS {
-            return Findings::too_many();
+        if starts.len() > MAX_SHARES {
+            return unusable(TOO_MANY);
         }
-        let mut found = Findings::default();
-        let first = starts.first().copied().unwrap_or(bytes.len());
-        if has_magic(&bytes[..first]) {
-            self.file(&bytes[..first], 0, provenance, &mut found);
+        let mut found = Parts::new();
+        let before = &bytes[..starts.first().copied().unwrap_or(bytes.len())];
+        if has_magic(before) {
+            self.file(before, 0, provenance, &mut found);
         } else {
-            self.between(&bytes[..first], provenance, &mut found);
+            self.between(before, provenance, &mut found);
         }
         let ends = starts.iter().skip(1).copied().chain([bytes.len()]);
         for (&start, end) in starts.iter().zip(ends) {
-            if found.is_full() {
+            if found.len() > MAX_SHARES {
                 break;
             }
             self.file(&bytes[start..end], start, provenance, &mut found);
         }
-        let is_alone = found.0.len() == 1;
-        for item in &mut found.0 {
-            match item {
-                Item::File { offset, .. } if is_alone => *offset = None,
-                Item::File {
-                    offset: Some(_),
-                    provenance,
-                    ..
-                } => provenance.problems.push(Problem::Joined),
-                _ => {}
-            }
+        let is_alone = found.len() == 1;
+        for file in files(&mut found) {
+            file.offset = file.offset.filter(|_| !is_alone);
+            file.provenance
+                .problems
+                .extend(file.offset.map(|_| Problem::Joined));
         }
         found
     }
 
     /// Takes what is in the text at the end of `bytes`, but for what is the body of a file.
-    fn between(&mut self, bytes: &[u8], provenance: &Provenance, found: &mut Findings) {
+    fn between(&mut self, bytes: &[u8], provenance: &Provenance, found: &mut Parts) {
         let mut from = text_at_end(bytes);
         if from < bytes.len() && !bytes.is_ascii() {
             let mut sweep = Sweep::new(bytes, 0, true);
             if let Some(remains) = sweep.before(bytes.len(), &mut self.outliner.budget) {
                 // A text may also stand before the file, as in a mail.
-                let note = bytes[..remains.frame.min(bytes.len())]
-                    .iter()
-                    .take_while(|byte| is_plain(byte));
-                let (note, end) = (note.count(), remains.sure.min(bytes.len()));
+                let note = leading(first(bytes, remains.frame), is_plain);
                 // Only a header parts it from the frame. Without one it is an earlier record's body.
-                if from == 0 && note + PLAIN_LEN / 2 <= remains.frame {
-                    self.take(&bytes[..note], provenance, found);
+                if from == 0 && note.len() + PLAIN_LEN / 2 <= remains.frame {
+                    self.take(note, provenance, found);
                 }
-                from = end.max(plain_end(bytes));
+                from = remains.sure.min(bytes.len()).max(plain_end(bytes));
             }
         }
         self.take(&bytes[from..], provenance, found);
     }
 
-    fn take(&mut self, text: &[u8], provenance: &Provenance, found: &mut Findings) {
+    fn take(&mut self, text: &[u8], provenance: &Provenance, found: &mut Parts) {
         // Base64 inside base64 is nobody's accident, and must not recurse.
-        found.0.extend(self.text(text, !provenance.from_base64).0);
+        found.extend(self.text(text, !provenance.from_base64));
     }
 
     /// Takes the file that `bytes` start with, and what follows it.
-    fn file(&mut self, bytes: &[u8], offset: usize, provenance: &Provenance, found: &mut Findings) {
+    fn file(&mut self, bytes: &[u8], offset: usize, provenance: &Provenance, found: &mut Parts) {
         let mut provenance = provenance.clone();
         let end_of = |this: &mut Self, bytes: &[u8]| {
             let outline = this.outliner.of(bytes);
@@ -152,8 +143,8 @@ impl Unpacker {
             (outline, end.unwrap_or(End::Lost))
         };
         // The bare line feeds of a text after it can hide that a short file was in text mode.
-        let shows_mode = TextMode::of(&bytes[..bytes.len().min(HEAD_LEN)], &MAGIC).is_some();
-        let undone = TextMode::of_magic(bytes, &MAGIC).map(|filter| filter.apply(bytes));
+        let shows_mode = TextMode::of(first(bytes, HEAD_LEN)).is_some();
+        let undone = TextMode::of_magic(bytes).map(|filter| filter.apply(bytes));
         let undone = undone.filter(|undone| {
             shows_mode || matches!(end_of(self, undone).1, End::At(end) if end < undone.len())
         });
@@ -173,14 +164,13 @@ impl Unpacker {
             provenance.problems.push(Problem::ReturnsLost);
         }
 
-        let (mut len, mut after) = (bytes.len(), Findings::default());
+        let (mut len, mut after) = (bytes.len(), Parts::new());
         match end {
             End::At(end) if end < len && has_magic(&bytes[end..]) => {
                 // The next file, whose header is damaged.
                 let rest = &bytes[end..];
-                after
-                    .0
-                    .push(Item::file(rest, offset + end, provenance.clone()));
+                let next = HeldFile::new(rest, offset + end, provenance.clone());
+                after.push(Part::File(next));
                 self.between(rest, &provenance, &mut after);
                 len = end;
             }
@@ -188,7 +178,7 @@ impl Unpacker {
                 self.between(&bytes[end..], &provenance, &mut after);
                 // Anything else may be the end of a file that has gained bytes.
                 let is_blank = bytes[end..].trim_ascii().is_empty() && !provenance.from_base64;
-                if is_blank || (!after.0.is_empty() && text_at_end(&bytes[end..]) == 0) {
+                if is_blank || (!after.is_empty() && text_at_end(&bytes[end..]) == 0) {
                     len = end;
                 }
             }
@@ -198,26 +188,12 @@ impl Unpacker {
             }
             _ => self.between(bytes, &provenance, &mut after),
         }
-        let mut file = Item::file(&bytes[..len], offset, provenance);
-        if let Item::File { streams, .. } = &mut file {
-            // Text mode shows only at the very start of an input.
-            if restored.is_some() || (is_undone && (offset > 0 || !shows_mode)) {
-                *streams = Streams::No;
-            }
+        let mut file = HeldFile::new(&bytes[..len], offset, provenance);
+        // Text mode shows only at the very start of an input.
+        if restored.is_some() || (is_undone && (offset > 0 || !shows_mode)) {
+            file.streamable = Streamable::No;
         }
-        found.0.push(file);
-        found.0.extend(after.0);
-    }
-}
-
-impl Item {
-    pub(super) fn file(bytes: &[u8], offset: usize, provenance: Provenance) -> Self {
-        Self::File {
-            bytes: Wiped::copy_of(bytes),
-            provenance,
-            line: None,
-            offset: Some(offset),
-            streams: Streams::IfAlone,
-        }
+        found.push(Part::File(file));
+        found.extend(after);
     }
 }

@@ -10,27 +10,25 @@ pub(crate) mod part;
 mod texts;
 
 use std::io::{self, Read, Seek, SeekFrom};
-use std::sync::Arc;
+
 use std::{fmt, mem};
 
 use wiped::Wiped;
 
-use crate::commands::inputs::Input;
 use crate::format::header::has_magic;
 use crate::format::params::MAGIC;
 use crate::format::record::REACH;
 use crate::io::stack::scrubbed;
 use crate::io::stream::Stream;
 use crate::report::Problem;
+use crate::resync::input::Input;
 use crate::resync::spelling::{HEAD_LEN, NOTES_LEN, Provenance, Spelling};
-use crate::text::decode::{MAX_TEXT_LEN, TextError};
+use crate::text::decode::{MAX_SHARES, MAX_TEXT_LEN, TOO_MANY, TextError, is_text};
 use crate::text::line::budget::LineBudget;
-use crate::text::line::typed::Typed;
-use crate::text::saved::Reading;
-use crate::text::transfer::is_text;
+
 use crate::unpack::carriage_returns::{Restorer, lacks_returns};
 use crate::unpack::outline::{End, HEADER_ROOM, Outline, Outliner};
-use crate::unpack::part::{HeldFile, Part, Shared, UnpackError};
+use crate::unpack::part::{Part, Parts, Streamable, UnpackError, files, unusable};
 
 /// The longest input that may hold more than one file: 16 MiB.
 pub const MAX_JOINED_LEN: usize = MAX_TEXT_LEN;
@@ -40,8 +38,6 @@ const PROBE_LEN: usize = 4 << 20;
 const PIPE_LEN: usize = 8 << 10;
 /// The most bytes of files that are held for all inputs together.
 const MAX_HELD: usize = 24 << 20;
-/// The most things in one input: every share of the largest set, four times over.
-const MAX_PARTS: usize = 4096;
 
 /// Takes inputs apart as people give them. Use one for all the inputs of a call, since it keeps
 /// the limits on memory and time that they share.
@@ -81,72 +77,43 @@ enum Origin {
     AmongPipes,
 }
 
-/// What was found in some bytes, in order.
-#[derive(Default)]
-struct Findings(Vec<Item>);
-
-enum Item {
-    File {
-        bytes: Wiped,
-        provenance: Provenance,
-        line: Option<usize>,
-        offset: Option<usize>,
-        streams: Streams,
-    },
-    /// The input itself, and what was learnt of it.
-    Whole(Provenance),
-    Line(Typed),
-    Unusable(UnpackError),
-}
-
-/// Whether [`Input::file`] would give the same bytes, were this the input's only file.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Streams {
-    No,
-    IfAlone,
-    /// If it reads the text in this way, and finds the block whose body starts here.
-    AsBlock(Reading, usize),
+/// What an input holds.
+struct Findings {
+    parts: Parts,
+    /// If the input is to be read as a file: its place among the parts, and what was learnt of it.
+    whole: Option<(usize, Provenance)>,
 }
 
 impl Findings {
-    fn of(item: Item) -> Self {
-        Self(vec![item])
+    fn of(parts: Parts) -> Self {
+        Self { parts, whole: None }
     }
 
     fn whole() -> Self {
-        Self::of(Item::Whole(Provenance::default()))
+        Self::around(0, Parts::new())
     }
 
-    fn too_many() -> Self {
-        let error = TextError::TooManyShares { limit: MAX_PARTS };
-        Self::of(Item::Unusable(error.into()))
+    fn around(place: usize, parts: Parts) -> Self {
+        let whole = Some((place, Provenance::default()));
+        Self { parts, whole }
     }
 
-    fn is_full(&self) -> bool {
-        self.0.len() > MAX_PARTS
-    }
-
-    /// Lets go of the only file, if it can be read from the input itself.
-    fn release(&mut self, spelling: &Spelling) {
-        let is_alone = self.0.len() == 1;
-        let mut files = (self.0.iter_mut()).filter(|item| matches!(item, Item::File { .. }));
-        let (Some(item), None) = (files.next(), files.next()) else {
-            return;
+    /// Lets go of the only file among `parts`, if it can be read from the input itself.
+    fn releasing(mut parts: Parts, spelling: &Spelling) -> Self {
+        let is_alone = parts.len() == 1;
+        let place = parts.iter().position(|part| matches!(part, Part::File(_)));
+        let (Some(place), [file]) = (place, &mut Vec::from_iter(files(&mut parts))[..]) else {
+            return Self::of(parts);
         };
-        if let Item::File {
-            provenance,
-            streams,
-            ..
-        } = item
-            && match (*streams, spelling) {
-                (Streams::AsBlock(held, body), Spelling::Base64(block, _, reading)) => {
-                    (held, body) == (*reading, block.body.start)
-                }
-                (streams, _) => streams == Streams::IfAlone && is_alone,
+        let streams = match (file.streamable, spelling) {
+            (Streamable::AsBlock(held, body), Spelling::Base64(block, _, reading)) => {
+                (held, body) == (*reading, block.body.start)
             }
-        {
-            *item = Item::Whole(mem::take(provenance));
-        }
+            (streams, _) => streams == Streamable::IfAlone && is_alone,
+        };
+        let whole = streams.then(|| (place, mem::take(&mut file.provenance)));
+        parts.retain(|part| !(streams && matches!(part, Part::File(_))));
+        Self { parts, whole }
     }
 }
 
@@ -261,7 +228,7 @@ impl Unpacker {
         if bytes.len() > reach {
             return Ok(match spelling {
                 Spelling::Base64(..) => texts::first_block(bytes, &mut self.lines),
-                _ if is_text => Findings::of(Item::Unusable(TextError::TooLong.into())),
+                _ if is_text => Findings::of(unusable(TextError::TooLong)),
                 _ => self.first_file(bytes),
             });
         }
@@ -271,23 +238,22 @@ impl Unpacker {
         {
             return Ok(found);
         }
-        let mut found = self.joined(bytes, &starts, &Provenance::default());
-        found.release(&spelling);
+        let parts = self.joined(bytes, &starts, &Provenance::default());
         let is_kept = matches!(from, Origin::Seekable { .. }) || bytes.len() <= NOTES_LEN;
-        Ok(match &found.0[..] {
+        Ok(match parts.len() {
             // Any input may be a file whose start is lost.
-            [] if is_kept || !is_text || matches!(spelling, Spelling::Base64(..)) => {
+            0 if is_kept || !is_text || matches!(spelling, Spelling::Base64(..)) => {
                 Findings::whole()
             }
-            [] => Findings::of(Item::Unusable(UnpackError::NoShare)),
-            _ if found.is_full() => Findings::too_many(),
-            _ => found,
+            0 => Findings::of(unusable(UnpackError::NoShare)),
+            1..=MAX_SHARES => Findings::releasing(parts, &spelling),
+            _ => Findings::of(unusable(TOO_MANY)),
         })
     }
 
     /// What the start of a long binary input tells.
     fn first_file(&mut self, start: &[u8]) -> Findings {
-        let (mut provenance, mut more) = (Provenance::default(), None);
+        let (mut provenance, mut parts) = (Provenance::default(), Parts::new());
         if let Some(outline) = self.outliner.of(start) {
             let limit = start.len() - HEADER_ROOM;
             match outline.end(limit, |at| outline.stated(start, at)) {
@@ -295,42 +261,33 @@ impl Unpacker {
                     provenance.problems.push(Problem::ReturnsLost);
                 }
                 End::At(end) if start.get(end..).is_some_and(has_magic) => {
-                    more = Some(Item::Unusable(UnpackError::JoinedTooLong));
+                    parts = unusable(UnpackError::JoinedTooLong);
                 }
                 _ => {}
             }
         }
-        Findings([Item::Whole(provenance)].into_iter().chain(more).collect())
+        let whole = Some((0, provenance));
+        Findings { parts, whole }
     }
 
+    /// Keeps the files for which there is room, and puts the input itself in its place.
     fn parts<'a>(&mut self, found: Findings, stream: Stream<'a>) -> Vec<Part<'a>> {
-        let (mut stream, mut has_room) = (Some(stream), true);
-        let part = |item| match item {
-            Item::Whole(provenance) => {
-                Some(Part::Whole(Input::stream(stream.take()?).after(provenance)))
+        let mut had_room = true;
+        let kept = |part| match &part {
+            Part::File(file) if self.held + file.len() > MAX_HELD => {
+                mem::take(&mut had_room).then_some(Part::Unusable(UnpackError::TooMuch))
             }
-            Item::Line(line) => Some(Part::Line(line)),
-            Item::Unusable(error) => Some(Part::Unusable(error)),
-            Item::File { bytes, .. } if self.held + bytes.len() > MAX_HELD => {
-                mem::take(&mut has_room).then_some(Part::Unusable(UnpackError::TooMuch))
+            Part::File(file) => {
+                self.held += file.len();
+                Some(part)
             }
-            Item::File {
-                bytes,
-                provenance,
-                line,
-                offset,
-                ..
-            } => {
-                self.held += bytes.len();
-                Some(Part::File(HeldFile {
-                    bytes: Shared(Arc::new(bytes)),
-                    provenance,
-                    line,
-                    offset: offset.map(|offset| offset as u64),
-                }))
-            }
+            _ => Some(part),
         };
-        found.0.into_iter().filter_map(part).collect()
+        let mut parts: Vec<Part<'a>> = found.parts;
+        if let Some((place, provenance)) = found.whole {
+            parts.insert(place, Part::Whole(Input::stream(stream).after(provenance)));
+        }
+        parts.into_iter().filter_map(kept).collect()
     }
 }
 

@@ -6,11 +6,12 @@ use std::sync::Arc;
 
 use wiped::Wiped;
 
-use crate::commands::inputs::Input;
 use crate::report::Status;
+use crate::resync::input::Input;
 use crate::resync::spelling::Provenance;
 use crate::text::decode::TextError;
 use crate::text::line::typed::Typed;
+use crate::text::saved::Reading;
 
 /// One thing in an input.
 #[derive(Debug)]
@@ -27,17 +28,42 @@ pub enum Part<'a> {
     Unusable(UnpackError),
 }
 
+/// What was taken out of some bytes, in order.
+pub(super) type Parts = Vec<Part<'static>>;
+
+/// What an input gives when `error` keeps all of it from being used.
+pub(super) fn unusable(error: impl Into<UnpackError>) -> Parts {
+    vec![Part::Unusable(error.into())]
+}
+
+pub(super) fn files(parts: &mut Parts) -> impl Iterator<Item = &mut HeldFile> {
+    parts.iter_mut().filter_map(|part| match part {
+        Part::File(file) => Some(file),
+        _ => None,
+    })
+}
+
 /// A file from an input, held in wiped memory. Cloning is cheap.
 #[derive(Clone)]
 pub struct HeldFile {
-    pub(super) bytes: Shared,
+    bytes: Shared,
     pub(super) provenance: Provenance,
     pub(super) line: Option<usize>,
     pub(super) offset: Option<u64>,
+    pub(super) streamable: Streamable,
+}
+
+/// Whether [`Input::file`] would give the same bytes as a held file, were that the input's only one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Streamable {
+    No,
+    IfAlone,
+    /// If it reads the text in this way, and finds the block whose body starts here.
+    AsBlock(Reading, usize),
 }
 
 #[derive(Clone)]
-pub(super) struct Shared(pub(super) Arc<Wiped>);
+struct Shared(Arc<Wiped>);
 
 impl AsRef<[u8]> for Shared {
     fn as_ref(&self) -> &[u8] {
@@ -46,6 +72,20 @@ impl AsRef<[u8]> for Shared {
 }
 
 impl HeldFile {
+    pub(super) fn new(bytes: &[u8], offset: usize, provenance: Provenance) -> Self {
+        Self {
+            bytes: Shared(Arc::new(Wiped::copy_of(bytes))),
+            provenance,
+            line: None,
+            offset: Some(offset as u64),
+            streamable: Streamable::IfAlone,
+        }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.bytes.0.len()
+    }
+
     /// The file, to be read from its start.
     pub fn input(&self) -> Input<'static> {
         Input::file(Cursor::new(self.bytes.clone())).after(self.provenance.clone())

@@ -10,8 +10,8 @@ use wiped::{Wiped, same};
 use super::{Listing, decide};
 use crate::foreign::{Format, Shares};
 use crate::io::run::Run;
-use crate::text::decode::{decode, retyped};
 use crate::text::layout::Layout;
+use crate::text::line::sound::{decode, retyped};
 
 /// The longest text that is tried, and the most of them together. Scanners type little.
 const MAX_TEXT: usize = 32 << 10;

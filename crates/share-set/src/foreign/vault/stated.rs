@@ -6,7 +6,7 @@ use shamir_mod::plain::MAX_HOLDERS;
 
 use super::{Listing, leading_number};
 use crate::foreign::ForeignError;
-use crate::foreign::unreadable::holds;
+use crate::text::slices::holds;
 
 const WORD: &[u8] = b"threshold";
 /// What the word may be joined to. Any other threshold is of something else.

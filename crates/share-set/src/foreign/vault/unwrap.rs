@@ -4,7 +4,8 @@ use wiped::{Wiped, same};
 
 use super::candidate::{Candidate, LONG};
 use crate::foreign::single::WHOLE_LEN;
-use crate::text::decode::{Likeness, TextError, decode};
+use crate::text::decode::{Likeness, TextError};
+use crate::text::line::sound::decode;
 
 /// Ends a line within a JSON string, which is no line of the file. [`decode`] leaves none.
 pub(super) const INNER_BREAK: u8 = b'\r';

@@ -1,9 +1,9 @@
 //! Seeing through the way in which one file is spelled: armor, base64, or after a transfer in text
 //! mode. A wrong guess gives bytes that no signature accepts, and nothing worse.
 
-pub(crate) mod judge;
-pub(crate) mod nested;
+pub(crate) mod blocks;
 pub(crate) mod phase;
+pub(crate) mod transfer;
 
 use std::io;
 
@@ -15,14 +15,14 @@ use crate::format::record::REACH;
 use crate::io::filter::Filter;
 use crate::io::stream::Stream;
 use crate::report::{Problem, Report};
-use crate::resync::spelling::judge::{is_sound, sound_blocks};
-use crate::resync::spelling::nested::{is_in_binary, outermost};
+use crate::resync::spelling::blocks::{is_in_binary, is_sound, outermost, sound_blocks};
 use crate::resync::spelling::phase::keep_in_phase;
+use crate::resync::spelling::transfer::{RECODED_LEN, TextMode, is_recoded};
 use crate::text::armor::find::{Block, Blocks, MAGIC_REACH};
 use crate::text::armor::read::Unarmor;
 use crate::text::choose::Chosen;
+use crate::text::decode::is_text;
 use crate::text::saved::Reading;
-use crate::text::transfer::{RECODED_LEN, TextMode, is_recoded, is_text};
 
 /// How much of a file tells whether it is text.
 pub(crate) const HEAD_LEN: usize = 4096;
@@ -49,10 +49,9 @@ impl Spelling {
             return Self::Binary;
         }
         if magic.strip_prefix(&MAGIC[..7]) == Some(b"\r") {
-            return TextMode::of(stream.peek(HEAD_LEN), &MAGIC)
-                .map_or(Self::Binary, Self::TextMode);
+            return TextMode::of(stream.peek(HEAD_LEN)).map_or(Self::Binary, Self::TextMode);
         }
-        if is_recoded(stream.peek(RECODED_LEN), &MAGIC) {
+        if is_recoded(stream.peek(RECODED_LEN)) {
             return Self::Recoded;
         }
         for (seen, window) in [(RECODED_LEN, HEAD_LEN), (HEAD_LEN, NOTES_LEN)] {
@@ -63,11 +62,8 @@ impl Spelling {
             let is_all = bytes.len() < window || window == NOTES_LEN;
             let (reading, text) = read_start(bytes);
             let is_long = bytes.len() == NOTES_LEN;
-            let first = outermost(&text, Blocks::new(&text, &MAGIC)).next();
-            if first
-                .as_ref()
-                .is_some_and(|block| is_in_binary(bytes, block))
-            {
+            let first = outermost(&text).next();
+            if matches!(&first, Some(block) if is_in_binary(bytes, block)) {
                 break;
             }
             let headless =
@@ -75,7 +71,7 @@ impl Spelling {
             if let Some(block) = first.or_else(headless)
                 && (is_all || block.whole.start + 2 * MAGIC_REACH <= text.len())
             {
-                let filter = Box::new(Unarmor::new(&text, &block, &MAGIC));
+                let filter = Box::new(Unarmor::new(&text, &block));
                 return Self::Base64(block, filter, reading);
             }
         }
@@ -92,7 +88,7 @@ fn read_start(bytes: &[u8]) -> (Reading, Wiped) {
     let typed = (chosen.layouts.iter()).map(|&layout| chosen.reading.typed_on(layout));
     let read = |reading: Reading| (reading, reading.apply(bytes));
     let starts_soundly = |(_, text): &(Reading, Wiped)| {
-        (Blocks::new(text, &MAGIC).next()).is_some_and(|block| is_sound(text, &block))
+        (Blocks::new(text).next()).is_some_and(|block| is_sound(text, &block))
     };
     let sound = typed.map(read).find(starts_soundly);
     sound.unwrap_or_else(|| read(chosen.reading))

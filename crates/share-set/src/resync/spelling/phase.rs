@@ -168,14 +168,10 @@ impl Phase<'_> {
             let frame =
                 bits.find_map(|bit| Some((bit, stated(&bytes[bit / 8..], bit % 8, bound)?)));
             let Some((bit, length)) = frame else {
-                return (
-                    end,
-                    if end == 0 {
-                        Next::End
-                    } else {
-                        Next::Search(sizes)
-                    },
-                );
+                return match end {
+                    0 => (0, Next::End),
+                    _ => (end, Next::Search(sizes)),
+                };
             };
             let (at, shift) = (bit / 8, bit % 8);
             if length == sizes.shape.chunk || self.record_at(at, shift, sizes, 1).is_some() {

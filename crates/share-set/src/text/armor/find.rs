@@ -5,8 +5,9 @@
 
 use std::ops::Range;
 
-use crate::text::armor::Label;
 use crate::text::armor::base64::{digit, run_len};
+use crate::text::armor::{Label, MAGIC_DIGITS, is_digit};
+use crate::text::slices::{first, last, trailing};
 
 /// The most characters that a boundary takes, however it is wrapped and indented.
 pub(super) const BOUNDARY_REACH: usize = 160;
@@ -14,8 +15,7 @@ pub(super) const BOUNDARY_REACH: usize = 160;
 pub(crate) const MAGIC_REACH: usize = 1024;
 /// The longest mark that mail or a comment puts in front of each line.
 const MAX_MARGIN: usize = 32;
-/// How many digits the eight bytes of a magic fill.
-pub(super) const MAGIC_DIGITS: usize = 10;
+pub(super) const MAGIC_LEN: usize = MAGIC_DIGITS.len();
 /// No word of a note is as long as this.
 const LONG_RUN: usize = 24;
 
@@ -75,7 +75,7 @@ pub(super) struct Boundary {
 impl Boundary {
     /// The boundary whose last leading dash starts `text`, up to the end of its label.
     pub(super) fn at(text: &[u8]) -> Option<Self> {
-        let text = &text[..text.len().min(BOUNDARY_REACH)];
+        let text = first(text, BOUNDARY_REACH);
         let mut after = text.strip_prefix(b"-")?.iter();
         if *after.find(|&&c| c == b'-' || digit(c).is_some())? == b'-' {
             return None;
@@ -107,14 +107,18 @@ fn spelled(text: &[u8], words: &str) -> Option<usize> {
 
 /// The last ten digits of a text, watched for those of a magic.
 #[derive(Clone, Copy)]
-pub(crate) struct Watch {
+pub(super) struct MagicSearch {
     magic: u64,
     seen: u64,
 }
 
-impl Watch {
-    pub(crate) fn new(magic: &[u8; 8]) -> Self {
-        let magic = u64::from_be_bytes(*magic) >> 4;
+impl MagicSearch {
+    pub(super) fn digits() -> impl Iterator<Item = u8> {
+        MAGIC_DIGITS.iter().copied().filter_map(digit)
+    }
+
+    pub(super) fn new() -> Self {
+        let magic = Self::digits().fold(0, |bits, digit| bits << 6 | u64::from(digit));
         Self { magic, seen: 0 }
     }
 
@@ -127,12 +131,6 @@ impl Watch {
         ((pairs | pairs >> 2 | pairs >> 4) & LOWEST).count_ones()
     }
 
-    pub(super) fn digits(self) -> impl Iterator<Item = u8> {
-        (0..MAGIC_DIGITS)
-            .rev()
-            .map(move |place| (self.magic >> (6 * place) & 63) as u8)
-    }
-
     /// Each place in `range` at which the magic starts, with at most `wrong` digits changed.
     fn starts(
         mut self,
@@ -140,14 +138,14 @@ impl Watch {
         range: Range<usize>,
         wrong: u32,
     ) -> impl Iterator<Item = usize> {
-        let mut places = [0; MAGIC_DIGITS];
+        let mut places = [0; MAGIC_LEN];
         let digits = range.filter_map(|at| Some((at, digit(text[at])?)));
         digits.enumerate().filter_map(move |(count, (at, digit))| {
             if count == 0 {
                 places.fill(at);
             }
-            places[count % MAGIC_DIGITS] = at;
-            (self.push(digit) <= wrong).then(|| places[(count + 1) % MAGIC_DIGITS])
+            places[count % MAGIC_LEN] = at;
+            (self.push(digit) <= wrong).then(|| places[(count + 1) % MAGIC_LEN])
         })
     }
 }
@@ -155,17 +153,17 @@ impl Watch {
 /// The blocks of a text, in order. Finding them all takes linear time.
 pub(crate) struct Blocks<'a> {
     text: &'a [u8],
-    watch: Watch,
+    search: MagicSearch,
     at: usize,
     /// The first boundary from `at` on, and where it starts. `None` stands at the text's end.
     boundary: (usize, Option<Boundary>),
 }
 
 impl<'a> Blocks<'a> {
-    pub(crate) fn new(text: &'a [u8], magic: &[u8; 8]) -> Self {
+    pub(crate) fn new(text: &'a [u8]) -> Self {
         Self {
             text,
-            watch: Watch::new(magic),
+            search: MagicSearch::new(),
             at: 0,
             boundary: next_boundary(text, 0),
         }
@@ -209,8 +207,8 @@ impl<'a> Blocks<'a> {
                 return at;
             }
             if run > 0 && at > range.start {
-                let reach = at..text.len().min(at + 2 * MAGIC_DIGITS);
-                let mut files = self.watch.starts(text, reach, 0);
+                let reach = at..text.len().min(at + 2 * MAGIC_LEN);
+                let mut files = self.search.starts(text, reach, 0);
                 if is_line(&text[at..]) || files.next() == Some(at) {
                     return at;
                 }
@@ -224,7 +222,7 @@ impl<'a> Blocks<'a> {
     fn after_label(&mut self, start: usize) -> Option<Block> {
         let (from, (limit, boundary)) = (self.at, self.boundary);
         let near = from..limit.min(from + MAGIC_REACH);
-        if let Some(body) = self.watch.starts(self.text, near.clone(), 2).next() {
+        if let Some(body) = self.search.starts(self.text, near.clone(), 2).next() {
             return Some(self.block(start, body, true));
         }
         let mut runs = near.filter(|&at| digit(self.text[at - 1]).is_none());
@@ -253,7 +251,7 @@ impl Iterator for Blocks<'_> {
     fn next(&mut self) -> Option<Block> {
         loop {
             let (limit, boundary) = self.boundary;
-            if let Some(body) = self.watch.starts(self.text, self.at..limit, 2).next() {
+            if let Some(body) = self.search.starts(self.text, self.at..limit, 2).next() {
                 return Some(self.block(body, body, false));
             }
             let Boundary { begins, ours, .. } = boundary?;
@@ -300,20 +298,15 @@ fn is_line(text: &[u8]) -> bool {
 
 /// What stands before the block at `start` on its first line, if it also starts the next two.
 fn margin(text: &[u8], start: usize) -> Range<usize> {
-    let before = &text[start.saturating_sub(MAX_MARGIN + 8)..start];
-    let line = before.rsplit(|&c| c == b'\n').next().unwrap_or_default();
-    let dashes = line.iter().rev().take_while(|&&c| c == b'-').count();
+    let line = trailing(last(&text[..start], MAX_MARGIN + 8), |&c| c != b'\n');
+    let dashes = trailing(line, |&c| c == b'-').len();
     let range = start - line.len()..start - dashes;
     let mark = &text[range.clone()];
-    let lines = text[start..text.len().min(start + MAGIC_REACH)].split(|&c| c == b'\n');
-    let repeats = lines
-        .skip(1)
-        .take(2)
-        .filter(|next| next.starts_with(mark))
-        .count()
-        == 2;
-    let counts = mark.iter().any(|&c| digit(c).is_some());
-    match mark.len() <= MAX_MARGIN && counts && repeats {
+    let mut below = first(&text[start..], MAGIC_REACH)
+        .split(|&c| c == b'\n')
+        .skip(1);
+    let repeats = (0..2).all(|_| below.next().is_some_and(|line| line.starts_with(mark)));
+    match mark.len() <= MAX_MARGIN && mark.iter().any(is_digit) && repeats {
         true => range,
         false => 0..0,
     }

@@ -8,8 +8,11 @@ pub(crate) mod remains;
 mod tests;
 pub(crate) mod write;
 
+/// How every block starts: the first 60 bits of a file's magic.
+pub(crate) const MAGIC_DIGITS: &[u8; 10] = b"iVNITQAa/w";
+
 /// Whether a character is a digit of base64.
-pub(super) fn is_digit(character: &u8) -> bool {
+pub(crate) fn is_digit(character: &u8) -> bool {
     base64::digit(*character).is_some()
 }
 

@@ -8,7 +8,7 @@ use wiped::Wiped;
 
 use crate::io::filter::{Filter, LAG, Step};
 use crate::text::armor::base64::{LINE_LEN, digit, pack, read_run, run_len};
-use crate::text::armor::find::{BOUNDARY_REACH, Block, Boundary, MAGIC_DIGITS, Watch};
+use crate::text::armor::find::{BOUNDARY_REACH, Block, Boundary, MAGIC_LEN, MagicSearch};
 
 /// The narrowest lines in which a smudge is told from a stray mark.
 const MIN_WIDTH: usize = 16;
@@ -20,8 +20,7 @@ pub(crate) struct Unarmor {
     skip: usize,
     margin: Wiped,
     /// Between blocks, the search for the next.
-    outside: Option<Watch>,
-    watch: Watch,
+    outside: Option<MagicSearch>,
     /// The digits that did not fill a word in the last step.
     spare: Wiped,
     /// How many digits the current run has, and how many the one before it had.
@@ -31,12 +30,12 @@ pub(crate) struct Unarmor {
 
 impl Unarmor {
     /// A filter for all of the `text` that `block` was found in.
-    pub(crate) fn new(text: &[u8], block: &Block, magic: &[u8; 8]) -> Self {
+    pub(crate) fn new(text: &[u8], block: &Block) -> Self {
         Self {
             skip: block.body.start,
             margin: Wiped::copy_of(&text[block.margin.clone()]),
             outside: None,
-            watch: Watch::new(magic),
+
             spare: Wiped::default(),
             run: 0,
             width: if block.armored { LINE_LEN - 1 } else { 0 },
@@ -44,8 +43,8 @@ impl Unarmor {
     }
 
     /// The bytes of one block of a text.
-    pub(crate) fn block(text: &[u8], block: &Block, magic: &[u8; 8]) -> Wiped {
-        let mut filter = Self::new(text, block, magic);
+    pub(crate) fn block(text: &[u8], block: &Block) -> Wiped {
+        let mut filter = Self::new(text, block);
         filter.skip = 0;
         filter.apply(&text[block.body.clone()])
     }
@@ -85,7 +84,7 @@ impl Unarmor {
             }
             let rest = &text[at..];
             if let Some(boundary) = Boundary::at(rest) {
-                self.outside = Some(self.watch);
+                self.outside = Some(MagicSearch::new());
                 return (at + boundary.len, len);
             }
             if self.is_smudge(rest) {
@@ -98,14 +97,14 @@ impl Unarmor {
     }
 
     /// Passes over text until the magic of another block is behind it.
-    fn search(&mut self, mut watch: Watch, text: &[u8]) -> usize {
-        let is_start = |&c: &u8| digit(c).is_some_and(|digit| watch.push(digit) == 0);
+    fn search(&mut self, mut search: MagicSearch, text: &[u8]) -> usize {
+        let is_start = |&c: &u8| digit(c).is_some_and(|digit| search.push(digit) == 0);
         let Some(last) = text.iter().position(is_start) else {
-            self.outside = Some(watch);
+            self.outside = Some(search);
             return text.len();
         };
-        self.spare = Wiped::copy_of(&watch.digits().collect::<Vec<_>>());
-        (self.outside, self.run, self.width) = (None, MAGIC_DIGITS, 0);
+        self.spare = Wiped::copy_of(&MagicSearch::digits().collect::<Vec<_>>());
+        (self.outside, self.run, self.width) = (None, MAGIC_LEN, 0);
         last + 1
     }
 }
@@ -119,8 +118,8 @@ impl Filter for Unarmor {
             self.skip -= taken;
             return Step { taken, made: 0 };
         }
-        if let Some(watch) = self.outside {
-            let taken = self.search(watch, &text[..stop]);
+        if let Some(search) = self.outside {
+            let taken = self.search(search, &text[..stop]);
             return Step { taken, made: 0 };
         }
         let spare = self.spare.len();

@@ -3,6 +3,7 @@
 use crate::text::armor::base64::LINE_LEN;
 use crate::text::armor::find::{Block, Boundary};
 use crate::text::armor::is_digit;
+use crate::text::slices::holds;
 
 /// Narrower lines cannot be told from words.
 const MIN_WIDTH: usize = 24;
@@ -39,8 +40,8 @@ pub(crate) fn first_line(notes: &[u8], width: usize, blocks: &[(usize, usize)]) 
         if is_boundary(line) {
             return Some(number);
         }
-        let has = |mark: &[u8]| line.contains(&b'-') && line.windows(mark.len()).any(|w| w == mark);
-        is_foreign |= has(b"-BEGIN ");
+        let has = |mark| line.contains(&b'-') && holds(line, mark);
+        is_foreign |= has("-BEGIN ");
         is_header = starts_header(line) || (is_header && line.starts_with(b" "));
         let count = match is_foreign || is_header {
             true => 0,
@@ -55,7 +56,7 @@ pub(crate) fn first_line(notes: &[u8], width: usize, blocks: &[(usize, usize)]) 
             _ => return Some(number),
         }
         follows = count > 0;
-        is_foreign &= !has(b"-END ");
+        is_foreign &= !has("-END ");
     }
     None
 }

@@ -9,7 +9,7 @@ use crate::text::armor::read::Unarmor;
 use crate::text::armor::write::Armorer;
 use crate::text::decode::Plain;
 
-const MAGIC: &[u8; 8] = b"\x89ANY\0\x1a\xff\n";
+const MAGIC: &[u8; 8] = b"\x89SHM\0\x1a\xff\n";
 
 /// The magic, and then noise.
 fn file(len: usize) -> Vec<u8> {
@@ -30,11 +30,11 @@ fn armored(bytes: &[u8], at_a_time: usize) -> String {
 /// The first block, which must be the same from memory and from a stream.
 #[track_caller]
 fn read(bytes: &[u8]) -> Vec<u8> {
-    let text = Plain::new(bytes).apply(bytes);
-    let block = Blocks::new(&text, MAGIC).next().unwrap();
-    let held = Unarmor::block(&text, &block, MAGIC);
-    let plain = Plain::new(bytes).over(Stream::new(bytes), 1);
-    let mut stream = Unarmor::new(&text, &block, MAGIC).over(plain, 1);
+    let text = Plain::new(bytes, None).apply(bytes);
+    let block = Blocks::new(&text).next().unwrap();
+    let held = Unarmor::block(&text, &block);
+    let plain = Plain::new(bytes, None).over(Stream::new(bytes), 1);
+    let mut stream = Unarmor::new(&text, &block).over(plain, 1);
     let (mut streamed, mut piece) = (Vec::new(), [0; 100]);
     while let len @ 1.. = stream.fill(&mut piece) {
         streamed.extend(&piece[..len]);
@@ -105,6 +105,6 @@ fn a_note_that_mentions_a_label_is_no_block() {
         "M".repeat(64)
     );
     for text in [note, other] {
-        assert_eq!(Blocks::new(text.as_bytes(), MAGIC).next(), None);
+        assert_eq!(Blocks::new(text.as_bytes()).next(), None);
     }
 }

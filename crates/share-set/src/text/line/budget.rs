@@ -4,16 +4,16 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::numbered::{MAX_COUNT, NumberedLine};
-use super::scan::MAX_LINES;
+
 use crate::io::budget::Budget;
-use crate::text::decode::TextError;
+use crate::text::decode::{MAX_SHARES, TextError};
 
 /// Mistyped lines that are searched for their error: in all texts, and besides in each.
 const SEARCHES: Budget = Budget::new(256, 1);
 /// Places that are tried as the start of a handwritten line.
 const TRIES: Budget = Budget::new(8192, 16);
 /// Shares, mistyped lines and public files: four full texts.
-const MAX_FOUND: usize = 4 * MAX_LINES;
+const MAX_FOUND: usize = 4 * MAX_SHARES;
 /// Numbered lines: every sheet of the largest set.
 const MAX_NUMBERED: usize = 1000 * MAX_COUNT;
 /// Once there are too many of those, only a text this short is still searched for shares.

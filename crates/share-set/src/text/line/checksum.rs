@@ -9,11 +9,10 @@
 use bech32::primitives::checksum::{HrpFe32Iter, PackedFe32};
 use bech32::primitives::{Field, LfsrIter};
 use bech32::{Checksum, Fe32, Fe1024, Hrp};
+use zeroize::Zeroizing;
 
-use super::kind::{LineKind, PREFIX_LEN};
+use super::kind::{CHECKSUM_LEN, HEAD_LEN, LineKind, PREFIX_LEN, VERSION};
 
-/// Symbols of checksum at the end of a line.
-pub(super) const LEN: usize = 15;
 /// One for each root of the generator.
 pub(super) const MAX_ERASURES: usize = 8;
 
@@ -25,7 +24,7 @@ impl Checksum for Long {
     const ROOT_GENERATOR: Fe1024 = Fe1024::new([Fe32::Y, Fe32::_9]);
     const ROOT_EXPONENTS: std::ops::RangeInclusive<usize> = 1020..=1027;
     const CODE_LENGTH: usize = 1023;
-    const CHECKSUM_LENGTH: usize = LEN;
+    const CHECKSUM_LENGTH: usize = CHECKSUM_LEN;
     const GENERATOR_SH: [u128; 5] = [
         0x3d59d273535ea62d897,
         0x7a9becb6361c6c51507,
@@ -49,7 +48,7 @@ impl Residue {
     }
 
     pub(super) fn then(mut self, symbol: u8) -> Self {
-        let carry = self.0.mul_by_x_then_add(LEN, symbol);
+        let carry = self.0.mul_by_x_then_add(CHECKSUM_LEN, symbol);
         for (bit, multiple) in Long::GENERATOR_SH.iter().enumerate() {
             let mask = u128::from(std::hint::black_box(carry >> bit & 1)).wrapping_neg();
             self.0 ^= multiple & mask;
@@ -69,7 +68,7 @@ impl Residue {
             _ => return None,
         }
         let difference = self.0 ^ Long::TARGET_RESIDUE;
-        let coefficients: Vec<Fe1024> = (0..LEN)
+        let coefficients: Vec<Fe1024> = (0..CHECKSUM_LEN)
             .rev()
             .filter_map(|i| Fe32::try_from(difference.unpack(i)).ok())
             .map(Fe1024::from)
@@ -102,10 +101,27 @@ impl Residue {
     }
 }
 
-/// Fills in the last [`LEN`] symbols of `body`, which start as zeros.
+/// The line with these two numbers, each from 1 to 1023, and the symbols that `fill` writes.
+pub(super) fn write_line(
+    kind: LineKind,
+    numbers: [u16; 2],
+    fill: impl FnOnce(&mut [u8]),
+) -> Zeroizing<String> {
+    let mut body = Zeroizing::new(vec![0; kind.body_len()]);
+    body[0] = VERSION;
+    for (at, number) in [1, 3].into_iter().zip(numbers) {
+        body[at] = (number >> 5) as u8;
+        body[at + 1] = (number & 31) as u8;
+    }
+    fill(&mut body[HEAD_LEN..kind.body_len() - CHECKSUM_LEN]);
+    seal(kind, &mut body);
+    kind.spell(&body)
+}
+
+/// Fills in the last [`CHECKSUM_LEN`] symbols of `body`, which start as zeros.
 pub(super) fn seal(kind: LineKind, body: &mut [u8]) {
     let sum = Residue::of(kind, &*body).0 ^ Long::TARGET_RESIDUE;
-    for (power, symbol) in body.iter_mut().rev().take(LEN).enumerate() {
+    for (power, symbol) in body.iter_mut().rev().take(CHECKSUM_LEN).enumerate() {
         *symbol = sum.unpack(power);
     }
 }

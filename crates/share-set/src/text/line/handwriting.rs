@@ -10,8 +10,8 @@ use zeroize::Zeroizing;
 
 use super::checksum::mend_vartime;
 use super::error::LineError;
-use super::kind::{LineKind, PREFIX_LEN, Symbols, VERSION, symbol_of};
-use super::scan::{Ruler, Sighting, counts, in_alphabet};
+use super::kind::{LineKind, PREFIX_LEN, Symbols, VERSION, in_alphabet, is_letter, symbol_of};
+use super::scan::{Locator, RawLine};
 use crate::io::budget::Budget;
 use crate::text::decode::OTHER;
 
@@ -22,8 +22,8 @@ const HIDDEN: u8 = 0;
 const MAX_UNLIKE: usize = 2;
 
 /// A line that this module has made something of.
-pub(super) struct Deciphered {
-    pub(super) sighting: Sighting,
+pub(super) struct Handwritten {
+    pub(super) raw: RawLine,
     /// Whether it has a `?`, which the plain search takes for punctuation.
     pub(super) is_marked: bool,
 }
@@ -33,9 +33,9 @@ pub(super) fn readings_vartime(
     text: &[u8],
     sound: &[Range<usize>],
     tries: &mut Budget,
-) -> Vec<Deciphered> {
+) -> Vec<Handwritten> {
     let marks = marks(text, sound);
-    let mut ruler = Ruler::new(text, is_mark);
+    let mut locator = Locator::new(text, is_mark);
     let (mut readings, mut unreadable) = (Vec::new(), 0);
     for (start, prefix) in marks.windows(PREFIX_LEN).enumerate() {
         if prefix[0] == HIDDEN {
@@ -50,9 +50,15 @@ pub(super) fn readings_vartime(
             }
             let rest = &marks[start..];
             let len = (rest.iter().take(kind.len())).take_while(|&&c| c != HIDDEN);
-            ruler.find(start);
+            locator.find(start);
             let typed = &rest[..len.count()];
-            readings.extend(read(kind, typed, start, start - unreadable, ruler.clone()));
+            readings.extend(read(
+                kind,
+                typed,
+                start,
+                start - unreadable,
+                locator.clone(),
+            ));
         }
         unreadable += usize::from(prefix[0] == UNREADABLE);
     }
@@ -60,7 +66,7 @@ pub(super) fn readings_vartime(
 }
 
 fn is_mark(c: u8) -> bool {
-    counts(c) | (c == UNREADABLE)
+    is_letter(c) | (c == UNREADABLE)
 }
 
 /// The letters, digits and question marks of a text, in the case in which they were typed.
@@ -97,15 +103,15 @@ fn unlike(kind: LineKind, prefix: &[u8]) -> usize {
     pairs.filter(differs).take(MAX_UNLIKE + 1).count()
 }
 
-/// Reads the line that may start at mark `start`, which is letter `letter`, of the ruler's text.
+/// Reads the line that may start at mark `start`, which is letter `letter`, of the locator's text.
 fn read(
     kind: LineKind,
     typed: &[u8],
     start: usize,
     letter: usize,
-    mut ruler: Ruler<'_>,
-) -> Option<Deciphered> {
-    let line = ruler.find(start).line;
+    mut locator: Locator<'_>,
+) -> Option<Handwritten> {
+    let line = locator.find(start).line;
     let marked = |marks: &[u8]| marks.iter().filter(|&&c| c == UNREADABLE).count();
     let (prefix, rest) = typed.split_at(PREFIX_LEN);
     let is_whole = rest.len() == kind.body_len();
@@ -114,7 +120,7 @@ fn read(
         Some(body) => {
             let right = kind.spell(body);
             let wrong = (0..typed.len()).filter(|&i| typed[i] | 0x20 != right.as_bytes()[i]);
-            LineError::Wrong(wrong.map(|i| ruler.find(start + i)).collect())
+            LineError::Wrong(wrong.map(|i| locator.find(start + i)).collect())
         }
         // With no checksum to go by, only a clear start tells a line from a note.
         None if unlike(kind, prefix) > 0 || marked(prefix) > 1 => return None,
@@ -125,15 +131,15 @@ fn read(
             marked => LineError::Unreadable { marked },
         },
     };
-    let sighting = Sighting {
+    let raw = RawLine {
         kind,
         line,
         start: letter + PREFIX_LEN - marked(prefix),
         body,
         error: Some(error),
     };
-    Some(Deciphered {
-        sighting,
+    Some(Handwritten {
+        raw,
         is_marked: marked(typed) > 0,
     })
 }

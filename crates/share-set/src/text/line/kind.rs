@@ -3,7 +3,7 @@
 use subtle::{ConditionallySelectable, ConstantTimeEq};
 use zeroize::Zeroizing;
 
-use super::checksum;
+use crate::text::decode::OTHER;
 
 const ALPHABET: &[u8; 32] = b"qpzry9x8gf2tvdw0s3jn54khce6mua7l";
 /// The first symbol of every body.
@@ -12,6 +12,8 @@ pub(super) const VERSION: u8 = 1;
 pub(super) const PREFIX_LEN: usize = 6;
 /// Symbols for the version and two numbers, with which every body starts.
 pub(super) const HEAD_LEN: usize = 5;
+/// Symbols of checksum, with which it ends.
+pub(super) const CHECKSUM_LEN: usize = 15;
 
 /// Values of five bits, one for each character after the prefix.
 pub(super) type Symbols = Zeroizing<Vec<u8>>;
@@ -55,30 +57,13 @@ impl LineKind {
         PREFIX_LEN + self.body_len()
     }
 
-    /// The line with these two numbers, each from 1 to 1023, and the symbols that `fill` writes.
-    pub(super) fn write(
-        self,
-        numbers: [u16; 2],
-        fill: impl FnOnce(&mut [u8]),
-    ) -> Zeroizing<String> {
-        let mut body = Zeroizing::new(vec![0; self.body_len()]);
-        body[0] = VERSION;
-        for (at, number) in [1, 3].into_iter().zip(numbers) {
-            body[at] = (number >> 5) as u8;
-            body[at + 1] = (number & 31) as u8;
-        }
-        fill(&mut body[HEAD_LEN..self.body_len() - checksum::LEN]);
-        checksum::seal(self, &mut body);
-        self.spell(&body)
-    }
-
-    /// The numbers and the symbols that [`Self::write`] made this body from, if it can have.
+    /// The numbers and the symbols that this body was written from, if it can have been.
     pub(super) fn fields(self, body: &[u8]) -> Option<([u16; 2], &[u8])> {
         if body.len() != self.body_len() || body[0] != VERSION {
             return None;
         }
         let numbers = [1, 3].map(|at| u16::from(body[at]) << 5 | u16::from(body[at + 1]));
-        (!numbers.contains(&0)).then(|| (numbers, &body[HEAD_LEN..body.len() - checksum::LEN]))
+        (!numbers.contains(&0)).then(|| (numbers, &body[HEAD_LEN..body.len() - CHECKSUM_LEN]))
     }
 
     /// The prefix and the character of each symbol, with room for a line end.
@@ -94,6 +79,15 @@ impl LineKind {
         }
         text
     }
+}
+
+/// Whether a character of a decoded text can be part of a line. All others may fall anywhere.
+pub(super) fn is_letter(c: u8) -> bool {
+    ((c | 0x20).wrapping_sub(b'a') < 26) | (c.wrapping_sub(b'0') < 10) | (c == OTHER)
+}
+
+pub(super) fn in_alphabet(c: u8) -> bool {
+    (c != b'1') & (c != b'b') & (c != b'i') & (c != b'o') & (c != OTHER)
 }
 
 /// The symbol that a lower-case character spells, or 0 if it spells none.

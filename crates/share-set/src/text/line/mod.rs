@@ -14,11 +14,12 @@ mod kind;
 mod mending_tests;
 pub(crate) mod numbered;
 mod scan;
-mod slip;
+
 pub(crate) mod sound;
 #[cfg(test)]
 mod tests;
 pub(crate) mod typed;
+mod typo;
 
 use std::fmt;
 use std::str::FromStr;
@@ -28,8 +29,8 @@ use zeroize::Zeroizing;
 use self::budget::LineBudget;
 use self::error::LineError;
 use self::kind::{LineKind, regroup};
-use self::scan::sightings;
-use crate::text::decode::{self, TextError};
+use self::scan::raw_lines;
+use crate::text::decode::TextError;
 
 /// Bytes of fingerprint and of share, which fill 77 symbols but for one zero bit.
 const PAYLOAD_LEN: usize = 16 + 32;
@@ -38,6 +39,16 @@ const PAYLOAD_LEN: usize = 16 + 32;
 /// wiped on drop and hidden from `Debug`.
 ///
 /// It parses from a text that holds one share, in any form that [`ShareLine::scan`] takes.
+///
+/// ```
+/// use share_set::ShareLine;
+///
+/// let note = "Mine: shmod1pqpqzlmhtlzz0dk47dm9g668rw0ttujyvm2j7kajw39ffq
+///     vm0l60lj6tgdu4f6d3wn29mmhmw0vhpg40j6frd8cujux7avsv2";
+/// let line: ShareLine = note.parse()?;
+/// assert_eq!((line.index(), line.threshold()), (1, 2));
+/// # Ok::<(), share_set::LineError>(())
+/// ```
 #[derive(Clone)]
 pub struct ShareLine {
     index: u16,
@@ -81,13 +92,14 @@ impl ShareLine {
     /// The text is too long, or holds more than 4,096 shares.
     pub fn scan(bytes: &[u8]) -> Result<Vec<FoundLine>, TextError> {
         let searches = &mut LineBudget::default().searches;
-        let sightings = sightings(LineKind::Share, &decode::decode(bytes)?, searches)?;
-        let found = sightings.into_iter().map(|sighting| FoundLine {
-            line: sighting.line,
-            share: match sighting.error {
+        let raw_lines = raw_lines(LineKind::Share, &sound::decode(bytes)?, searches)?;
+        let found = raw_lines.into_iter().map(|raw| FoundLine {
+            line: raw.line,
+            share: match raw.error {
                 Some(error) => Err(error),
-                None => (sighting.body.and_then(|body| Self::from_body(&body)))
-                    .ok_or(LineError::Malformed),
+                None => {
+                    (raw.body.and_then(|body| Self::from_body(&body))).ok_or(LineError::Malformed)
+                }
             },
         });
         Ok(found.collect())
@@ -117,7 +129,7 @@ impl ShareLine {
         let mut payload = Zeroizing::new([0; PAYLOAD_LEN]);
         payload[..16].copy_from_slice(&self.set);
         payload[16..].copy_from_slice(self.share());
-        LineKind::Share.write([self.index, self.threshold], |data| {
+        checksum::write_line(LineKind::Share, [self.index, self.threshold], |data| {
             regroup(&*payload, 8, data, 5)
         })
     }

@@ -1,5 +1,6 @@
 //! A part of a public file as one line: `shpub1`, 139 characters of data and 15 of checksum.
 
+use super::checksum::write_line;
 use super::kind::{LineKind, regroup};
 
 /// Bytes in each line.
@@ -55,10 +56,14 @@ impl NumberedLine {
 
     /// The line: 160 lower-case letters and digits, with no line end.
     pub(crate) fn to_text(&self) -> String {
-        let text = LineKind::Numbered.write([self.number, self.series.count], |data| {
-            data[..TAG_LEN].copy_from_slice(&self.series.tag.0);
-            regroup(&self.part, 8, &mut data[TAG_LEN..], 5);
-        });
+        let text = write_line(
+            LineKind::Numbered,
+            [self.number, self.series.count],
+            |data| {
+                data[..TAG_LEN].copy_from_slice(&self.series.tag.0);
+                regroup(&self.part, 8, &mut data[TAG_LEN..], 5);
+            },
+        );
         text.to_string()
     }
 

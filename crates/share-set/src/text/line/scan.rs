@@ -7,18 +7,17 @@ use std::ops::Range;
 
 use zeroize::Zeroizing;
 
-use super::checksum::{self, Residue};
+use super::checksum::Residue;
 use super::error::{LineError, Position};
-use super::kind::{LineKind, PREFIX_LEN, Symbols, VERSION, symbol_of};
-use super::slip::Slip;
+use super::kind::{
+    CHECKSUM_LEN, LineKind, PREFIX_LEN, Symbols, VERSION, in_alphabet, is_letter, symbol_of,
+};
+use super::typo::Typo;
 use crate::io::budget::Budget;
-use crate::text::decode::{MAX_TEXT_LEN, OTHER, TextError};
-
-/// The most shares taken from one text: every share of the largest set, four times over.
-pub(super) const MAX_LINES: usize = 4096;
+use crate::text::decode::{MAX_SHARES, MAX_TEXT_LEN, TOO_MANY, TextError};
 
 /// A line, or the remains of one.
-pub(super) struct Sighting {
+pub(super) struct RawLine {
     pub(super) kind: LineKind,
     /// The line of the text on which it starts, from 1.
     pub(super) line: usize,
@@ -29,7 +28,7 @@ pub(super) struct Sighting {
     pub(super) error: Option<LineError>,
 }
 
-impl Sighting {
+impl RawLine {
     /// The letters of the text that its body takes up, if nothing is wrong with them.
     pub(super) fn sound_letters(&self) -> Option<Range<usize>> {
         let body = self.body.as_ref().filter(|_| self.error.is_none())?;
@@ -38,25 +37,25 @@ impl Sighting {
 }
 
 /// Finds every line of one kind in a decoded text, in order.
-pub(super) fn sightings(
+pub(super) fn raw_lines(
     kind: LineKind,
     text: &[u8],
     searches: &mut Budget,
-) -> Result<Vec<Sighting>, TextError> {
+) -> Result<Vec<RawLine>, TextError> {
     let mut letters = Zeroizing::new(Vec::with_capacity(text.len()));
     // Bit 5 makes a letter lower case and is already set in digits and in `OTHER`.
-    letters.extend(text.iter().filter(|&&c| counts(c)).map(|c| c | 0x20));
+    letters.extend(text.iter().filter(|&&c| is_letter(c)).map(|c| c | 0x20));
     // Every sheet repeats the numbered lines, so only the text's length limits the whole ones.
     let most = match kind {
-        LineKind::Share => MAX_LINES,
+        LineKind::Share => MAX_SHARES,
         LineKind::Numbered => MAX_TEXT_LEN / kind.len(),
     };
 
-    let mut ruler = Ruler::new(text, counts);
+    let mut locator = Locator::new(text, is_letter);
     let (mut found, mut at) = (Vec::new(), 0);
     while let Some((start, prefixed)) = next_body(kind, &letters, at) {
         if found.len() == most {
-            return Err(TextError::TooManyShares { limit: MAX_LINES });
+            return Err(TOO_MANY);
         }
         let prefix = start.saturating_sub(PREFIX_LEN).max(at);
         let window = window(kind, &letters[start..]);
@@ -66,10 +65,10 @@ pub(super) fn sightings(
         let whole = whole_len(kind, reach, &symbols);
         let mut body = whole.map(|len| Zeroizing::new(symbols[..len].to_vec()));
         symbols.truncate(window.len());
-        let mut line = ruler.find(prefix).line;
+        let mut line = locator.find(prefix).line;
         let error = match whole {
             _ if !prefixed => {
-                let place = ruler.find_mistyped_prefix(kind, &letters[prefix..start], prefix);
+                let place = locator.find_mistyped_prefix(kind, &letters[prefix..start], prefix);
                 line = place.line;
                 Some(LineError::prefix(kind, place))
             }
@@ -78,12 +77,12 @@ pub(super) fn sightings(
             }
             None if !searches.spend(1) => Some(LineError::Checksum),
             None => {
-                let slip = Slip::find_vartime(kind, window, &symbols);
-                body = slip.undo_vartime(kind, &symbols);
-                Some(slip.error(kind, window.len(), |i| ruler.find(start + i - 1)))
+                let typo = Typo::find_vartime(kind, window, &symbols);
+                body = typo.undo_vartime(kind, &symbols);
+                Some(typo.error(kind, window.len(), |i| locator.find(start + i - 1)))
             }
         };
-        found.push(Sighting {
+        found.push(RawLine {
             kind,
             line,
             start,
@@ -91,17 +90,9 @@ pub(super) fn sightings(
             error,
         });
         let past_start = window.len().clamp(1, PREFIX_LEN + 1);
-        at = (start + whole.unwrap_or(past_start)).max(ruler.seen);
+        at = (start + whole.unwrap_or(past_start)).max(locator.seen);
     }
     Ok(found)
-}
-
-pub(super) fn counts(c: u8) -> bool {
-    ((c | 0x20).wrapping_sub(b'a') < 26) | (c.wrapping_sub(b'0') < 10) | (c == OTHER)
-}
-
-pub(super) fn in_alphabet(c: u8) -> bool {
-    (c != b'1') & (c != b'b') & (c != b'i') & (c != b'o') & (c != OTHER)
 }
 
 fn symbols(letters: &[u8]) -> Symbols {
@@ -161,13 +152,13 @@ fn whole_len(kind: LineKind, letters: &[u8], symbols: &[u8]) -> Option<usize> {
     let valid = letters.iter().take_while(|&&c| in_alphabet(c)).count();
     (1..=valid).find(|&len| {
         residue = residue.then(symbols[len - 1]);
-        len > checksum::LEN && residue.holds()
+        len > CHECKSUM_LEN && residue.holds()
     })
 }
 
 /// Turns the number of a letter into its position, moving only forwards.
 #[derive(Clone)]
-pub(super) struct Ruler<'a> {
+pub(super) struct Locator<'a> {
     /// Which characters are letters.
     counts: fn(u8) -> bool,
     rest: &'a [u8],
@@ -177,7 +168,7 @@ pub(super) struct Ruler<'a> {
     next: Position,
 }
 
-impl<'a> Ruler<'a> {
+impl<'a> Locator<'a> {
     pub(super) fn new(text: &'a [u8], counts: fn(u8) -> bool) -> Self {
         Self {
             counts,

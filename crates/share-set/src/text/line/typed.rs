@@ -6,17 +6,27 @@ use std::sync::Arc;
 use super::ShareLine;
 use super::budget::LineBudget;
 use super::error::LineError;
-use super::handwriting::{Deciphered, readings_vartime};
+use super::handwriting::{Handwritten, readings_vartime};
 use super::kind::{LineKind, PREFIX_LEN};
 use super::numbered::NumberedLine;
-use super::scan::{MAX_LINES, Sighting, sightings};
-use crate::text::decode::{self, TextError};
+use super::scan::{RawLine, raw_lines};
+use super::sound::decode;
+use crate::text::decode::{MAX_SHARES, TOO_MANY, TextError};
 
 /// What was typed, pasted or read from a QR code: one share line, the sound numbered lines that a
 /// text has of one public file, or one mistyped numbered line.
 ///
 /// Give each to [`Input::typed`](crate::Input::typed), the mistyped ones too. Numbered lines are
 /// then pooled, and a mistyped line is mended if the public file confirms the result.
+///
+/// ```
+/// use share_set::{LineError, Typed};
+///
+/// let found = Typed::scan(b"Alice has:\nshmod1pqpqz")?;
+/// assert_eq!(found[0].line(), 2);
+/// assert_eq!(found[0].error(), Some(&LineError::Short { found: 11 }));
+/// # Ok::<(), share_set::TextError>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Typed {
     line: usize,
@@ -41,7 +51,7 @@ impl Typed {
     ///
     /// The text is too long, or holds more than 4,096 shares and mistyped lines.
     pub fn scan(bytes: &[u8]) -> Result<Vec<Self>, TextError> {
-        Self::scan_decoded(&decode::decode(bytes)?, &mut LineBudget::default())
+        Self::scan_decoded(&decode(bytes)?, &mut LineBudget::default())
     }
 
     /// [`Self::scan`] for a text that has been reduced to ASCII.
@@ -51,8 +61,8 @@ impl Typed {
     ) -> Result<Vec<Self>, TextError> {
         let mut found: Vec<Self> = Vec::new();
         let mut series = HashMap::new();
-        for sighting in all_sightings(text, budget)? {
-            let typed = Self::of(sighting, budget)?;
+        for raw in all_raw_lines(text, budget)? {
+            let typed = Self::of(raw, budget)?;
             if let (Content::Numbered(more), None) = (&typed.content, &typed.error) {
                 let first = *series.entry(more[0].series).or_insert(found.len());
                 if let Some(Content::Numbered(lines)) = found.get_mut(first).map(|t| &mut t.content)
@@ -61,8 +71,8 @@ impl Typed {
                     continue;
                 }
             }
-            if found.len() == MAX_LINES {
-                return Err(TextError::TooManyShares { limit: MAX_LINES });
+            if found.len() == MAX_SHARES {
+                return Err(TOO_MANY);
             }
             budget.count(match &typed.content {
                 Content::Numbered(lines) if typed.error.is_none() => lines[0].series.count.into(),
@@ -91,16 +101,16 @@ impl Typed {
         }
     }
 
-    fn of(sighting: Sighting, budget: &mut LineBudget) -> Result<Self, TextError> {
-        let content = sighting.body.and_then(|body| match sighting.kind {
+    fn of(raw: RawLine, budget: &mut LineBudget) -> Result<Self, TextError> {
+        let content = raw.body.and_then(|body| match raw.kind {
             LineKind::Share => ShareLine::from_body(&body).map(|line| Ok(Content::Share(line))),
             LineKind::Numbered => NumberedLine::from_body(&body)
                 .map(|line| Ok(Content::Numbered(vec![budget.hold(line)?]))),
         });
         let content = content.transpose()?;
         Ok(Self {
-            line: sighting.line,
-            error: (sighting.error).or(content.is_none().then_some(LineError::Malformed)),
+            line: raw.line,
+            error: (raw.error).or(content.is_none().then_some(LineError::Malformed)),
             content: content.unwrap_or(Content::Illegible),
         })
     }
@@ -118,25 +128,25 @@ impl From<ShareLine> for Typed {
 }
 
 /// What the plain search finds, and in its place or beside it what reading as handwriting does.
-fn all_sightings(
+fn all_raw_lines(
     text: &[u8],
     budget: &mut LineBudget,
-) -> Result<impl Iterator<Item = Sighting> + use<>, TextError> {
+) -> Result<impl Iterator<Item = RawLine> + use<>, TextError> {
     budget.admit(text.len())?;
     let mut all = BTreeMap::new();
     for kind in LineKind::ALL {
-        let found = sightings(kind, text, &mut budget.searches)?.into_iter();
-        all.extend(found.map(|sighting| (sighting.start, sighting)));
+        let found = raw_lines(kind, text, &mut budget.searches)?.into_iter();
+        all.extend(found.map(|raw| (raw.start, raw)));
     }
-    let sound: Vec<_> = all.values().filter_map(Sighting::sound_letters).collect();
+    let sound: Vec<_> = all.values().filter_map(RawLine::sound_letters).collect();
     for reading in readings_vartime(text, &sound, &mut budget.tries) {
         // Where the prefix is mistyped, the two may not agree on where it ends.
-        let start = reading.sighting.start;
+        let start = reading.raw.start;
         let same = all
             .range(start.saturating_sub(PREFIX_LEN - 1)..start + PREFIX_LEN)
             .next();
         if same.is_none_or(|(_, plain)| is_better(&reading, plain)) {
-            all.insert(same.map_or(start, |(&at, _)| at), reading.sighting);
+            all.insert(same.map_or(start, |(&at, _)| at), reading.raw);
         }
     }
     Ok(all.into_values())
@@ -144,11 +154,11 @@ fn all_sightings(
 
 /// One that mends is better than one that does not. Otherwise the plain search says more exactly
 /// what happened, unless it has overlooked a `?`.
-fn is_better(reading: &Deciphered, plain: &Sighting) -> bool {
-    match (reading.sighting.body.is_some(), plain.body.is_some()) {
+fn is_better(reading: &Handwritten, plain: &RawLine) -> bool {
+    match (reading.raw.body.is_some(), plain.body.is_some()) {
         (mends, plain_mends) if mends != plain_mends => mends,
         _ if matches!(plain.error, None | Some(LineError::Version(_))) => false,
         // A `?` on an earlier line belongs to a note.
-        _ => reading.is_marked && reading.sighting.line >= plain.line,
+        _ => reading.is_marked && reading.raw.line >= plain.line,
     }
 }

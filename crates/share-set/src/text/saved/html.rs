@@ -1,6 +1,6 @@
 //! The text that a page of HTML shows. Its own line ends are kept, as `<pre>` keeps them.
 
-use super::{Machine, Output, after, line_end, number, places, run};
+use super::{Markup, Output, after, leading, line_end, number, places};
 use crate::io::filter::LAG;
 
 /// Tags that only HTML has, one of which every page of it has.
@@ -141,7 +141,7 @@ impl Html {
     }
 }
 
-impl Machine for Html {
+impl Markup for Html {
     fn token(&mut self, text: &[u8], output: &mut Output<'_>) -> usize {
         let tag = |quote, hides| Context::Tag { quote, hides };
         let (place, len) = match (self.place, text) {
@@ -165,7 +165,7 @@ impl Machine for Html {
 /// The name of the tag whose `<` stands before `rest`.
 fn name(rest: &[u8]) -> Option<&[u8]> {
     let rest = rest.strip_prefix(b"/").unwrap_or(rest);
-    let name = run(rest, |c| {
+    let name = leading(rest, |c| {
         c.is_ascii_alphanumeric() | matches!(c, b':' | b'-')
     });
     let ends = match rest[name.len()..] {
@@ -179,7 +179,7 @@ fn name(rest: &[u8]) -> Option<&[u8]> {
 /// Whether the tag whose `<` stands before `rest` ends. Only a value in quotes makes one so long
 /// that its end is out of sight.
 fn is_closed(rest: &[u8]) -> bool {
-    let inside = run(rest, |c| !matches!(c, b'<' | b'>'));
+    let inside = leading(rest, |c| !matches!(c, b'<' | b'>'));
     let has_value = || (inside.windows(2)).any(|pair| matches!(pair, [b'=', b'"' | b'\'']));
     match rest.get(inside.len()) {
         Some(b'>') => true,
@@ -195,7 +195,7 @@ fn is_among(name: &[u8], names: &str) -> bool {
 
 /// The name or number of the character whose `&` stands before `rest`.
 fn entity(rest: &[u8]) -> Option<&[u8]> {
-    let name = run(rest, |c| c.is_ascii_alphanumeric() | (*c == b'#'));
+    let name = leading(rest, |c| c.is_ascii_alphanumeric() | (*c == b'#'));
     ((2..=16).contains(&name.len()) && rest.get(name.len()) == Some(&b';')).then_some(name)
 }
 

@@ -1,7 +1,8 @@
 //! Quoted-printable (RFC 2045, 6.7), in those parts of a mail whose headers name it.
 
-use super::{Machine, Output, after, line_end, number, places, positions, run};
+use super::{Markup, Output, after, leading, line_end, number, places, positions};
 use crate::text::armor::is_digit;
+use crate::text::slices::{last, trailing};
 
 const HEADER: &str = "content-transfer-encoding:";
 /// The longest line that an encoder writes.
@@ -50,7 +51,7 @@ impl Mail {
     }
 }
 
-impl Machine for Mail {
+impl Markup for Mail {
     fn token(&mut self, text: &[u8], output: &mut Output<'_>) -> usize {
         if std::mem::take(&mut self.is_line_start) {
             self.start_line(text);
@@ -80,13 +81,13 @@ fn names_it(value: &[u8]) -> bool {
 
 /// Whether `text` starts with a line of dashes and a name, and then a part's headers.
 fn is_boundary(text: &[u8]) -> bool {
-    let line = run(text, |c| !matches!(c, b'\r' | b'\n'));
+    let line = leading(text, |c| !matches!(c, b'\r' | b'\n'));
     line.starts_with(b"--") && after(text[line.len()..].trim_ascii_start(), "content-").is_some()
 }
 
 /// The length of the rest of a line and its end, if that rest is blank.
 fn blank_rest(rest: &[u8]) -> Option<usize> {
-    let blanks = run(rest, |c| matches!(c, b' ' | b'\t')).len();
+    let blanks = leading(rest, |c| matches!(c, b' ' | b'\t')).len();
     Some(blanks + line_end(&rest[blanks..])?)
 }
 
@@ -116,15 +117,14 @@ fn is_bare(text: &[u8]) -> bool {
 /// Whether an equals sign at the end of a line is an encoder's break, and no padding of base64.
 fn breaks_a_word(before: &[u8], rest: &[u8]) -> bool {
     let is_end = |c: &u8| matches!(c, b'\r' | b'\n');
-    let before = &before[before.len().saturating_sub(WIDTH)..];
-    let line = before.rsplit(is_end).next().unwrap_or_default();
+    let line = trailing(last(before, WIDTH), |c| !is_end(c));
     let starts = |at| ["shmod1", "shpub1"].map(|prefix| after(&line[at..], prefix).is_some());
     if (0..line.len()).flat_map(starts).any(|is_ours| is_ours) {
         return line.len() < WIDTH;
     }
     // Padding completes a group of four, and in a list of keys it ends the next line too.
-    let word = line.iter().rev().take_while(|c| is_digit(c)).count();
-    let next = run(&rest[line_end(rest).unwrap_or(0)..], |c| !is_end(c));
+    let word = trailing(line, is_digit).len();
+    let next = leading(&rest[line_end(rest).unwrap_or(0)..], |c| !is_end(c));
     line.len() + 1 == WIDTH
         && word % 4 != 3
         && next.first().is_some_and(is_digit)

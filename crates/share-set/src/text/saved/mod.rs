@@ -1,6 +1,6 @@
 //! Text as programs save it: a mail in quoted-printable, RTF and HTML, also one inside another.
 //!
-//! Each is undone by a small machine that streams, and holds text only in wiped buffers. The
+//! Each is undone by a small state machine that streams, and holds text only in wiped buffers. The
 //! libraries for these formats build trees and strings that cannot be wiped. The machines branch
 //! on markup, and treat all letters and digits of the text alike.
 
@@ -19,6 +19,7 @@ use crate::text::layout::Layout;
 use crate::text::saved::html::Html;
 use crate::text::saved::mail::Mail;
 use crate::text::saved::rtf::Rtf;
+use crate::text::slices::leading;
 
 /// One way to read a text: what is taken off it, in this order. By default, nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,10 +38,10 @@ impl Reading {
     /// Takes off whatever `bytes` show signs of, and gives their text.
     pub(crate) fn unwrap(bytes: &[u8]) -> (Self, Wiped) {
         let wide = bytes.iter().take(16).any(|&byte| byte == 0);
-        let mut text = wide.then(|| Plain::new(bytes).apply(bytes));
+        let mut text = wide.then(|| Plain::new(bytes, None).apply(bytes));
         let mail = Mail::of(text.as_deref().unwrap_or(bytes));
         if let Some(mail) = mail {
-            text = Some(Running(mail).apply(text.as_deref().unwrap_or(bytes)));
+            text = Some(mail.apply(text.as_deref().unwrap_or(bytes)));
         }
         let inner = text.as_deref().unwrap_or(bytes);
         let (rtf, html) = (rtf::shows(inner), html::shows(inner));
@@ -78,42 +79,40 @@ impl Reading {
 
     /// Reduces `bytes` to ASCII with `\n` line ends and no escape sequences.
     pub(crate) fn apply(self, bytes: &[u8]) -> Wiped {
-        let mut text = self.wide.then(|| Plain::new(bytes).apply(bytes));
+        let mut text = self.wide.then(|| Plain::new(bytes, None).apply(bytes));
         if let Some(mail) = self.mail {
-            text = Some(Running(mail).apply(text.as_deref().unwrap_or(bytes)));
+            text = Some(mail.apply(text.as_deref().unwrap_or(bytes)));
         }
         if self.rtf {
-            text = Some(Running(Rtf::default()).apply(text.as_deref().unwrap_or(bytes)));
+            text = Some(Rtf::default().apply(text.as_deref().unwrap_or(bytes)));
         }
         if self.html {
-            text =
-                Some(Running(Html::new(self.keeps_tags)).apply(text.as_deref().unwrap_or(bytes)));
+            text = Some(Html::new(self.keeps_tags).apply(text.as_deref().unwrap_or(bytes)));
         }
         let text = text.as_deref().unwrap_or(bytes);
-        Plain::new(text).typed_on(self.layout).apply(text)
+        Plain::new(text, self.layout).apply(text)
     }
 
     /// [`Self::apply`] while `stream`, one of so many `files`, is read.
     pub(crate) fn over(self, mut stream: Stream<'_>, files: usize) -> Stream<'_> {
         if self.wide {
-            stream = Plain::new(stream.peek(LAG)).over(stream, files);
+            stream = Plain::new(stream.peek(LAG), None).over(stream, files);
         }
         if let Some(mail) = self.mail {
-            stream = Running(mail).over(stream, files);
+            stream = mail.over(stream, files);
         }
         if self.rtf {
-            stream = Running(Rtf::default()).over(stream, files);
+            stream = Rtf::default().over(stream, files);
         }
         if self.html {
-            stream = Running(Html::new(self.keeps_tags)).over(stream, files);
+            stream = Html::new(self.keeps_tags).over(stream, files);
         }
-        let plain = Plain::new(stream.peek(LAG)).typed_on(self.layout);
-        plain.over(stream, files)
+        Plain::new(stream.peek(LAG), self.layout).over(stream, files)
     }
 }
 
 /// Undoes one format, a token at a time.
-trait Machine {
+trait Markup {
     /// Takes the token that `text` starts with, and gives its length. It sees up to [`LAG`]
     /// bytes, and writes no more than it takes.
     fn token(&mut self, text: &[u8], output: &mut Output<'_>) -> usize;
@@ -138,15 +137,13 @@ impl Output<'_> {
     }
 }
 
-struct Running<M>(M);
-
-impl<M: Machine> Filter for Running<M> {
+impl<M: Markup> Filter for M {
     fn step(&mut self, input: &[u8], last: bool, bytes: &mut [u8]) -> Step {
         let stop = input.len().saturating_sub(if last { 0 } else { LAG });
         let (mut taken, mut output) = (0, Output { bytes, len: 0 });
         while taken < stop {
             let text = &input[taken..input.len().min(taken + LAG)];
-            taken += self.0.token(text, &mut output);
+            taken += self.token(text, &mut output);
         }
         let made = output.len;
         Step { taken, made }
@@ -159,11 +156,6 @@ fn after<'a>(text: &'a [u8], word: &str) -> Option<&'a [u8]> {
     let pairs = start.iter().zip(word.bytes());
     let difference = pairs.fold(0, |sum, (c, wanted)| sum | c.to_ascii_lowercase() ^ wanted);
     (difference == 0).then_some(rest)
-}
-
-/// The start of `text` whose bytes are all of one class.
-fn run(text: &[u8], is_in: impl Fn(&u8) -> bool) -> &[u8] {
-    &text[..text.iter().take_while(|c| is_in(c)).count()]
 }
 
 /// Each place of `mark` in `text`, which is found fast where there are few.
@@ -187,7 +179,7 @@ fn number(digits: &[u8], radix: u32) -> Option<u32> {
 
 /// The length of the line end that `text` starts with.
 fn line_end(text: &[u8]) -> Option<usize> {
-    let returns = run(text, |&c| c == b'\r').len();
+    let returns = leading(text, |&c| c == b'\r').len();
     match text.get(returns) {
         Some(b'\n') => Some(returns + 1),
         _ => (returns > 0).then_some(1),

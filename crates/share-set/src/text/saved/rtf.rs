@@ -1,6 +1,6 @@
 //! The text of a document in the Rich Text Format. What stands outside one is left as it is.
 
-use super::{Machine, Output, line_end, number, places, run, western};
+use super::{Markup, Output, leading, line_end, number, places, western};
 
 const START: &[u8] = b"{\\rtf";
 /// The longest control word that the format allows, and the longest number after one.
@@ -41,10 +41,10 @@ impl Rtf {
 
     /// Takes the control word that `rest` starts with, after its backslash.
     fn word(&mut self, rest: &[u8], output: &mut Output<'_>) -> usize {
-        let word = run(&rest[..rest.len().min(MAX_WORD)], u8::is_ascii_alphabetic);
+        let word = leading(&rest[..rest.len().min(MAX_WORD)], u8::is_ascii_alphabetic);
         let minus = matches!(rest[word.len()..], [b'-', b'0'..=b'9', ..]);
         let tail = &rest[word.len() + usize::from(minus)..];
-        let digits = run(&tail[..tail.len().min(MAX_DIGITS)], u8::is_ascii_digit);
+        let digits = leading(&tail[..tail.len().min(MAX_DIGITS)], u8::is_ascii_digit);
         let tail = &tail[digits.len()..];
         let len = rest.len() - tail.strip_prefix(b" ").unwrap_or(tail).len();
         let code = match (word, number(digits, 10)) {
@@ -78,7 +78,7 @@ impl Rtf {
     }
 }
 
-impl Machine for Rtf {
+impl Markup for Rtf {
     fn token(&mut self, text: &[u8], output: &mut Output<'_>) -> usize {
         if self.depth == 0 && !(text[0] == b'{' && text.starts_with(START)) {
             output.push(text[0]);

@@ -4,11 +4,10 @@ use zeroize::Zeroizing;
 
 use super::checksum::{Residue, mend_vartime};
 use super::error::{LineError, Position};
-use super::kind::{LineKind, PREFIX_LEN, Symbols};
-use super::scan::in_alphabet;
+use super::kind::{LineKind, PREFIX_LEN, Symbols, in_alphabet};
 
 /// What happened to a body. Places count its letters from 0.
-pub(super) enum Slip {
+pub(super) enum Typo {
     Wrong(Vec<usize>),
     Swapped(usize),
     Dropped(usize),
@@ -17,7 +16,7 @@ pub(super) enum Slip {
     Unknown,
 }
 
-impl Slip {
+impl Typo {
     /// `letters` start with the body and may go on past it, and `symbols` are theirs.
     pub(super) fn find_vartime(kind: LineKind, letters: &[u8], symbols: &[u8]) -> Self {
         let len = kind.body_len();

@@ -5,8 +5,10 @@
 
 use zeroize::Zeroizing;
 
+use crate::format::params::MAGIC;
 use crate::io::filter::{Filter, Step};
-use crate::text::decode::{Encoding, Likeness};
+use crate::text::decode::Encoding;
+use crate::text::slices::{first, line_feeds};
 
 /// The most times that a file can have been through a transfer in text mode.
 const MAX_TRANSFERS: usize = 3;
@@ -22,19 +24,18 @@ pub(crate) struct TextMode {
 impl TextMode {
     /// The transfers that `head` has been through, if its magic and its other line feeds show any.
     /// One byte that was added to the magic leaves those bare.
-    pub(crate) fn of(head: &[u8], magic: &[u8; 8]) -> Option<Self> {
-        Self::of_magic(head, magic).filter(|_| {
+    pub(crate) fn of(head: &[u8]) -> Option<Self> {
+        Self::of_magic(head).filter(|_| {
             let ends = LineEnds::count_vartime(head);
             2 * ends.pairs > ends.feeds
         })
     }
 
     /// The transfers that the magic alone suggests.
-    pub(crate) fn of_magic(head: &[u8], magic: &[u8; 8]) -> Option<Self> {
-        let rest = head.strip_prefix(&magic[..7])?;
-        let transfers = rest
+    pub(crate) fn of_magic(head: &[u8]) -> Option<Self> {
+        let rest = head.strip_prefix(&MAGIC[..7])?;
+        let transfers = first(rest, MAX_TRANSFERS + 1)
             .iter()
-            .take(MAX_TRANSFERS + 1)
             .position(|&b| b != b'\r')?;
         (transfers > 0 && rest[transfers] == b'\n').then_some(Self { transfers })
     }
@@ -67,7 +68,7 @@ pub(crate) struct LineEnds {
 impl LineEnds {
     pub(crate) fn count_vartime(bytes: &[u8]) -> Self {
         Self {
-            feeds: bytes.iter().filter(|&&byte| byte == b'\n').count(),
+            feeds: line_feeds(bytes),
             pairs: bytes.windows(2).filter(|pair| pair == b"\r\n").count(),
         }
     }
@@ -81,24 +82,19 @@ impl LineEnds {
 
 /// Whether `head` is of a file that was read as characters and written out again, as by
 /// PowerShell's `>` or by an editor. Bytes that were no character in that encoding are lost.
-pub(crate) fn is_recoded(head: &[u8], magic: &[u8; 8]) -> bool {
+pub(crate) fn is_recoded(head: &[u8]) -> bool {
     let (encoding, mut start) = (Encoding::of(head), Zeroizing::new(Vec::with_capacity(16)));
-    encoding.characters(&head[..head.len().min(64)], |code| {
+    encoding.characters(first(head, 64), |code| {
         if start.len() < 16 && !matches!(code, 0 | 0x20) {
             start.push(code);
         }
     });
     // The first letter may have been swallowed by the byte before it, and the zero by an editor.
-    let remains = [magic[2], magic[3], magic[5]].map(u32::from);
+    let remains = [MAGIC[2], MAGIC[3], MAGIC[5]].map(u32::from);
     let is_utf8 = str::from_utf8(head).map_or_else(|error| error.error_len().is_none(), |_| true);
     head.len() >= RECODED_LEN
         && start.windows(3).any(|codes| codes == remains)
         && (encoding.is_wide() || is_utf8 || !head.contains(&0))
-}
-
-/// Whether a file that starts with `head` is a text.
-pub(crate) fn is_text(head: &[u8]) -> bool {
-    Likeness::of_vartime(head).is_text()
 }
 
 #[cfg(test)]

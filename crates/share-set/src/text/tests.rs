@@ -1,4 +1,6 @@
-use super::*;
+use super::decode::{Likeness, MAX_TEXT_LEN, TextError, looks_like_text};
+use super::layout::Layout;
+use super::line::sound::{decode, retyped};
 
 fn decoded(bytes: &[u8]) -> String {
     String::from_utf8(decode(bytes).unwrap().to_vec()).unwrap()
