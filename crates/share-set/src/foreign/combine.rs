@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::io::Write;
+use std::io::{self, Write};
 use std::sync::{Mutex, PoisonError};
 
 use shamir_mod::{Findings, Recoverer, Scheme};
 use wiped::{Wiped, same};
 
 use super::screen::{self, Screen};
-use super::{Fault, ForeignError, Format, Share, portions};
+use super::{Fault, ForeignError, Format, Share, chunk_and_workers};
 use crate::error::{Error, Result};
 use crate::io::run::Run;
 use crate::io::stack::try_scrubbed;
@@ -23,6 +23,19 @@ use crate::write::split::Dealt;
 ///
 /// With the threshold, spare shares are checked, wrong ones corrected and faulty ones passed
 /// over. Without it every share is used, any fault is an error, and the result is unverified.
+///
+/// ```
+/// use share_set::Run;
+/// use share_set::foreign::{Format, Share, Shares, split_gfshare};
+///
+/// let mut files = vec![Vec::new(); 3];
+/// split_gfshare(&b"a root key"[..], 2, &mut files, Run::new())?;
+/// let two = [Share::new(1, &files[0][..]), Share::new(3, &files[2][..])];
+/// let mut secret = Vec::new();
+/// Shares::new(Format::Gfshare, two, Some(2)).combine(&mut secret, Run::new())?;
+/// assert_eq!(secret, b"a root key");
+/// # Ok::<(), share_set::Error>(())
+/// ```
 pub struct Shares<'a> {
     format: Format,
     threshold: Option<usize>,
@@ -52,12 +65,8 @@ impl<'a> Shares<'a> {
         }
         let (mut usable, mut faults) = (Vec::new(), Vec::new());
         for (input, share) in shares.into_iter().enumerate() {
-            faults.push(
-                share
-                    .open()
-                    .map(|(x, stream)| usable.push((x, input, stream)))
-                    .err(),
-            );
+            let added = (share.open()).map(|(x, stream)| usable.push((x, input, stream)));
+            faults.push(added.err());
         }
         usable.sort_by_key(|&(x, ..)| x);
         let (mut points, mut sources) = (Vec::new(), Vec::new());
@@ -122,16 +131,20 @@ impl<'a> Shares<'a> {
         try_scrubbed(|| self.recover(&mut secret, run))
     }
 
+    /// The length of the secret, if a spare share confirms it. The secret itself is dropped.
+    pub(super) fn verified_len(&mut self) -> Option<u64> {
+        let len = self.combine(io::sink(), Run::new().threads(1)).ok();
+        len.filter(|_| self.verified)
+    }
+
     fn recover(&mut self, secret: &mut (dyn Write + Send), run: Run<'_>) -> Result<u64> {
-        let holders = self.ready()?;
-        let scheme = self
-            .format
-            .scheme(self.threshold.unwrap_or(holders), &self.points)?;
+        let threshold = self.threshold.unwrap_or(self.ready()?);
+        let scheme = self.format.scheme(threshold, &self.points)?;
         // The shares are spent: a second call finds none, rather than an empty secret.
         let mut sources = std::mem::take(&mut self.sources);
         self.points.clear();
 
-        let (chunk, workers) = portions(2 * sources.len() + 1, &run);
+        let (chunk, workers) = chunk_and_workers(2 * sources.len() + 1, &run);
         let is_random = self.format == Format::Gfshare && self.threshold != Some(1);
         let screen = is_random.then(|| {
             let len = chunk.min(screen::HEAD_LEN);
@@ -141,7 +154,7 @@ impl<'a> Shares<'a> {
             });
             Screen::new(&heads.collect::<Vec<_>>())
         });
-        let ledger = Ledger {
+        let output = Output {
             secret,
             faults: &mut self.faults,
             len: 0,
@@ -153,23 +166,23 @@ impl<'a> Shares<'a> {
             strict,
             screen,
             sources: &sources,
-            ledger: Mutex::new(ledger),
+            output: Mutex::new(output),
             run,
         };
-        let bench = || Bench {
+        let buffers = || Buffers {
             columns: (0..sources.len())
                 .map(|i| Wiped::staggered(chunk, 0, i + 1))
                 .collect(),
             secret: Wiped::staggered(chunk, 0, 0),
             plan: None,
         };
-        drive(sources.len() + 1, workers, bench, |bench, ticket| {
-            job.step(bench, ticket)
+        drive(sources.len() + 1, workers, buffers, |buffers, ticket| {
+            job.step(buffers, ticket)
         })?;
-        let mut ledger = lock(&job.ledger);
-        ledger.secret.flush().map_err(Error::WriteSecret)?;
-        self.verified = ledger.verified;
-        Ok(ledger.len)
+        let mut output = lock(&job.output);
+        output.secret.flush().map_err(Error::WriteSecret)?;
+        self.verified = output.verified;
+        Ok(output.len)
     }
 
     /// Splits the secret into a new signed set, as [`split`](crate::split) does. It passes
@@ -205,12 +218,12 @@ struct Job<'a, 's> {
     strict: bool,
     screen: Option<Screen>,
     sources: &'a [Source<'s>],
-    ledger: Mutex<Ledger<'a>>,
+    output: Mutex<Output<'a>>,
     run: Run<'a>,
 }
 
 /// What is kept in the order of the chunks.
-struct Ledger<'a> {
+struct Output<'a> {
     secret: &'a mut (dyn Write + Send),
     faults: &'a mut [Option<Fault>],
     len: u64,
@@ -218,7 +231,7 @@ struct Ledger<'a> {
 }
 
 /// A worker's buffers, and its plan for the holders that it last used.
-struct Bench<'a> {
+struct Buffers<'a> {
     columns: Vec<Wiped>,
     secret: Wiped,
     plan: Option<(Vec<usize>, Recoverer<'a>)>,
@@ -228,9 +241,13 @@ struct Bench<'a> {
 type Faults = Vec<(usize, Fault)>;
 
 impl<'a> Job<'a, '_> {
-    fn step(&self, bench: &mut Bench<'a>, ticket: &Ticket<'_, Error>) -> Result<(), Halt<Error>> {
+    fn step(
+        &self,
+        buffers: &mut Buffers<'a>,
+        ticket: &Ticket<'_, Error>,
+    ) -> Result<(), Halt<Error>> {
         let (mut lens, mut faults) = (Vec::new(), Faults::new());
-        for (gate, (source, column)) in self.sources.iter().zip(&mut bench.columns).enumerate() {
+        for (gate, (source, column)) in self.sources.iter().zip(&mut buffers.columns).enumerate() {
             ticket.wait(gate)?;
             let mut stream = lock(&source.stream);
             let len = stream.fill(column);
@@ -242,32 +259,32 @@ impl<'a> Job<'a, '_> {
             ticket.pass(gate);
         }
         if let Some(screen) = &self.screen {
-            let chunk = |&(source, len): &(usize, usize)| (source, &bench.columns[source][..len]);
+            let chunk = |&(source, len): &(usize, usize)| (source, &buffers.columns[source][..len]);
             let chunks: Vec<_> = lens.iter().map(chunk).collect();
-            for (source, kind) in screen.flaws(&chunks, bench.secret.len()) {
+            for (source, kind) in screen.flaws(&chunks, buffers.secret.len()) {
                 lens.retain(|&(other, _)| other != source);
                 faults.push((source, Fault::Unreadable(kind)));
             }
         }
-        let solved = self.solve(bench, &lens, &mut faults);
+        let solved = self.solve(buffers, &lens, &mut faults);
 
         ticket.wait(self.sources.len())?;
-        let mut ledger = lock(&self.ledger);
+        let mut output = lock(&self.output);
         for (source, fault) in faults {
-            ledger.faults[self.sources[source].input].get_or_insert(fault);
+            output.faults[self.sources[source].input].get_or_insert(fault);
         }
         let (len, verified) = solved?;
-        ledger
+        output
             .secret
-            .write_all(&bench.secret[..len])
+            .write_all(&buffers.secret[..len])
             .map_err(Error::WriteSecret)?;
-        ledger.len += len as u64;
-        ledger.verified &= verified;
-        self.run.report(ledger.len);
-        if len < bench.secret.len() {
+        output.len += len as u64;
+        output.verified &= verified;
+        self.run.report(output.len);
+        if len < buffers.secret.len() {
             return Err(Halt::Last);
         }
-        drop(ledger);
+        drop(output);
         ticket.pass(self.sources.len());
         Ok(())
     }
@@ -277,10 +294,8 @@ impl<'a> Job<'a, '_> {
     fn common_len(&self, lens: &[(usize, usize)], faults: &mut Faults) -> Result<usize> {
         let mut holders_by_len = BTreeMap::<usize, Vec<usize>>::new();
         for &(source, len) in lens {
-            holders_by_len
-                .entry(len)
-                .or_default()
-                .push(self.sources[source].holder);
+            let holder = self.sources[source].holder;
+            holders_by_len.entry(len).or_default().push(holder);
         }
         holders_by_len.values_mut().for_each(Vec::dedup);
         let all: usize = holders_by_len.values().map(Vec::len).sum();
@@ -307,21 +322,18 @@ impl<'a> Job<'a, '_> {
     /// Recovers one chunk. Returns its length, and whether a spare share confirmed it.
     fn solve(
         &self,
-        bench: &mut Bench<'a>,
+        buffers: &mut Buffers<'a>,
         lens: &[(usize, usize)],
         faults: &mut Faults,
     ) -> Result<(usize, bool)> {
         let len = self.common_len(lens, faults)?;
         let holder = |source: usize| self.sources[source].holder;
-        let column = |source: usize| &bench.columns[source][..len];
+        let column = |source: usize| &buffers.columns[source][..len];
         let present: Vec<usize> = lens.iter().filter(|l| l.1 == len).map(|l| l.0).collect();
-        let (agreed, disputed): (Vec<&[usize]>, Vec<&[usize]>) = present
-            .chunk_by(|&a, &b| holder(a) == holder(b))
-            .partition(|copies| {
-                copies[1..]
-                    .iter()
-                    .all(|&c| same(column(c), column(copies[0])))
-            });
+        let agree =
+            |copies: &&[usize]| (copies[1..].iter()).all(|&c| same(column(c), column(copies[0])));
+        let copies = present.chunk_by(|&a, &b| holder(a) == holder(b));
+        let (agreed, disputed): (Vec<_>, Vec<_>) = copies.partition(agree);
         let disputed = disputed.concat();
         let holders: Vec<usize> = agreed.iter().map(|copies| holder(copies[0])).collect();
         let shares: Vec<&[u8]> = agreed.iter().map(|copies| column(copies[0])).collect();
@@ -335,19 +347,19 @@ impl<'a> Job<'a, '_> {
             });
         }
 
-        let secret = &mut bench.secret[..len];
+        let secret = &mut buffers.secret[..len];
         let mut verified = have > needed;
         let findings = if disputed.is_empty() {
-            let plan = match bench.plan.take().filter(|(planned, _)| *planned == holders) {
+            let plan = match buffers
+                .plan
+                .take()
+                .filter(|(planned, _)| *planned == holders)
+            {
                 Some((_, plan)) => plan,
                 None => self.scheme.recoverer(&holders, &[])?,
             };
-            bench
-                .plan
-                .insert((holders, plan))
-                .1
-                .recover(&shares, &[], secret)
-                .map_err(disagree)?
+            let (_, plan) = buffers.plan.insert((holders, plan));
+            plan.recover(&shares, &[], secret).map_err(disagree)?
         } else {
             // The other shares say what belongs at a disputed point.
             let rebuilt = self.rebuild(&holders, &shares, secret);

@@ -22,8 +22,8 @@
 
 mod combine;
 mod screen;
-mod single;
 mod split;
+mod threshold_one;
 mod unreadable;
 mod vault;
 
@@ -81,14 +81,6 @@ impl<'a> Share<'a> {
         Self(Body::Values(x, Stream::new(values)))
     }
 
-    fn vault(key: Wiped) -> Self {
-        Self(Body::Key(key))
-    }
-
-    fn faulty(fault: Fault) -> Self {
-        Self(Body::Faulty(fault))
-    }
-
     /// Its point, unless the share is unusable.
     pub fn x(&self) -> Option<u8> {
         match &self.0 {
@@ -114,12 +106,12 @@ impl<'a> Share<'a> {
 
     /// For a threshold of 1: makes the Vault keys that are the whole secret copies of share 1.
     fn keep_whole(shares: &mut [Self]) {
-        for len in single::AES_LENS {
+        for len in threshold_one::AES_LENS {
             let keys = shares.iter().filter_map(|share| match &share.0 {
                 Body::Key(key) if key.len() == len => Some(&key[..]),
                 _ => None,
             });
-            let are_whole = single::are_whole(&keys.collect::<Vec<_>>());
+            let are_whole = threshold_one::are_whole(&keys.collect::<Vec<_>>());
             for share in shares.iter_mut().filter(|_| are_whole) {
                 if let Body::Key(key) = &mut share.0
                     && key.len() == len
@@ -144,10 +136,8 @@ pub fn gfshare_point(name: &[u8]) -> Option<u8> {
     let [b'.', digits @ ..] = name.last_chunk::<4>()? else {
         return None;
     };
-    let digits = str::from_utf8(digits)
-        .ok()
-        .filter(|_| digits.iter().all(u8::is_ascii_digit))?;
-    Some(digits.parse::<u8>().ok()?.max(1))
+    let point: u8 = str::from_utf8(digits).ok()?.parse().ok()?;
+    digits[0].is_ascii_digit().then_some(point.max(1))
 }
 
 /// What is wrong with one share. It displays as a clause to follow the share's name.
@@ -184,7 +174,7 @@ pub enum Fault {
 }
 
 /// The length of a chunk and the number of workers, when each holds `columns` chunks.
-fn portions(columns: usize, run: &Run<'_>) -> (usize, usize) {
+fn chunk_and_workers(columns: usize, run: &Run<'_>) -> (usize, usize) {
     let chunk = ((8 << 20) / columns).clamp(1 << 10, 256 << 10) / 64 * 64;
     (chunk, run.workers_holding(columns * chunk, columns / 2))
 }

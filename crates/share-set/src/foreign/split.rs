@@ -10,7 +10,7 @@ use wiped::Wiped;
 use zeroize::Zeroizing;
 
 use super::vault::UNMISTAKABLE_HEX;
-use super::{ForeignError, Format, portions, single};
+use super::{ForeignError, Format, chunk_and_workers, threshold_one};
 use crate::error::{Error, Result};
 use crate::format::names::Piece;
 use crate::io::run::Run;
@@ -89,7 +89,7 @@ fn vault_keys<R: Read + Send>(
         None => {}
     }
     let encode = |key: &[u8]| Zeroizing::new(Base64::encode_string(key));
-    if threshold == 1 && len == single::WHOLE_LEN {
+    if threshold == 1 && len == threshold_one::WHOLE_LEN {
         return Ok((0..holders).map(|_| encode(&whole[..len])).collect());
     }
     let points = vault_points(len, holders);
@@ -99,7 +99,7 @@ fn vault_keys<R: Read + Send>(
     drop(whole);
     let line = |share: PlainShare| {
         let key = encode(share.as_bytes());
-        if threshold > 1 || !single::are_whole(&[share.as_bytes()]) {
+        if threshold > 1 || !threshold_one::are_whole(&[share.as_bytes()]) {
             return key;
         }
         let mut twin = Wiped::copy_of(share.as_bytes());
@@ -129,7 +129,7 @@ fn deal_gfshare<R: Read + Send, W: Write + Send>(
 ) -> Result<u64> {
     let scheme = Format::Gfshare.scheme(threshold, points)?;
     let dealer = scheme.dealer();
-    let (chunk, workers) = portions(1 + points.len(), &run);
+    let (chunk, workers) = chunk_and_workers(1 + points.len(), &run);
     let input = Mutex::new((Stream::new(secret), 0));
     let outputs: Vec<Mutex<&mut W>> = outputs.iter_mut().map(Mutex::new).collect();
     let failed = |holder, source| Error::WritePiece {
@@ -149,9 +149,9 @@ fn deal_gfshare<R: Read + Send, W: Write + Send>(
         let len = {
             let (stream, done) = &mut *lock(&input);
             let len = stream.fill(&mut plain[0]);
-            stream
-                .take_error()
-                .map_or(Ok(()), |error| Err(Error::ReadSecret(error)))?;
+            if let Some(error) = stream.take_error() {
+                return Err(Error::ReadSecret(error).into());
+            }
             *done += len as u64;
             run.report(*done);
             len
@@ -170,11 +170,7 @@ fn deal_gfshare<R: Read + Send, W: Write + Send>(
                 .map_err(|source| failed(holder, source))?;
             ticket.pass(holder);
         }
-        if len == chunk {
-            Ok(())
-        } else {
-            Err(Halt::Last)
-        }
+        (len == chunk).then_some(()).ok_or(Halt::Last)
     })?;
     for (holder, output) in (1..).zip(&outputs) {
         lock(output)

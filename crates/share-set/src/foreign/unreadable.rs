@@ -177,10 +177,8 @@ const HEAD_LEN: usize = 64 << 10;
 pub fn recognize(start: &[u8]) -> Option<Unreadable> {
     let start = first(start, HEAD_LEN);
     let by_content = || find(|sign| matches!(sign, Sign::Holds(mark) if holds(start, mark)));
-    if let Some(kind) = by_magic(start)
-        .or_else(|| ciphertext(start))
-        .or_else(by_content)
-    {
+    let binary = by_magic(start).or_else(|| ciphertext(start));
+    if let Some(kind) = binary.or_else(by_content) {
         return Some(kind);
     }
     let text = decode(start).ok().filter(|_| looks_like_text(start))?;
@@ -189,14 +187,12 @@ pub fn recognize(start: &[u8]) -> Option<Unreadable> {
         return Some(Unreadable::Empty);
     }
     let mut words = text.split(|c| b" \n\"',:".contains(c));
+    let of_word = |word: &[u8]| match is_ssss(word) {
+        true => Some(Unreadable::Ssss),
+        false => ciphertext(&base64::decode(&word[..word.len().min(256) / 4 * 4])?),
+    };
     marked(&text)
-        .or_else(|| {
-            words.find_map(|word| {
-                is_ssss(word)
-                    .then_some(Unreadable::Ssss)
-                    .or_else(|| in_base64(word))
-            })
-        })
+        .or_else(|| words.find_map(of_word))
         .or_else(|| is_slip39(&text).then_some(Unreadable::Slip39))
 }
 
@@ -257,18 +253,10 @@ pub(super) fn marked(text: &[u8]) -> Option<Unreadable> {
     find(|sign| matches!(sign, Sign::Marked(mark) if holds(text, mark)))
 }
 
-fn in_base64(word: &[u8]) -> Option<Unreadable> {
-    let word = &word[..word.len().min(256) / 4 * 4];
-    ciphertext(&base64::decode(word)?)
-}
-
 /// Whether a word is a holder's number, a dash and hex, perhaps after a name and a dash.
 pub(super) fn is_ssss(word: &[u8]) -> bool {
     let mut parts = word.rsplit(|&c| c == b'-');
-    let (value, number) = (
-        parts.next().unwrap_or_default(),
-        parts.next().unwrap_or_default(),
-    );
+    let [value, number] = [(); 2].map(|()| parts.next().unwrap_or_default());
     (1..=3).contains(&number.len())
         && number.iter().all(u8::is_ascii_digit)
         && value.len() >= 8

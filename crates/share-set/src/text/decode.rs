@@ -270,7 +270,7 @@ pub struct Likeness {
     has_escapes: bool,
     is_latin: bool,
     has_mark: bool,
-    /// UTF-8 or UTF-16, if every character is valid in it, and none a control but tab, line end or escape.
+    /// UTF-8 or UTF-16, if all is valid in it, with no control but tab, line end or escape.
     flawless: Option<Encoding>,
 }
 

@@ -36,3 +36,9 @@ pub(crate) fn holds(text: &[u8], mark: &str) -> bool {
 pub(crate) fn offset(whole: &[u8], part: &[u8]) -> usize {
     part.as_ptr().addr() - whole.as_ptr().addr()
 }
+
+/// Whether `name`, in either letter case, is one of `names`, which are parted by spaces.
+pub(crate) fn is_among(name: &[u8], names: &str) -> bool {
+    let mut names = names.split(' ');
+    names.any(|known| name.eq_ignore_ascii_case(known.as_bytes()))
+}

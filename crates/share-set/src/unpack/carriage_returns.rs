@@ -11,31 +11,19 @@ use zeroize::Zeroizing;
 use crate::format::record::{Place, Track};
 use crate::io::budget::{Budget, CHECK};
 use crate::resync::spelling::transfer::LineEnds;
-use crate::unpack::outline::{End, HEADER_ROOM, Outliner};
+use crate::text::slices::first;
+use crate::unpack::outline::{End, HEADER_ROOM, Outline, Outliner};
 
 /// The most carriage returns that are put back into one record.
 const MOST: usize = 3;
 /// The trials that one call may make for all its files: about a second's worth.
-const TRIALS: usize = 20_000;
-/// Those that each file may make beside them, which mend a small one.
-const OWN_TRIALS: usize = 8;
+const MAX_TRIALS: usize = 20_000;
+/// Each file may make a few beside them, which mend a small one.
+pub(super) const TRIALS: Budget = Budget::new(MAX_TRIALS, 8);
 /// A longer file has lost some thirty returns, which are beyond any search.
 const MAX_LEN: usize = 2 << 20;
 /// Among so many line feeds, none follows a carriage return in only one file of 400.
 const MANY_FEEDS: usize = 1536;
-
-/// What may still be spent on trials.
-pub(super) struct Restorer {
-    trials: Budget,
-}
-
-impl Default for Restorer {
-    fn default() -> Self {
-        Self {
-            trials: Budget::new(TRIALS, OWN_TRIALS),
-        }
-    }
-}
 
 /// Whether a search is worth trying. Any `end` but the file's own may come from a lost return: a
 /// frame that is read out of place can state any length, and a text may follow the file.
@@ -58,47 +46,50 @@ pub(super) fn lacks_returns(bytes: &[u8], end: End) -> bool {
     }
 }
 
-impl Restorer {
-    /// The file with as many records restored as could be, from its start, if any needed it.
-    pub(super) fn restore(&mut self, bytes: &[u8], outliner: &mut Outliner) -> Option<Wiped> {
-        if bytes.len() > MAX_LEN {
-            return None;
-        }
-        self.trials.next_turn();
-        let mut file = Restored {
-            done: Wiped::default(),
-            rest: bytes,
-            added: 0,
-        };
-        let mut outline = None;
-        self.search(&mut file, HEADER_ROOM, |header| {
-            outline = outliner.of(header);
-            Some(outline.as_ref()?.header_len).filter(|&len| len <= header.len())
-        })?;
-        let outline = outline?;
-        let keys = outline.keys.as_ref();
-        if keys.is_none_or(|keys| self.batch(&mut file, keys, 0).is_some()) {
-            let is_full = |length| !outline.batches.shape.is_last(length);
-            let mut chunk = 0;
-            while self
-                .batch(&mut file, &outline.batches, chunk)
-                .is_some_and(is_full)
-            {
-                chunk += 1;
-            }
-        }
-        (file.added > 0).then(|| {
-            file.done.push(file.rest);
-            file.done
-        })
+/// The file with as many records restored as could be, from its start, if any needed it.
+pub(super) fn restore(bytes: &[u8], outliner: &mut Outliner, trials: &mut Budget) -> Option<Wiped> {
+    if bytes.len() > MAX_LEN {
+        return None;
     }
+    trials.next_turn();
+    let mut file = Restorer {
+        trials,
+        done: Wiped::default(),
+        rest: bytes,
+    };
+    let mut outline = None;
+    file.search(HEADER_ROOM, |header| {
+        outline = outliner.of(header);
+        Some(outline.as_ref()?.header_len).filter(|&len| len <= header.len())
+    })?;
+    let Outline { keys, batches, .. } = outline?;
+    if keys.is_none_or(|keys| file.batch(&keys, 0).is_some()) {
+        let is_full = |length| !batches.shape.is_last(length);
+        let mut chunk = 0;
+        while file.batch(&batches, chunk).is_some_and(is_full) {
+            chunk += 1;
+        }
+    }
+    (file.done.len() + file.rest.len() > bytes.len()).then(|| {
+        file.done.push(file.rest);
+        file.done
+    })
+}
 
+/// A file whose start is restored and signed.
+struct Restorer<'a> {
+    trials: &'a mut Budget,
+    done: Wiped,
+    rest: &'a [u8],
+}
+
+impl Restorer<'_> {
     /// Restores one batch, and returns the length of its chunk.
-    fn batch(&mut self, file: &mut Restored<'_>, track: &Track, chunk: u64) -> Option<usize> {
+    fn batch(&mut self, track: &Track, chunk: u64) -> Option<usize> {
         let (shape, mut found) = (track.shape, None);
         for column in 0..track.columns {
-            let likely = shape.stated_length(file.rest).unwrap_or(shape.chunk);
-            self.search(file, shape.record_len(found.unwrap_or(likely)), |record| {
+            let likely = shape.stated_length(self.rest).unwrap_or(shape.chunk);
+            self.search(shape.record_len(found.unwrap_or(likely)), |record| {
                 let length = shape.stated_length(record)?;
                 let record = record.get(..shape.record_len(length))?;
                 let place = Place {
@@ -114,23 +105,22 @@ impl Restorer {
         found
     }
 
-    /// Tries the next `reach` bytes of `file` with ever more returns put back, until `holds` gives
+    /// Tries the next `reach` bytes with ever more returns put back, until `holds` gives
     /// the length of something signed at their start. That is then moved to what is done.
     fn search(
         &mut self,
-        file: &mut Restored<'_>,
+
         reach: usize,
         mut holds: impl FnMut(&[u8]) -> Option<usize>,
     ) -> Option<()> {
-        let window = &file.rest[..reach.min(file.rest.len())];
+        let window = first(self.rest, reach);
         if let Some(len) = holds(window) {
-            file.accept(&window[..len], 0);
+            self.accept(&window[..len], 0);
             return Some(());
         }
-        let feeds = (0..window.len()).filter(|&at| window[at] == b'\n');
-        let mut places = Zeroizing::new(Vec::with_capacity(window.len().min(TRIALS + 1)));
-        places.extend(feeds.take(TRIALS + 1));
-        let feeds = places;
+        let places = (0..window.len()).filter(|&at| window[at] == b'\n');
+        let mut feeds = Zeroizing::new(Vec::with_capacity(window.len().min(MAX_TRIALS + 1)));
+        feeds.extend(places.take(MAX_TRIALS + 1));
         let (cost, mut choices) = (1 + window.len() / CHECK, 1);
         let mut trial = Wiped::default();
         for count in 1..=MOST.min(feeds.len()) {
@@ -151,7 +141,7 @@ impl Restorer {
                 trial.push(&window[from..]);
                 if let Some(len) = holds(&trial) {
                     let inside = (0..count).filter(|&i| feeds[chosen[i]] + i < len).count();
-                    file.accept(&trial[..len], inside);
+                    self.accept(&trial[..len], inside);
                     return Some(());
                 }
                 if !next_choice(&mut chosen, feeds.len()) {
@@ -161,29 +151,20 @@ impl Restorer {
         }
         None
     }
-}
 
-struct Restored<'a> {
-    done: Wiped,
-    rest: &'a [u8],
-    added: usize,
-}
-
-impl Restored<'_> {
     fn accept(&mut self, signed: &[u8], added: usize) {
         self.done.push(signed);
         self.rest = &self.rest[signed.len() - added..];
-        self.added += added;
     }
 }
 
 /// Steps to the next ascending choice from `0..all`, if there is one.
 fn next_choice(chosen: &mut [usize], all: usize) -> bool {
     let count = chosen.len();
-    let Some(first) = (0..count).rev().find(|&i| chosen[i] + count - i < all) else {
+    let Some(at) = (0..count).rev().find(|&i| chosen[i] + count - i < all) else {
         return false;
     };
-    let from = chosen[first] + 1;
-    (chosen[first..].iter_mut().zip(from..)).for_each(|(place, feed)| *place = feed);
+    let from = chosen[at] + 1;
+    (chosen[at..].iter_mut().zip(from..)).for_each(|(place, feed)| *place = feed);
     true
 }

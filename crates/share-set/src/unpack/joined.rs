@@ -10,50 +10,15 @@ use crate::resync::spelling::{HEAD_LEN, Provenance};
 use crate::text::decode::{MAX_SHARES, TOO_MANY, TextError, is_text};
 use crate::text::slices::{first, leading, trailing};
 use crate::unpack::Unpacker;
-use crate::unpack::carriage_returns::{lacks_returns, may_lack_returns};
-use crate::unpack::outline::{End, HEADER_ROOM, MAX_HEADERS, Outline, Outliner};
+use crate::unpack::carriage_returns::{lacks_returns, may_lack_returns, restore};
+use crate::unpack::outline::{End, HEADER_ROOM, MAX_HEADERS, Outline};
 use crate::unpack::part::{HeldFile, Part, Parts, Streamable, files, unusable};
 
-/// Where the binary files in `bytes` start: at each magic whose header's signature holds, unless it
-/// lies in the body of another set's file.
-pub(super) fn starts(bytes: &[u8], outliner: &mut Outliner) -> Vec<usize> {
-    outliner.budget.next_turn();
-    outliner.gave_up = false;
-    let mut starts = Vec::new();
-    // A file that shows its secret may hold the files of another set.
-    let mut showing: Option<(Outline, usize)> = None;
-    let mut sweep = Sweep::new(bytes, 0, true);
-    for at in magics(bytes) {
-        // Too many are refused all the same.
-        if starts.len() > MAX_SHARES {
-            break;
-        }
-        if !outliner.budget.spend(1) {
-            outliner.gave_up = true;
-            break;
-        }
-        let head = first(&bytes[at..], 2 * HEADER_ROOM);
-        let undone = TextMode::of_magic(head).map(|filter| filter.apply(head));
-        let Some(outline) = outliner.of(undone.as_deref().unwrap_or(head)) else {
-            continue;
-        };
-        let is_inside = |(outer, end): &(Outline, usize)| {
-            at < *end && outer.set.fingerprint() != outline.set.fingerprint()
-        };
-        if showing.as_ref().is_some_and(is_inside)
-            || sweep.hides(at, &outline.set, &mut outliner.budget)
-        {
-            continue;
-        }
-        starts.push(at);
-        let end = match outline.end_in(&bytes[at..]) {
-            End::At(len) => at + len,
-            End::Beyond | End::Lost => bytes.len(),
-        };
-        sweep = Sweep::new(bytes, end, true);
-        showing = outline.may_show_secret().then_some((outline, end));
-    }
-    starts
+/// Where files start, as far as the search went.
+pub(super) struct Starts {
+    pub(super) places: Vec<usize>,
+    /// The limit that ended it early.
+    error: Option<TextError>,
 }
 
 /// The longest end of `bytes` that is a text.
@@ -74,19 +39,58 @@ fn plain_end(bytes: &[u8]) -> usize {
 }
 
 impl Unpacker {
+    /// Where the binary files in `bytes` start: at each magic whose header's signature holds,
+    /// unless it lies in the body of another set's file.
+    pub(super) fn starts(&mut self, bytes: &[u8]) -> Starts {
+        self.headers.next_turn();
+        let (mut places, mut error) = (Vec::new(), None);
+        // A file that shows its secret may hold the files of another set.
+        let mut showing: Option<(Outline, usize)> = None;
+        let mut sweep = Sweep::new(bytes, 0, true);
+        for at in magics(bytes) {
+            if !self.headers.spend(1) {
+                error = Some(TextError::TooManyShares { limit: MAX_HEADERS });
+                break;
+            }
+            let head = first(&bytes[at..], 2 * HEADER_ROOM);
+            let undone = TextMode::of_magic(head).map(|filter| filter.apply(head));
+            let Some(outline) = self.outliner.of(undone.as_deref().unwrap_or(head)) else {
+                continue;
+            };
+            let is_inside = |(outer, end): &(Outline, usize)| {
+                at < *end && outer.set.fingerprint() != outline.set.fingerprint()
+            };
+            if showing.as_ref().is_some_and(is_inside)
+                || sweep.hides(at, &outline.set, &mut self.headers)
+            {
+                continue;
+            }
+            if places.len() == MAX_SHARES {
+                error = Some(TOO_MANY);
+                break;
+            }
+            places.push(at);
+            let end = match outline.end_in(&bytes[at..]) {
+                End::At(len) => at + len,
+                End::Beyond | End::Lost => bytes.len(),
+            };
+            sweep = Sweep::new(bytes, end, true);
+            showing = outline.may_show_secret().then_some((outline, end));
+        }
+        Starts { places, error }
+    }
+
     /// Finds the files that start at `starts`, and whatever stands before and between them.
     pub(super) fn joined(
         &mut self,
         bytes: &[u8],
-        starts: &[usize],
+        starts: Starts,
         provenance: &Provenance,
     ) -> Parts {
-        if self.outliner.gave_up {
-            return unusable(TextError::TooManyShares { limit: MAX_HEADERS });
+        if let Some(error) = starts.error {
+            return unusable(error);
         }
-        if starts.len() > MAX_SHARES {
-            return unusable(TOO_MANY);
-        }
+        let starts = starts.places;
         let mut found = Parts::new();
         let before = &bytes[..starts.first().copied().unwrap_or(bytes.len())];
         if has_magic(before) {
@@ -103,10 +107,11 @@ impl Unpacker {
         }
         let is_alone = found.len() == 1;
         for file in files(&mut found) {
-            file.offset = file.offset.filter(|_| !is_alone);
-            file.provenance
-                .problems
-                .extend(file.offset.map(|_| Problem::Joined));
+            match file.offset {
+                Some(_) if is_alone => file.offset = None,
+                Some(_) => file.provenance.problems.push(Problem::Joined),
+                None => {}
+            }
         }
         found
     }
@@ -116,7 +121,7 @@ impl Unpacker {
         let mut from = text_at_end(bytes);
         if from < bytes.len() && !bytes.is_ascii() {
             let mut sweep = Sweep::new(bytes, 0, true);
-            if let Some(remains) = sweep.before(bytes.len(), &mut self.outliner.budget) {
+            if let Some(remains) = sweep.before(bytes.len(), &mut self.headers) {
                 // A text may also stand before the file, as in a mail.
                 let note = leading(first(bytes, remains.frame), is_plain);
                 // Only a header parts it from the frame. Without one it is an earlier record's body.
@@ -151,7 +156,7 @@ impl Unpacker {
         let (bytes, is_undone) = (undone.as_deref().unwrap_or(bytes), undone.is_some());
         let (_, end) = end_of(self, bytes);
         let restored = (is_undone || may_lack_returns(bytes, end))
-            .then(|| self.restorer.restore(bytes, &mut self.outliner))
+            .then(|| restore(bytes, &mut self.outliner, &mut self.trials))
             .flatten();
         let bytes = restored.as_deref().unwrap_or(bytes);
         let (outline, end) = end_of(self, bytes);

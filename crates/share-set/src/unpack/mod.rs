@@ -18,6 +18,7 @@ use wiped::Wiped;
 use crate::format::header::has_magic;
 use crate::format::params::MAGIC;
 use crate::format::record::REACH;
+use crate::io::budget::Budget;
 use crate::io::stack::scrubbed;
 use crate::io::stream::Stream;
 use crate::report::Problem;
@@ -26,8 +27,8 @@ use crate::resync::spelling::{HEAD_LEN, NOTES_LEN, Provenance, Spelling};
 use crate::text::decode::{MAX_SHARES, MAX_TEXT_LEN, TOO_MANY, TextError, is_text};
 use crate::text::line::budget::LineBudget;
 
-use crate::unpack::carriage_returns::{Restorer, lacks_returns};
-use crate::unpack::outline::{End, HEADER_ROOM, Outline, Outliner};
+use crate::unpack::carriage_returns::{TRIALS, lacks_returns};
+use crate::unpack::outline::{End, HEADER_ROOM, HEADERS, Outline, Outliner};
 use crate::unpack::part::{Part, Parts, Streamable, UnpackError, files, unusable};
 
 /// The longest input that may hold more than one file: 16 MiB.
@@ -61,12 +62,25 @@ const MAX_HELD: usize = 24 << 20;
 /// assert_eq!(secret, b"attack at dawn");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Default)]
 pub struct Unpacker {
     outliner: Outliner,
-    restorer: Restorer,
+    /// What may still be spent on finding where files start, on lost carriage returns, and on lines.
+    headers: Budget,
+    trials: Budget,
     lines: LineBudget,
     held: usize,
+}
+
+impl Default for Unpacker {
+    fn default() -> Self {
+        Self {
+            outliner: Outliner::default(),
+            headers: HEADERS,
+            trials: TRIALS,
+            lines: LineBudget::default(),
+            held: 0,
+        }
+    }
 }
 
 /// What is known of where an input comes from.
@@ -232,13 +246,13 @@ impl Unpacker {
                 _ => self.first_file(bytes),
             });
         }
-        let starts = joined::starts(bytes, &mut self.outliner);
-        if let (Spelling::Base64(block, _, reading), []) = (&spelling, &starts[..])
+        let starts = self.starts(bytes);
+        if let (Spelling::Base64(block, _, reading), []) = (&spelling, &starts.places[..])
             && let Some(found) = texts::only_block(bytes, block, *reading, &mut self.lines)
         {
             return Ok(found);
         }
-        let parts = self.joined(bytes, &starts, &Provenance::default());
+        let parts = self.joined(bytes, starts, &Provenance::default());
         let is_kept = matches!(from, Origin::Seekable { .. }) || bytes.len() <= NOTES_LEN;
         Ok(match parts.len() {
             // Any input may be a file whose start is lost.

@@ -15,8 +15,8 @@ pub(super) const HEADER_ROOM: usize = 256;
 
 /// How many headers are tried in all the inputs of a call: more than a command takes files.
 pub(super) const MAX_HEADERS: usize = 20_000;
-/// How many more each input may try.
-const OWN_HEADERS: usize = 8;
+/// Each input may try a few more.
+pub(super) const HEADERS: Budget = Budget::new(MAX_HEADERS, 8);
 
 /// The shape of one file.
 pub(super) struct Outline {
@@ -39,22 +39,9 @@ pub(super) enum End {
 }
 
 /// Reads headers. It keeps the last set, whose scheme may be costly to build.
+#[derive(Default)]
 pub(super) struct Outliner {
     last: Option<SetInfo>,
-    /// What may still be spent on finding where files start.
-    pub(super) budget: Budget,
-    /// Whether that ran out in the latest input.
-    pub(super) gave_up: bool,
-}
-
-impl Default for Outliner {
-    fn default() -> Self {
-        Self {
-            last: None,
-            budget: Budget::new(MAX_HEADERS, OWN_HEADERS),
-            gave_up: false,
-        }
-    }
 }
 
 impl Outliner {

@@ -15,7 +15,7 @@ use crate::text::line::typed::Typed;
 use crate::text::saved::Reading;
 use crate::text::slices::{line_feeds, trailing};
 use crate::unpack::part::{HeldFile, Part, Parts, Streamable, UnpackError, files, unusable};
-use crate::unpack::{Findings, Unpacker, joined};
+use crate::unpack::{Findings, Unpacker};
 
 /// Parts, each with its line.
 type Placed = Vec<(usize, Part<'static>)>;
@@ -158,8 +158,8 @@ impl Unpacker {
                 break;
             }
             // A block may spell several files that were joined first.
-            let starts = joined::starts(&bytes, &mut self.outliner);
-            let mut found = self.joined(&bytes, &starts, &provenance);
+            let starts = self.starts(&bytes);
+            let mut found = self.joined(&bytes, starts, &provenance);
             if found.is_empty() {
                 found.push(Part::File(HeldFile::new(&bytes, 0, provenance)));
             }

@@ -2,10 +2,11 @@
 
 use wiped::Wiped;
 
-use super::unwrap::is_text;
-use crate::foreign::single::WHOLE_LEN;
+use crate::foreign::threshold_one::WHOLE_LEN;
 use crate::foreign::unreadable::Unreadable;
 use crate::text::armor::base64;
+use crate::text::decode::Likeness;
+use crate::text::slices::{count_in, leading, trailing};
 
 /// So many characters of base64 are all hex digits with a chance of less than 10^-11.
 pub(in crate::foreign) const UNMISTAKABLE_HEX: usize = 24;
@@ -50,14 +51,10 @@ pub(super) enum Caption {
     Other,
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Whereabouts {
+pub(super) struct Candidate {
+    /// The number of its text, and its line there.
     pub(super) text: usize,
     pub(super) line: usize,
-}
-
-pub(super) struct Candidate {
-    pub(super) place: Whereabouts,
     pub(super) rank: Rank,
     pub(super) label: Caption,
     /// How many characters it has, and whether all are hex digits.
@@ -72,23 +69,20 @@ pub(super) struct Candidate {
 impl Candidate {
     pub(super) fn new(line: usize, rank: Rank, label: Caption, token: &[u8]) -> Self {
         // Dashes and underscores are URL-safe base64, or else they decorate a key or join a name to it.
-        let after_name = token
-            .splitn(2, |c| b"-_.".contains(c))
-            .last()
-            .filter(|rest| is_usual(rest));
+        let after_name = token.splitn(2, |c| b"-_.".contains(c)).last();
+        let after_name = after_name.filter(|rest| is_usual(rest));
         let mut spellings = vec![token, undecorated(token), after_name.unwrap_or(token)];
         spellings.sort_by_key(|spelling| spelling.len());
         spellings.dedup_by_key(|spelling| spelling.len());
         let mut readings: Vec<Wiped> = spellings.into_iter().flat_map(decodings).collect();
-        if let Some(text) = readings
-            .iter()
-            .find(|bytes| bytes.len() == WHOLE_LEN && is_text(bytes))
-        {
+        let is_whole_text = |bytes: &&Wiped| bytes.len() == WHOLE_LEN && is_surely_text(bytes);
+        if let Some(text) = readings.iter().find(is_whole_text) {
             readings.extend(decodings(text.trim_ascii()));
         }
         readings.shrink_to_fit();
         Self {
-            place: Whereabouts { text: 0, line },
+            text: 0,
+            line,
             rank,
             label,
             len: token.len(),
@@ -105,12 +99,23 @@ impl Candidate {
         }
     }
 
+    pub(super) fn may_be_key(&self) -> bool {
+        self.rank >= Rank::Random
+    }
+
+    fn reading(&self, fits: impl Fn(&[u8]) -> bool) -> Option<&[u8]> {
+        Some(self.readings.iter().find(|bytes| fits(bytes))?)
+    }
+
+    /// The text that it is the base64 or hex of. At Vault's own length it could be a whole key
+    /// that happens to be text, which is left for the last stage.
+    pub(super) fn inner_text(&self) -> Option<&[u8]> {
+        self.reading(|bytes| bytes.len() != WHOLE_LEN && is_surely_text(bytes))
+    }
+
     /// Its reading of `len` bytes.
     pub(super) fn of_len(&self, len: usize) -> Option<&[u8]> {
-        self.readings
-            .iter()
-            .map(|bytes| &bytes[..])
-            .find(|bytes| bytes.len() == len)
+        self.reading(|bytes| bytes.len() == len)
     }
 }
 
@@ -129,7 +134,7 @@ pub(super) enum Joining {
 
 /// One line, or several that could be one wrapped key.
 pub(super) struct Paragraph {
-    pub(super) shape: Joining,
+    pub(super) joining: Joining,
     pub(super) whole: Candidate,
     /// Each line, if there are several.
     pub(super) parts: Vec<Candidate>,
@@ -138,7 +143,7 @@ pub(super) struct Paragraph {
 impl Paragraph {
     pub(super) fn single(whole: Candidate) -> Self {
         Self {
-            shape: Joining::One,
+            joining: Joining::One,
             whole,
             parts: Vec::new(),
         }
@@ -146,38 +151,30 @@ impl Paragraph {
 
     /// How many keys it is likely to give.
     pub(super) fn count(&self) -> usize {
-        if self.shape == Joining::List {
-            self.parts.len()
-        } else {
-            1
+        match self.joining {
+            Joining::List => self.parts.len(),
+            _ => 1,
         }
     }
 
     /// About how much memory it takes.
     pub(super) fn footprint(&self) -> usize {
-        let of = |candidate: &Candidate| {
-            160 + candidate
-                .readings
-                .iter()
-                .map(|bytes| bytes.len())
-                .sum::<usize>()
-        };
-        self.parts.iter().chain([&self.whole]).map(of).sum()
+        let all = self.parts.iter().chain([&self.whole]);
+        let readings = all.flat_map(|candidate| &candidate.readings);
+        160 * (1 + self.parts.len()) + readings.map(|bytes| bytes.len()).sum::<usize>()
     }
 }
 
 /// A token's bytes as hex and as base64. A share has at least one value and its x.
 fn decodings(token: &[u8]) -> impl Iterator<Item = Wiped> + use<> {
-    let digits = token
-        .strip_prefix(b"0x")
-        .filter(|rest| rest.len() >= UNMISTAKABLE_HEX);
-    let digits = digits.unwrap_or(token);
-    let mut hex = Wiped::zeroed(digits.len() / 2);
-    let hex = base16ct::mixed::decode(digits, &mut hex)
-        .is_ok()
-        .then_some(hex);
+    let digits = match token {
+        [b'0', b'x', rest @ ..] if rest.len() >= UNMISTAKABLE_HEX => rest,
+        _ => token,
+    };
+    let mut bytes = Wiped::zeroed(digits.len() / 2);
+    let hex = (base16ct::mixed::decode(digits, &mut bytes).is_ok()).then_some(bytes);
     // Hex with a few characters before it, or a wrong one in it, is no base64 either.
-    let hex_digits = token.iter().filter(|c| c.is_ascii_hexdigit()).count();
+    let hex_digits = count_in(token, u8::is_ascii_hexdigit);
     let is_hex = hex_digits >= UNMISTAKABLE_HEX && token.len() - hex_digits <= token.len() / 16;
     let base64 = base64::decode(token).filter(|_| !is_hex);
     hex.into_iter()
@@ -191,12 +188,13 @@ pub(super) fn undecorated(token: &[u8]) -> &[u8] {
 }
 
 pub(super) fn trimmed(token: &[u8], drops: impl Fn(u8) -> bool) -> &[u8] {
-    let start = token.iter().position(|&c| !drops(c)).unwrap_or(token.len());
-    let end = token
-        .iter()
-        .rposition(|&c| !drops(c))
-        .map_or(start, |at| at + 1);
-    &token[start..end]
+    let token = &token[leading(token, |&c| drops(c)).len()..];
+    &token[..token.len() - trailing(token, |&c| drops(c)).len()]
+}
+
+/// Whether bytes are a text, and too many to be so by chance.
+pub(super) fn is_surely_text(bytes: &[u8]) -> bool {
+    bytes.len() >= 16 && Likeness::of_vartime(bytes).is_flawless()
 }
 
 pub(super) fn is_base64(c: u8) -> bool {
@@ -210,6 +208,11 @@ pub(super) fn is_hex(token: &[u8]) -> bool {
 /// Whether a token is as long as Vault's own keys are, in base64 or hex.
 pub(super) fn is_usual(token: &[u8]) -> bool {
     token.len() == if is_hex(token) { 66 } else { 44 }
+}
+
+/// What parts the groups of a key that is written in groups.
+pub(super) fn gap(text: &[u8]) -> Option<u8> {
+    b" :-".iter().copied().find(|gap| text.contains(gap))
 }
 
 /// Whether so many hex digits are a CRC-32, MD5, SHA-1 or SHA-2.
@@ -240,10 +243,7 @@ fn is_name(token: &[u8]) -> bool {
             b'A'..=b'Z' | b'a'..=b'z' => run(u8::is_ascii_lowercase),
             _ => 1,
         };
-        let vowels = rest[..len]
-            .iter()
-            .filter(|c| b"aeiouyAEIOU".contains(c))
-            .count();
+        let vowels = count_in(&rest[..len], |c| b"aeiouyAEIOU".contains(c));
         let is_plain = match first {
             b'0'..=b'9' => len >= 2,
             b'-' | b'_' | b'.' => true,

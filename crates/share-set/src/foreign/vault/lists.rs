@@ -2,10 +2,12 @@
 
 use wiped::Wiped;
 
+use super::Contents;
 use super::candidate::{Candidate, Caption, Paragraph, Rank};
-use super::{Listing, leading_number};
+use super::threshold::{Source, leading_number};
 use crate::foreign::unreadable::marked;
 use crate::text::decode::TextError;
+use crate::text::slices::{first, leading, line_feeds, trailing};
 
 /// The names that the command line and the HTTP API give to one kind of key.
 struct Names {
@@ -25,46 +27,49 @@ const RECOVERY: Names = Names {
     threshold: "recovery_keys_threshold",
 };
 
-pub(super) fn read(text: &[u8], depth: usize, listing: &mut Listing) -> Result<(), TextError> {
-    listing.has_unseal_keys |= UNSEAL.read(text, depth, listing)?;
-    listing.has_recovery_keys |= RECOVERY.read(text, depth, listing)?;
+pub(super) fn read(text: &[u8], contents: &mut Contents) -> Result<(), TextError> {
+    contents.has_unseal_keys |= UNSEAL.read(text, contents)?;
+    contents.has_recovery_keys |= RECOVERY.read(text, contents)?;
     Ok(())
 }
 
 impl Names {
     /// Adds the keys of this kind, and says whether there were any.
-    fn read(&self, text: &[u8], depth: usize, listing: &mut Listing) -> Result<bool, TextError> {
-        let before = listing.blocks.len();
+    fn read(&self, text: &[u8], contents: &mut Contents) -> Result<bool, TextError> {
+        let before = contents.paragraphs.len();
         for name in self.base64 {
             each_item(text, name, |mut key| {
                 // A tiny key that is valid hex as well is base64 here.
                 if key.is_hex && key.readings.len() == 2 {
                     key.readings.remove(0);
                 }
-                listing.add(Paragraph::single(key), depth)
+                contents.add(Paragraph::single(key))
             })?;
         }
         // The hex list repeats the other. A key in which they differ is kept in both forms.
-        let mut twins = before..listing.blocks.len();
+        let mut twins = before..contents.paragraphs.len();
         for name in self.hex {
             each_item(text, name, |key| {
                 let twin = twins
                     .next()
-                    .map(|twin| &listing.blocks[twin].whole.readings);
-                match twin.is_some_and(|twin| key.readings.iter().any(|bytes| twin.contains(bytes)))
-                {
-                    true => Ok(()),
-                    false => listing.add(Paragraph::single(key), depth),
+                    .map(|at| &contents.paragraphs[at].whole.readings);
+                match twin {
+                    Some(twin) if key.readings.iter().any(|bytes| twin.contains(bytes)) => Ok(()),
+                    _ => contents.add(Paragraph::single(key)),
                 }
             })?;
         }
-        let found = listing.blocks.len() > before;
+        let found = contents.paragraphs.len() > before;
         let stated = values(text, self.threshold).filter_map(|at| leading_number(&text[at..]));
-        stated
-            .filter(|_| found)
-            .for_each(|threshold| listing.thresholds.add(threshold));
+        contents
+            .thresholds
+            .add(Source::Vault, stated.filter(|_| found));
         Ok(found)
     }
+}
+
+fn is_quote(c: &u8) -> bool {
+    b"\"'".contains(c)
 }
 
 /// Where each value of the field `name` starts.
@@ -72,18 +77,12 @@ fn values<'a>(text: &'a [u8], name: &'a str) -> impl Iterator<Item = usize> + 'a
     let colons = (0..text.len()).filter(|&at| text[at] == b':');
     colons.filter_map(move |colon| {
         let before = text[..colon].trim_ascii_end();
-        let quoted = before
-            .iter()
-            .rev()
-            .take_while(|c| b"\"'".contains(c))
-            .count();
+        let quoted = trailing(before, is_quote).len();
         // A sentence may end in "keys:" too, so YAML's names count only in their full form.
         let before = before[..before.len() - quoted].strip_suffix(name.as_bytes());
         let before = before.filter(|_| quoted > 0 || name.contains('_'))?;
-        let whole = before
-            .last()
-            .is_none_or(|&c| !c.is_ascii_alphanumeric() && c != b'_');
-        whole.then_some(colon + 1)
+        let goes_on = |&c: &u8| c.is_ascii_alphanumeric() || c == b'_';
+        (!before.last().is_some_and(goes_on)).then_some(colon + 1)
     })
 }
 
@@ -103,7 +102,7 @@ fn each_item(
         rest = &rest[usize::from(bracketed)..];
         while let Some(item) = next_item(&mut rest, bracketed) {
             let at = text.len() - item.len();
-            line += text[counted..at].iter().filter(|&&c| c == b'\n').count();
+            line += line_feeds(&text[counted..at]);
             counted = at;
             let token;
             (token, rest) = take_token(item);
@@ -142,24 +141,15 @@ fn next_item<'a>(rest: &mut &'a [u8], bracketed: bool) -> Option<&'a [u8]> {
 /// The token that `item` starts with, and what follows it. Mail may have wrapped a quoted one, and
 /// CSV doubles its quotes.
 fn take_token(item: &[u8]) -> (Wiped, &[u8]) {
-    let quotes = item
-        .iter()
-        .take(2)
-        .take_while(|c| b"\"'".contains(c))
-        .count();
+    let quotes = leading(first(item, 2), is_quote).len();
     let is_empty = quotes == 2 && item.get(2).is_none_or(|c| b" \n\r,]".contains(c));
     let quotes = if is_empty { 1 } else { quotes };
-    let ends = |c: &u8| {
-        if quotes > 0 {
-            *c == item[0]
-        } else {
-            b" \n\r,]".contains(c)
-        }
+    let ends = |c: &u8| match quotes {
+        0 => b" \n\r,]".contains(c),
+        _ => *c == item[0],
     };
     let inside = item[quotes..].split(ends).next().unwrap_or_default();
     let mut token = Wiped::default();
-    inside
-        .split(u8::is_ascii_whitespace)
-        .for_each(|part| token.push(part));
+    (inside.split(u8::is_ascii_whitespace)).for_each(|part| token.push(part));
     (token, &item[item.len().min(inside.len() + 2 * quotes)..])
 }

@@ -2,22 +2,22 @@
 //!
 //! A key has no checksum, so reading goes in stages, and only the last two choose:
 //!
-//! 1. [`unwrap`] takes off what a text is stored in: escapes, and base64 around a text.
+//! 1. [`unescape`] takes off what a text is stored in: escapes, and base64 around a text.
 //! 2. [`lists`], or else [`prose`] and [`wrapping`], list its [`candidate`]s, each with all the
 //!    ways to read it.
 //! 3. [`decide`] picks a key's length, once all texts are in. That settles every other doubt: hex
 //!    or base64, wrapped or whole, key or note.
-//! 4. Unless spare keys confirm the result, [`scanned`] tries the texts in other keyboard layouts.
+//! 4. Unless spare keys confirm the result, [`keyboard`] tries the texts in other keyboard layouts.
 //!
 //! Decoding base64 and hex takes constant time. Finding the keys in a text does not.
 
 mod candidate;
 mod decide;
+mod keyboard;
 mod lists;
 mod prose;
-mod scanned;
-mod stated;
-mod unwrap;
+mod threshold;
+mod unescape;
 mod wrapping;
 
 use std::fmt;
@@ -26,135 +26,103 @@ use super::unreadable::{Unreadable, by_magic, recognize};
 use super::{ForeignError, Share};
 use crate::error::Result;
 use crate::io::stack::scrubbed;
-use crate::text::decode::{MAX_TEXT_LEN, TextError};
+use crate::text::decode::{MAX_SHARES, MAX_TEXT_LEN, TOO_MANY, TextError};
 use crate::text::line::sound::decode;
 pub(super) use candidate::UNMISTAKABLE_HEX;
-use candidate::{Caption, Paragraph, Rank};
+use candidate::{Candidate, Caption, Paragraph};
 use decide::USUAL_LEN;
-use stated::Thresholds;
+use threshold::Thresholds;
 
-/// The most candidates, and the most bytes of them, that are held at once.
-const MAX_CANDIDATES: usize = 4096;
+/// The most bytes of candidates that are held at once.
 const MAX_BYTES: usize = 8 * MAX_TEXT_LEN;
-const TOO_MANY: TextError = TextError::TooManyShares {
-    limit: MAX_CANDIDATES,
-};
 /// The most layers of base64 that are taken off a text.
 const MAX_DEPTH: usize = 4;
 
 /// What one or more texts hold.
 #[derive(Default)]
-struct Listing {
-    blocks: Vec<Paragraph>,
-    /// The thresholds in Vault's words, in the headers of other tools, and in mere notes. Each
-    /// kind goes before the next.
+struct Contents {
+    paragraphs: Vec<Paragraph>,
+    /// How many layers of base64 were taken off the text.
+    depth: usize,
     thresholds: Thresholds,
-    headed: Thresholds,
-    noted: Thresholds,
     has_unseal_keys: bool,
     has_recovery_keys: bool,
     candidates: usize,
     bytes: usize,
 }
 
-impl Listing {
+impl Contents {
     fn of(decoded: &[u8], depth: usize) -> Result<Self, TextError> {
-        let mut text = unwrap::plain(decoded)?;
-        unwrap::blank_drive_ids(&mut text);
-        let mut listing = Self::default();
-        stated::read(&text, &mut listing);
-        lists::read(&text, depth, &mut listing)?;
-        if listing.blocks.is_empty() {
-            prose::read(&text, depth, &mut listing)?;
+        let mut text = unescape::plain(decoded)?;
+        unescape::blank_drive_ids(&mut text);
+        let mut contents = Self {
+            depth,
+            ..Self::default()
+        };
+        lists::read(&text, &mut contents)?;
+        if contents.paragraphs.is_empty() {
+            prose::read(&text, &mut contents)?;
         }
-        if !listing.has_keys() {
-            (listing.headed, listing.noted) = Default::default();
+        if contents.has_keys() {
+            contents.thresholds.read_notes(&text);
         }
-        Ok(listing)
+        Ok(contents)
     }
 
     /// Adds what the text with this number holds, unless that is known to be something else.
     fn read(&mut self, text: usize, bytes: &[u8], decoded: &[u8]) -> Result<(), TextError> {
-        let listing = Self::of(decoded, 0)?;
+        let contents = Self::of(decoded, 0)?;
         // A placeholder has the name or the hash of a file, so a key there must be unmistakable.
         let is_placeholder = matches!(by_magic(bytes), Some(Unreadable::Placeholder(_)));
         let is_readable = |Paragraph { whole, parts, .. }: &Paragraph| {
             let mut all = parts.iter().chain([whole]);
-            whole.rank >= Rank::Random
+            whole.may_be_key()
                 && whole.unreadable.is_none()
                 && (!is_placeholder
                     || all.any(|key| key.label == Caption::Key || key.of_len(USUAL_LEN).is_some()))
         };
-        if listing.blocks.iter().any(is_readable) || recognize(bytes).is_none() {
-            self.absorb(listing, |place| place.text = text)?;
+        if contents.paragraphs.iter().any(is_readable) || recognize(bytes).is_none() {
+            self.absorb(contents, |key| key.text = text)?;
         }
         Ok(())
     }
 
-    /// The threshold that the texts state, if they are of one set. One that is `given` goes before
-    /// a note, and before a header that asks for fewer keys.
-    fn stated(&self, given: Option<usize>) -> Result<Option<usize>, ForeignError> {
-        if self.has_unseal_keys && self.has_recovery_keys {
-            return Err(ForeignError::Mixed(
-                "there are unseal keys and recovery keys",
-            ));
-        }
-        if !self.thresholds.is_empty() {
-            return self.thresholds.only();
-        }
-        match (self.headed.only()?, given) {
-            (None, None) => self.noted.only(),
-            (None, _) => Ok(given.filter(|_| self.noted.only() == Ok(given))),
-            (headed, _) => Ok(headed.filter(|_| headed >= given)),
-        }
-    }
-
-    /// Adds a block or, if it is base64 around a text with keys, what that text holds.
-    fn add(&mut self, block: Paragraph, depth: usize) -> Result<(), TextError> {
-        if let Some(text) = unwrap::inner_text(&block.whole).filter(|_| depth < MAX_DEPTH) {
-            let inner = Self::of(&decode(text)?, depth + 1)?;
-            if inner.has_keys() || !inner.thresholds.is_empty() {
-                return self.absorb(inner, |place| place.line = block.whole.place.line);
+    /// Adds a paragraph or, if it is base64 around a text with keys, what that text holds.
+    fn add(&mut self, lines: Paragraph) -> Result<(), TextError> {
+        if let Some(text) = lines.whole.inner_text().filter(|_| self.depth < MAX_DEPTH) {
+            let inner = Self::of(&decode(text)?, self.depth + 1)?;
+            if inner.has_keys() || inner.thresholds.has_vaults() {
+                return self.absorb(inner, |key| key.line = lines.whole.line);
             }
         }
-        self.keep(block)
+        self.keep(lines)
     }
 
-    fn keep(&mut self, block: Paragraph) -> Result<(), TextError> {
-        self.candidates += block.count();
-        self.bytes += block.footprint();
-        self.blocks.push(block);
+    fn keep(&mut self, lines: Paragraph) -> Result<(), TextError> {
+        self.candidates += lines.count();
+        self.bytes += lines.footprint();
+        self.paragraphs.push(lines);
         match (self.candidates, self.bytes) {
-            (..=MAX_CANDIDATES, ..=MAX_BYTES) => Ok(()),
-            (..=MAX_CANDIDATES, _) => Err(TextError::TooLong),
+            (..=MAX_SHARES, ..=MAX_BYTES) => Ok(()),
+            (..=MAX_SHARES, _) => Err(TextError::TooLong),
             _ => Err(TOO_MANY),
         }
     }
 
-    fn absorb(
-        &mut self,
-        other: Self,
-        place: impl Fn(&mut candidate::Whereabouts),
-    ) -> Result<(), TextError> {
+    fn absorb(&mut self, other: Self, place: impl Fn(&mut Candidate)) -> Result<(), TextError> {
         self.thresholds.absorb(other.thresholds);
-        self.headed.absorb(other.headed);
-        self.noted.absorb(other.noted);
+
         self.has_unseal_keys |= other.has_unseal_keys;
         self.has_recovery_keys |= other.has_recovery_keys;
-        other.blocks.into_iter().try_for_each(|mut block| {
-            block
-                .parts
-                .iter_mut()
-                .chain([&mut block.whole])
-                .for_each(|candidate| place(&mut candidate.place));
-            self.keep(block)
+        other.paragraphs.into_iter().try_for_each(|mut lines| {
+            place(&mut lines.whole);
+            lines.parts.iter_mut().for_each(&place);
+            self.keep(lines)
         })
     }
 
     fn has_keys(&self) -> bool {
-        self.blocks
-            .iter()
-            .any(|block| block.whole.rank >= Rank::Random)
+        self.paragraphs.iter().any(|lines| lines.whole.may_be_key())
     }
 }
 
@@ -164,10 +132,17 @@ impl Listing {
 /// as a table, JSON or YAML. Any of these may stand in a JSON string, or in base64 as in a
 /// Kubernetes Secret. It may be in any encoding that [`ShareLine::scan`](crate::ShareLine::scan)
 /// reads, with notes and checksums around the keys.
+///
+/// ```
+/// let mut reader = share_set::foreign::VaultReader::new();
+/// reader.read(b"Unseal Key 1: UNhY4JhezH9gQYqvDMWrWH9CwlcKiECVqejMrND2VFwH")?;
+/// assert_eq!(reader.finish()?.keys[0].share.x(), Some(7));
+/// # Ok::<(), share_set::Error>(())
+/// ```
 #[derive(Default)]
 pub struct VaultReader {
-    all: Listing,
-    kept: scanned::Texts,
+    all: Contents,
+    kept: keyboard::Texts,
     read: usize,
 }
 
@@ -215,7 +190,7 @@ impl VaultReader {
     pub fn read(&mut self, bytes: &[u8]) -> Result<()> {
         let text = self.read;
         self.read += 1;
-        let members = unwrap::untarred(bytes).filter(|_| bytes.len() <= MAX_TEXT_LEN);
+        let members = unescape::untarred(bytes).filter(|_| bytes.len() <= MAX_TEXT_LEN);
         let bytes = members.as_deref().unwrap_or(bytes);
         self.kept.keep(text, bytes);
         scrubbed(|| Ok(self.all.read(text, bytes, &decode(bytes)?)?))
@@ -237,14 +212,14 @@ impl VaultReader {
     ///
     /// As for [`finish`](Self::finish).
     pub fn finish_with(self, threshold: Option<usize>) -> Result<VaultKeys> {
-        let stated = self.all.stated(threshold)?;
+        if self.all.has_unseal_keys && self.all.has_recovery_keys {
+            return Err(ForeignError::Mixed("there are unseal keys and recovery keys").into());
+        }
+        let stated = self.all.thresholds.stated(threshold)?;
         Ok(scrubbed(|| {
             let retyped = self.kept.confirmed(&self.all, stated, threshold);
-            decide::keys(
-                &retyped.as_ref().unwrap_or(&self.all).blocks,
-                stated,
-                threshold,
-            )
+            let contents = retyped.as_ref().unwrap_or(&self.all);
+            decide::keys(&contents.paragraphs, stated, threshold)
         })?)
     }
 }
@@ -255,13 +230,4 @@ impl fmt::Debug for VaultReader {
             .field("texts", &self.read)
             .finish_non_exhaustive()
     }
-}
-
-/// The number that `text` starts with, after spaces and a quotation mark.
-fn leading_number(text: &[u8]) -> Option<usize> {
-    let text = text.trim_ascii_start();
-    let text = text.strip_prefix(b"\"").unwrap_or(text);
-    let digits = text.iter().take_while(|c| c.is_ascii_digit()).count();
-    let number = str::from_utf8(&text[..digits]).ok()?.parse().ok();
-    number.filter(|&number| number > 0)
 }

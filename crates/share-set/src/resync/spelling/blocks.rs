@@ -98,3 +98,16 @@ fn widened(text: &[u8], from: usize, block: &Block) -> Option<Block> {
     let len = leading(&text[magic..], is_inside).len();
     Some(spanning(start..magic + len))
 }
+
+#[cfg(test)]
+mod tests {
+    use base64ct::{Base64, Encoding};
+
+    use crate::text::armor::MAGIC_DIGITS;
+
+    #[test]
+    fn blocks_are_sought_by_the_magic_of_the_format() {
+        let digits = Base64::encode_string(&super::MAGIC);
+        assert!(digits.as_bytes().starts_with(MAGIC_DIGITS));
+    }
+}

@@ -2,6 +2,7 @@
 
 use super::{Markup, Output, after, leading, line_end, number, places};
 use crate::io::filter::LAG;
+use crate::text::slices::is_among;
 
 /// Tags that only HTML has, one of which every page of it has.
 const TELLING: &str = "html body div p br wbr span pre td li font code tt textarea";
@@ -186,11 +187,6 @@ fn is_closed(rest: &[u8]) -> bool {
         Some(_) => has_value(),
         None => rest.len() + 1 == LAG && has_value(),
     }
-}
-
-fn is_among(name: &[u8], names: &str) -> bool {
-    let mut names = names.split(' ');
-    names.any(|known| name.eq_ignore_ascii_case(known.as_bytes()))
 }
 
 /// The name or number of the character whose `&` stands before `rest`.

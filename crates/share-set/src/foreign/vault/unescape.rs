@@ -2,10 +2,11 @@
 
 use wiped::{Wiped, same};
 
-use super::candidate::{Candidate, LONG};
-use crate::foreign::single::WHOLE_LEN;
-use crate::text::decode::{Likeness, TextError};
+use super::candidate::LONG;
+
+use crate::text::decode::TextError;
 use crate::text::line::sound::decode;
+use crate::text::slices::leading;
 
 /// Ends a line within a JSON string, which is no line of the file. [`decode`] leaves none.
 pub(super) const INNER_BREAK: u8 = b'\r';
@@ -45,10 +46,8 @@ pub(super) fn plain(text: &[u8]) -> Result<Wiped, TextError> {
         let unescaped = unescaped(line.strip_suffix(b"\n").unwrap_or(line));
         // The string may hold a terminal's colours, or typographic quotes.
         let mut inner = decode(&unescaped)?;
-        inner
-            .iter_mut()
-            .filter(|c| **c == b'\n')
-            .for_each(|c| *c = INNER_BREAK);
+        let feeds = inner.iter_mut().filter(|c| **c == b'\n');
+        feeds.for_each(|c| *c = INNER_BREAK);
         plain.push(&inner);
         plain.push(b"\n");
     }
@@ -83,7 +82,7 @@ fn unescaped(mut line: &[u8]) -> Wiped {
     // By the backslashes of their marks. A string's own line ends have one more.
     let (mut text, mut spares) = (Wiped::default(), [None; 8]);
     while let Some(&first) = line.first() {
-        let slashes = line.iter().take_while(|&&c| c == b'\\').count();
+        let slashes = leading(line, |&c| c == b'\\').len();
         let (character, len) = match slashes {
             0 => percent(line).unwrap_or((first.into(), 1)),
             _ => escape(&line[slashes..]).unwrap_or(('\\', 0)),
@@ -123,16 +122,4 @@ fn percent(text: &[u8]) -> Option<(char, usize)> {
 fn character(hex: &[u8]) -> Option<char> {
     let code = u32::from_str_radix(str::from_utf8(hex).ok()?, 16).ok()?;
     char::from_u32(code).filter(|&c| c != '\0')
-}
-
-/// The text that a candidate is the base64 or hex of. At Vault's own length it could be a whole
-/// key that happens to be text, which is left for the last stage.
-pub(super) fn inner_text(candidate: &Candidate) -> Option<&[u8]> {
-    let mut readings = candidate.readings.iter().map(|bytes| &bytes[..]);
-    readings.find(|bytes| bytes.len() != WHOLE_LEN && is_text(bytes))
-}
-
-/// Whether bytes are a text, and too many to be so by chance.
-pub(super) fn is_text(bytes: &[u8]) -> bool {
-    bytes.len() >= 16 && Likeness::of_vartime(bytes).is_flawless()
 }

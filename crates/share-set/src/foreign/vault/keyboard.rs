@@ -3,13 +3,11 @@
 //! A key with y and z swapped looks as good as the true one, so spare keys are the only judge: a
 //! layout is taken if they confirm more keys in it than in the texts as they stand.
 
-use std::io;
-
 use wiped::{Wiped, same};
 
-use super::{Listing, decide};
+use super::{Contents, decide};
 use crate::foreign::{Format, Shares};
-use crate::io::run::Run;
+
 use crate::text::layout::Layout;
 use crate::text::line::sound::{decode, retyped};
 
@@ -39,55 +37,41 @@ impl Texts {
     /// What the texts hold in the layout that spare keys prefer to `literal`, if there is one.
     pub(super) fn confirmed(
         &self,
-        literal: &Listing,
+        literal: &Contents,
         stated: Option<usize>,
         given: Option<usize>,
-    ) -> Option<Listing> {
+    ) -> Option<Contents> {
         // At a threshold of 1 the keys are copies, and agree in every layout.
         let threshold = stated.or(given).filter(|&threshold| threshold > 1)?;
-        let is_kept = |text| {
-            self.texts
-                .binary_search_by_key(&text, |kept| kept.0)
-                .is_ok()
-        };
-        if !literal
-            .blocks
-            .iter()
-            .all(|block| is_kept(block.whole.place.text))
-        {
+        let is_kept = |text| (self.texts.binary_search_by_key(&text, |kept| kept.0)).is_ok();
+        if !(literal.paragraphs.iter()).all(|lines| is_kept(lines.whole.text)) {
             return None;
         }
-        let mut best = (Support::of(literal, threshold), None);
+        let mut best = (Agreement::of(literal, threshold), None);
         if best.0.is_unanimous {
             return None;
         }
         let plain = self.texts.iter().map(|(_, bytes)| decode(bytes).ok());
         let plain: Vec<Wiped> = plain.collect::<Option<_>>()?;
         for layout in Layout::ALL {
-            let typed = self
-                .texts
-                .iter()
-                .map(|(_, bytes)| retyped(bytes, layout).ok());
+            let typed = (self.texts.iter()).map(|(_, bytes)| retyped(bytes, layout).ok());
             let typed: Vec<Wiped> = typed.collect::<Option<_>>()?;
             let changed = (0..typed.len()).filter(|&at| !same(&typed[at], &plain[at]));
             for (choice, scanned) in self.choices(changed.collect()).iter().enumerate() {
-                let mut listing = Listing::default();
+                let mut contents = Contents::default();
                 let read = (self.texts.iter().enumerate()).try_for_each(|(at, (text, bytes))| {
                     let is_scanned = scanned.binary_search(&at).is_ok();
-                    listing.read(
-                        *text,
-                        bytes,
-                        if is_scanned { &typed[at] } else { &plain[at] },
-                    )
+                    let decoded = if is_scanned { &typed[at] } else { &plain[at] };
+                    contents.read(*text, bytes, decoded)
                 });
-                let support = Support::of(&listing, threshold);
+                let agreement = Agreement::of(&contents, threshold);
                 // Garbling just the texts of wrong keys is no reason to believe the rest.
-                let gives_key = |&at: &usize| support.texts.contains(&self.texts[at].0);
+                let gives_key = |&at: &usize| agreement.texts.contains(&self.texts[at].0);
                 if read.is_ok()
-                    && support.texts.len() > best.0.texts.len()
+                    && agreement.texts.len() > best.0.texts.len()
                     && (choice == 0 || scanned.iter().all(gives_key))
                 {
-                    best = (support, Some(listing));
+                    best = (agreement, Some(contents));
                     if best.0.is_unanimous {
                         return best.1;
                     }
@@ -112,24 +96,22 @@ impl Texts {
 
 /// What spare keys say of one reading.
 #[derive(Default)]
-struct Support {
+struct Agreement {
     /// The text of each key that they confirm.
     texts: Vec<usize>,
     is_unanimous: bool,
 }
 
-impl Support {
-    fn of(listing: &Listing, threshold: usize) -> Self {
-        let Ok(found) = decide::keys(&listing.blocks, None, Some(threshold)) else {
+impl Agreement {
+    fn of(contents: &Contents, threshold: usize) -> Self {
+        let Ok(found) = decide::keys(&contents.paragraphs, None, Some(threshold)) else {
             return Self::default();
         };
         let keys = found.keys.into_iter().map(|key| (key.text, key.share));
         let (texts, shares): (Vec<_>, Vec<_>) = keys.unzip();
         let mut shares = Shares::new(Format::Vault, shares, Some(threshold));
         let is_confirmed = shares.ready().is_ok_and(|have| have > threshold)
-            && (shares.combine(io::sink(), Run::new().threads(1)))
-                .is_ok_and(|len| len >= MIN_SECRET)
-            && shares.is_verified();
+            && shares.verified_len() >= Some(MIN_SECRET);
         let sound = (texts.into_iter().zip(shares.faults()))
             .filter(|(_, fault)| is_confirmed && fault.is_none());
         let texts: Vec<_> = sound.map(|(text, _)| text).collect();
