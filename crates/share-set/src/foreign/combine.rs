@@ -41,12 +41,12 @@ pub struct Shares<'a> {
     threshold: Option<usize>,
     /// The different points, ascending. Holder h of the scheme has `points[h - 1]`.
     points: Vec<u8>,
-    sources: Vec<Source<'a>>,
+    sources: Vec<OpenShare<'a>>,
     faults: Vec<Option<Fault>>,
     verified: bool,
 }
 
-struct Source<'a> {
+struct OpenShare<'a> {
     input: usize,
     holder: usize,
     stream: Mutex<Stream<'a>>,
@@ -74,7 +74,7 @@ impl<'a> Shares<'a> {
             if points.last() != Some(&x) {
                 points.push(x);
             }
-            sources.push(Source {
+            sources.push(OpenShare {
                 input,
                 holder: points.len(),
                 stream: Mutex::new(stream),
@@ -154,7 +154,7 @@ impl<'a> Shares<'a> {
             });
             Screen::new(&heads.collect::<Vec<_>>())
         });
-        let output = Output {
+        let written = Written {
             secret,
             faults: &mut self.faults,
             len: 0,
@@ -166,7 +166,7 @@ impl<'a> Shares<'a> {
             strict,
             screen,
             sources: &sources,
-            output: Mutex::new(output),
+            written: Mutex::new(written),
             run,
         };
         let buffers = || Buffers {
@@ -179,10 +179,10 @@ impl<'a> Shares<'a> {
         drive(sources.len() + 1, workers, buffers, |buffers, ticket| {
             job.step(buffers, ticket)
         })?;
-        let mut output = lock(&job.output);
-        output.secret.flush().map_err(Error::WriteSecret)?;
-        self.verified = output.verified;
-        Ok(output.len)
+        let mut written = lock(&job.written);
+        written.secret.flush().map_err(Error::WriteSecret)?;
+        self.verified = written.verified;
+        Ok(written.len)
     }
 
     /// Splits the secret into a new signed set, as [`split`](crate::split) does. It passes
@@ -217,13 +217,13 @@ struct Job<'a, 's> {
     /// Whether the threshold is unknown, so that no share can be done without.
     strict: bool,
     screen: Option<Screen>,
-    sources: &'a [Source<'s>],
-    output: Mutex<Output<'a>>,
+    sources: &'a [OpenShare<'s>],
+    written: Mutex<Written<'a>>,
     run: Run<'a>,
 }
 
 /// What is kept in the order of the chunks.
-struct Output<'a> {
+struct Written<'a> {
     secret: &'a mut (dyn Write + Send),
     faults: &'a mut [Option<Fault>],
     len: u64,
@@ -269,22 +269,22 @@ impl<'a> Job<'a, '_> {
         let solved = self.solve(buffers, &lens, &mut faults);
 
         ticket.wait(self.sources.len())?;
-        let mut output = lock(&self.output);
+        let mut written = lock(&self.written);
         for (source, fault) in faults {
-            output.faults[self.sources[source].input].get_or_insert(fault);
+            written.faults[self.sources[source].input].get_or_insert(fault);
         }
         let (len, verified) = solved?;
-        output
+        written
             .secret
             .write_all(&buffers.secret[..len])
             .map_err(Error::WriteSecret)?;
-        output.len += len as u64;
-        output.verified &= verified;
-        self.run.report(output.len);
+        written.len += len as u64;
+        written.verified &= verified;
+        self.run.report(written.len);
         if len < buffers.secret.len() {
             return Err(Halt::Last);
         }
-        drop(output);
+        drop(written);
         ticket.pass(self.sources.len());
         Ok(())
     }

@@ -4,7 +4,7 @@ use wiped::Wiped;
 
 use super::Contents;
 use super::candidate::{Candidate, Caption, Paragraph, Rank};
-use super::threshold::{Source, leading_number};
+use super::threshold::{StatedIn, leading_number};
 use crate::foreign::unreadable::marked;
 use crate::text::decode::TextError;
 use crate::text::slices::{first, leading, line_feeds, trailing};
@@ -63,7 +63,7 @@ impl Names {
         let stated = values(text, self.threshold).filter_map(|at| leading_number(&text[at..]));
         contents
             .thresholds
-            .add(Source::Vault, stated.filter(|_| found));
+            .add(StatedIn::Vault, stated.filter(|_| found));
         Ok(found)
     }
 }

@@ -17,7 +17,7 @@ const HEADERS: [&str; 3] = ["BEGIN REMEMORY", "IS A HORCRUX", "\"keyFragment\""]
 
 /// Where a threshold is stated. Each goes before the next.
 #[derive(Clone, Copy)]
-pub(super) enum Source {
+pub(super) enum StatedIn {
     /// In Vault's own words.
     Vault,
     /// In the header of another tool.
@@ -25,12 +25,12 @@ pub(super) enum Source {
     Note,
 }
 
-/// Up to two thresholds from each [`Source`], which is enough to refuse.
+/// Up to two thresholds from each [`StatedIn`], which is enough to refuse.
 #[derive(Default)]
 pub(super) struct Thresholds([BTreeSet<usize>; 3]);
 
 impl Thresholds {
-    pub(super) fn add(&mut self, source: Source, thresholds: impl IntoIterator<Item = usize>) {
+    pub(super) fn add(&mut self, source: StatedIn, thresholds: impl IntoIterator<Item = usize>) {
         let known = &mut self.0[source as usize];
         for threshold in thresholds {
             if known.len() < 2 {
@@ -40,12 +40,12 @@ impl Thresholds {
     }
 
     pub(super) fn absorb(&mut self, other: Self) {
-        let sources = [Source::Vault, Source::Header, Source::Note];
+        let sources = [StatedIn::Vault, StatedIn::Header, StatedIn::Note];
         (sources.into_iter().zip(other.0)).for_each(|(source, more)| self.add(source, more));
     }
 
     pub(super) fn has_vaults(&self) -> bool {
-        !self.0[Source::Vault as usize].is_empty()
+        !self.0[StatedIn::Vault as usize].is_empty()
     }
 
     /// Adds those in the headers and notes of `text`.
@@ -53,11 +53,11 @@ impl Thresholds {
         // A threshold of 1 would make any one key pass for the secret.
         let mut labelled = labelled(text).filter(|&threshold| threshold > 1).peekable();
         match labelled.peek().is_some() && HEADERS.iter().any(|mark| holds(text, mark)) {
-            true => self.add(Source::Header, labelled),
-            false => self.add(Source::Note, labelled),
+            true => self.add(StatedIn::Header, labelled),
+            false => self.add(StatedIn::Note, labelled),
         }
         self.add(
-            Source::Header,
+            StatedIn::Header,
             compact(text).filter(|&threshold| threshold > 1),
         );
     }
@@ -69,7 +69,7 @@ impl Thresholds {
         for word in words.filter(|word| !word.is_empty()) {
             let mut pairs = before.iter().zip(["key", "threshold", "of"]);
             if pairs.all(|(seen, wanted)| seen.eq_ignore_ascii_case(wanted.as_bytes())) {
-                self.add(Source::Vault, leading_number(word));
+                self.add(StatedIn::Vault, leading_number(word));
             }
             before = [before[1], before[2], word];
         }
@@ -78,16 +78,16 @@ impl Thresholds {
     /// The one that counts. One that is `given` goes before a note, and before a header that asks
     /// for fewer keys.
     pub(super) fn stated(&self, given: Option<usize>) -> Result<Option<usize>, ForeignError> {
-        let only = |source: Source| match &self.0[source as usize] {
+        let only = |source: StatedIn| match &self.0[source as usize] {
             known if known.len() < 2 => Ok(known.first().copied()),
             _ => Err(ForeignError::Mixed("two thresholds are stated")),
         };
         if self.has_vaults() {
-            return only(Source::Vault);
+            return only(StatedIn::Vault);
         }
-        match (only(Source::Header)?, given) {
-            (None, None) => only(Source::Note),
-            (None, _) => Ok(given.filter(|_| only(Source::Note) == Ok(given))),
+        match (only(StatedIn::Header)?, given) {
+            (None, None) => only(StatedIn::Note),
+            (None, _) => Ok(given.filter(|_| only(StatedIn::Note) == Ok(given))),
             (headed, _) => Ok(headed.filter(|_| headed >= given)),
         }
     }
