@@ -1,5 +1,6 @@
 //! What can be done with opened inputs: verify, combine, repair and reshare.
 
+mod estimate;
 pub(crate) mod inputs;
 pub(crate) mod printout;
 mod typed;
