@@ -11,13 +11,13 @@ use crate::format::info::SetInfo;
 use crate::format::record::{Batch, Inbox};
 
 /// One file, which offers its records from wherever it finds them.
-pub(crate) trait Source: Send + Sync {
+pub(crate) trait RecordSource: Send + Sync {
     /// Offers the key record, before any chunk.
-    fn offer_keys(&mut self, inbox: &mut Inbox<'_>) -> Reading;
+    fn offer_keys(&mut self, inbox: &mut Inbox<'_>) -> ReadNotes;
 
     /// Offers the records of a chunk. Chunks come in order, each once the one before has called
     /// `admit_next`.
-    fn offer_chunk(&self, inbox: &mut Inbox<'_>, admit_next: &dyn Fn()) -> Reading;
+    fn offer_chunk(&self, inbox: &mut Inbox<'_>, admit_next: &dyn Fn()) -> ReadNotes;
 
     /// Whether bytes follow the last chunk.
     fn is_extended(&self) -> bool;
@@ -28,7 +28,7 @@ pub(crate) trait Source: Send + Sync {
 
 /// What reading a batch showed, beside the batch itself.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Reading {
+pub(crate) struct ReadNotes {
     /// Whether the file had not ended before.
     pub(crate) read: bool,
     /// Whether a record was found elsewhere than expected.

@@ -11,7 +11,7 @@ use crate::format::names::Piece;
 use crate::format::record::{Batch, Health, Verified};
 use crate::format::track::Track;
 use crate::io::workers::{Halt, Ticket, lock};
-use crate::recover::candidates::{Reading, Salvager, Source, merge};
+use crate::recover::candidates::{ReadNotes, RecordSource, Salvager, merge};
 use crate::recover::group::Group;
 use crate::report::{Problem, Report};
 
@@ -26,7 +26,7 @@ pub(crate) struct Chunks<'a> {
 struct OpenFile<'a> {
     input: usize,
     track: Track,
-    source: Box<dyn Source + 'a>,
+    source: Box<dyn RecordSource + 'a>,
 }
 
 /// One chunk as the files have it. A worker fills the same one again and again.
@@ -44,7 +44,7 @@ pub(crate) struct Chunk {
 
 /// What one file had for a chunk, judged by itself.
 struct Seen {
-    reading: Reading,
+    reading: ReadNotes,
     health: Health,
     filled: usize,
     length: Option<usize>,

@@ -6,7 +6,7 @@ use crate::format::found::Found;
 use crate::format::info::SetInfo;
 use crate::format::keys::{KeyRecord, VerifiedShare};
 use crate::format::names::{Piece, SetId};
-use crate::recover::candidates::{Salvager, Source};
+use crate::recover::candidates::{RecordSource, Salvager};
 use crate::report::{Problem, Report};
 use crate::text::line::ShareLine;
 
@@ -14,7 +14,7 @@ use crate::text::line::ShareLine;
 pub(crate) struct Member<'a> {
     pub(crate) input: usize,
     pub(crate) piece: Piece,
-    pub(crate) source: Box<dyn Source + 'a>,
+    pub(crate) source: Box<dyn RecordSource + 'a>,
     /// Its header without the check bytes, if that was signed.
     pub(crate) header: Option<Vec<u8>>,
 }

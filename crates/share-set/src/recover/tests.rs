@@ -11,7 +11,7 @@ use crate::format::names::Piece;
 use crate::format::record::{Batch, Inbox};
 use crate::format::track::Track;
 use crate::io::run::Run;
-use crate::recover::candidates::{Reading, Salvager, Source};
+use crate::recover::candidates::{ReadNotes, RecordSource, Salvager};
 use crate::recover::group::{Group, Member};
 use crate::recover::recovery::{Target, recover};
 use crate::report::Report;
@@ -23,19 +23,19 @@ const CHUNK: usize = 64;
 /// The batch of each chunk in each file.
 type Files = Vec<Vec<Vec<u8>>>;
 /// What is offered, given all the files and the position of the one that is asked for.
-type Fault = fn(&mut Inbox<'_>, &Files, usize);
+type BadGuess = fn(&mut Inbox<'_>, &Files, usize);
 
-struct Faulty<'a>(&'a Files, usize, Fault);
+struct Faulty<'a>(&'a Files, usize, BadGuess);
 
-impl Source for Faulty<'_> {
-    fn offer_keys(&mut self, _: &mut Inbox<'_>) -> Reading {
+impl RecordSource for Faulty<'_> {
+    fn offer_keys(&mut self, _: &mut Inbox<'_>) -> ReadNotes {
         unreachable!("the set has no key")
     }
 
-    fn offer_chunk(&self, inbox: &mut Inbox<'_>, admit_next: &dyn Fn()) -> Reading {
+    fn offer_chunk(&self, inbox: &mut Inbox<'_>, admit_next: &dyn Fn()) -> ReadNotes {
         admit_next();
         self.2(inbox, self.0, self.1);
-        Reading::default()
+        ReadNotes::default()
     }
 
     fn is_extended(&self) -> bool {
@@ -92,7 +92,7 @@ fn deal(secret: &[u8], options: SplitOptions) -> (SetInfo, Files) {
 #[test]
 fn faulty_guesses_give_the_secret_or_an_error_after_its_start() {
     // Each fault, and how many chunks come out before it stops the recovery.
-    let faults: [(Fault, Option<usize>); 6] = [
+    let faults: [(BadGuess, Option<usize>); 6] = [
         (|to, files, i| load(to, &files[i], to.chunk()), None),
         (
             |to, files, i| {

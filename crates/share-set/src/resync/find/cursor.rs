@@ -2,7 +2,7 @@
 
 use crate::format::record::{Health, Inbox};
 use crate::io::stream::Stream;
-use crate::recover::candidates::Reading;
+use crate::recover::candidates::ReadNotes;
 use crate::resync::find::search::Search;
 
 /// A file, and where its next batch should start.
@@ -62,10 +62,10 @@ impl<'a> Cursor<'a> {
     }
 
     /// Reads the key record, after which the records are of another size.
-    pub(crate) fn read_keys(&mut self, batch: &mut Inbox<'_>) -> Reading {
+    pub(crate) fn read_keys(&mut self, batch: &mut Inbox<'_>) -> ReadNotes {
         if self.is_in_step() && self.fetch(batch) {
             if batch.check_intact() {
-                return Reading {
+                return ReadNotes {
                     read: true,
                     shifted: false,
                 };
@@ -79,13 +79,13 @@ impl<'a> Cursor<'a> {
     }
 
     /// Reads the next batch, wherever its records are and whatever state they are in.
-    pub(crate) fn read(&mut self, batch: &mut Inbox<'_>) -> Reading {
+    pub(crate) fn read(&mut self, batch: &mut Inbox<'_>) -> ReadNotes {
         let reading = self.gather(batch);
         self.release();
         reading
     }
 
-    fn gather(&mut self, batch: &mut Inbox<'_>) -> Reading {
+    fn gather(&mut self, batch: &mut Inbox<'_>) -> ReadNotes {
         let track = batch.track().clone();
         let (start, mut read, mut shifted) = (self.expected, !self.ended, false);
         let in_place = match self.ended {
@@ -139,7 +139,7 @@ impl<'a> Cursor<'a> {
         if self.ended && batch.health() != Health::Lost {
             self.search.change_track();
         }
-        Reading { read, shifted }
+        ReadNotes { read, shifted }
     }
 
     /// Consumes the bytes in which no record can turn up any more.

@@ -13,7 +13,7 @@ use wiped::Wiped;
 
 use crate::format::record::Inbox;
 use crate::io::workers::{Watched, lock};
-use crate::recover::candidates::{Reading, Source};
+use crate::recover::candidates::{ReadNotes, RecordSource};
 use crate::resync::find::cursor::Cursor;
 
 pub(crate) struct Overlap<'a> {
@@ -59,7 +59,7 @@ impl<'a> Overlap<'a> {
     }
 
     /// Reads and checks a batch, unless the file has been abandoned.
-    fn read(&self, batch: &mut Inbox<'_>, admit_next: &dyn Fn()) -> Option<Reading> {
+    fn read(&self, batch: &mut Inbox<'_>, admit_next: &dyn Fn()) -> Option<ReadNotes> {
         let chunk = batch.chunk();
         let settling = Settling(self);
         let mut order = self.order.lock();
@@ -74,7 +74,7 @@ impl<'a> Overlap<'a> {
             order.betting -= 1;
             if intact && !order.careful {
                 drop(order);
-                return Some(Reading {
+                return Some(ReadNotes {
                     read,
                     shifted: false,
                 });
@@ -115,15 +115,15 @@ impl<'a> Overlap<'a> {
     }
 }
 
-impl Source for Overlap<'_> {
-    fn offer_keys(&mut self, inbox: &mut Inbox<'_>) -> Reading {
+impl RecordSource for Overlap<'_> {
+    fn offer_keys(&mut self, inbox: &mut Inbox<'_>) -> ReadNotes {
         let mut cursor = lock(&self.cursor);
         let reading = cursor.read_keys(inbox);
         self.order.lock().careful = !cursor.is_in_step();
         reading
     }
 
-    fn offer_chunk(&self, inbox: &mut Inbox<'_>, admit_next: &dyn Fn()) -> Reading {
+    fn offer_chunk(&self, inbox: &mut Inbox<'_>, admit_next: &dyn Fn()) -> ReadNotes {
         self.read(inbox, admit_next).unwrap_or_default()
     }
 
