@@ -9,8 +9,7 @@ use crate::format::crypto::cipher::{Cipher, TAG_LEN};
 use crate::format::crypto::{Width, self_check};
 use crate::format::info::SetInfo;
 use crate::format::names::Piece;
-pub(crate) use crate::format::params::KEY_LEN;
-use crate::format::params::domain;
+use crate::format::params::{KEY_LEN, domain};
 use crate::format::record::Verified;
 use crate::text::line::ShareLine;
 

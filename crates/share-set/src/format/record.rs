@@ -10,9 +10,8 @@ use wiped::{Wiped, same};
 
 use crate::format::check_bytes;
 use crate::format::names::Piece;
-use crate::format::shape::{GUARDED_FRAME, LENGTH_LEN};
-pub(crate) use crate::format::shape::{PLAIN_FRAME, REACH, Shape, framed_length_vartime};
-pub(crate) use crate::format::track::{Place, Track};
+use crate::format::shape::{GUARDED_FRAME, LENGTH_LEN, PLAIN_FRAME};
+use crate::format::track::{Place, Track};
 use crate::io::stream::Stream;
 
 /// The body of a record whose signature holds for its set, column, chunk and length.

@@ -8,7 +8,7 @@
 use wiped::Wiped;
 use zeroize::Zeroizing;
 
-use crate::format::record::{Place, Track};
+use crate::format::track::{Place, Track};
 use crate::io::budget::{Budget, CHECK};
 use crate::resync::spelling::transfer::LineEnds;
 use crate::text::slices::first;

@@ -17,7 +17,7 @@ use wiped::Wiped;
 
 use crate::format::header::has_magic;
 use crate::format::params::MAGIC;
-use crate::format::record::REACH;
+use crate::format::shape::REACH;
 use crate::io::budget::Budget;
 use crate::io::stack::scrubbed;
 use crate::io::stream::Stream;

@@ -6,7 +6,7 @@
 use crate::format::header::{self, Header, HeaderState};
 use crate::format::info::SetInfo;
 use crate::format::names::Piece;
-use crate::format::record::Track;
+use crate::format::track::Track;
 use crate::io::budget::Budget;
 use crate::io::stream::Stream;
 

@@ -3,7 +3,7 @@
 
 use crate::format::header::{Header, HeaderState, magics};
 use crate::format::params::MAGIC;
-use crate::format::record::REACH;
+use crate::format::shape::REACH;
 use crate::io::budget::Budget;
 use crate::io::stream::Stream;
 use crate::resync::find::remains::{FIRST_FRAME, Sweep};

@@ -11,7 +11,7 @@ use wiped::Wiped;
 
 use crate::format::header::magics;
 use crate::format::params::MAGIC;
-use crate::format::record::REACH;
+use crate::format::shape::REACH;
 use crate::io::filter::Filter;
 use crate::io::stream::Stream;
 use crate::report::{Problem, Report};

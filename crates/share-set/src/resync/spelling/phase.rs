@@ -12,9 +12,8 @@ use std::io::{self, Read};
 
 use crate::format::header::{GUARDED_LEN, PLAIN_LEN};
 use crate::format::info::SetInfo;
-use crate::format::keys::KEY_LEN;
-use crate::format::params::{MAGIC, MAX_HOLDERS, Mode, PARAMS_LEN, Params};
-use crate::format::record::{PLAIN_FRAME, Shape, framed_length_vartime};
+use crate::format::params::{KEY_LEN, MAGIC, MAX_HOLDERS, Mode, PARAMS_LEN, Params};
+use crate::format::shape::{PLAIN_FRAME, Shape, framed_length_vartime};
 use crate::io::stream::Stream;
 
 /// How many bytes are searched at a time.
