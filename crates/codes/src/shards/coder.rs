@@ -122,24 +122,28 @@ pub(super) trait Coder {
         is_wanted: impl Fn(usize) -> bool,
     ) -> Result<(), Error> {
         let len = self.shard_len(shards.iter().map(Option::as_deref))?;
-        let (mut job, (_, most)) = (Job::default(), self.needs());
-        for (j, shard) in shards.iter_mut().enumerate() {
-            if shard.is_none() && is_wanted(j) {
-                job.write(j, shard.insert(zeros(len)));
-            } else if let Some(bytes) = shard
-                && job.inputs.len() < most
-            {
-                job.read(j, bytes);
+        let (_, most) = self.needs();
+        // The job is large, so it ends with this block rather than being moved.
+        let (error, made) = {
+            let mut job = Job::default();
+            for (j, shard) in shards.iter_mut().enumerate() {
+                if shard.is_none() && is_wanted(j) {
+                    job.write(j, shard.insert(zeros(len)));
+                } else if let Some(bytes) = shard
+                    && job.inputs.len() < most
+                {
+                    job.read(j, bytes);
+                }
             }
-        }
-        if job.outputs.is_empty() {
-            return Ok(());
-        }
-        let Err(error) = self.solve(&mut job) else {
-            return Ok(());
+            if job.outputs.is_empty() {
+                return Ok(());
+            }
+            let Err(error) = self.solve(&mut job) else {
+                return Ok(());
+            };
+            let made = job.targets.iter().map(|target| target.0.value().into());
+            (error, made.collect::<Vec<usize>>())
         };
-        let made: Vec<usize> = (job.targets.iter().map(|target| target.0.value().into())).collect();
-        drop(job);
         made.into_iter().for_each(|j| shards[j] = None);
         Err(error)
     }
@@ -165,7 +169,8 @@ pub(super) trait Coder {
     ) -> Result<(), Error> {
         self.shard_len(shards.iter().map(|shard| Some(shard.as_ref())))?;
         check_count("marks of presence", shards.len(), present.len())?;
-        let (mut job, (need, most)) = (Job::default(), self.needs());
+        let (need, most) = self.needs();
+        let mut job = Job::default();
         for (j, (shard, &is_present)) in shards.iter_mut().zip(present).enumerate() {
             if !is_present {
                 job.write(j, shard.as_mut());
