@@ -271,15 +271,7 @@ impl FromStr for SetId {
 
 /// "1, 2 and 4", cut short when there are very many.
 fn in_words(numbers: &[usize]) -> String {
-    const MOST: usize = 20;
-    let mut words: Vec<_> = numbers.iter().take(MOST).map(usize::to_string).collect();
-    if numbers.len() > MOST {
-        words.push(format!("{} more", numbers.len() - MOST));
-    }
-    match words.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
-        _ => words.concat(),
-    }
+    crate::words::listed(numbers, 20)
 }
 
 fn listed(shares: &[usize]) -> String {
