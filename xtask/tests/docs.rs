@@ -34,26 +34,30 @@ fn the_table_of_the_paper_names_real_code_and_tests() {
 #[test]
 fn the_auditor_is_led_through_the_trusted_files_and_they_stay_short() {
     let src = root().join("crates/share-set/src");
-    let page = fs::read_to_string(root().join("docs/security.md")).unwrap();
-    let (_, order) = page.split_once("## Reading the code").unwrap();
-
-    let rows = order.lines().filter(|line| line.starts_with('|'));
-    let files = rows.flat_map(|row| row.split('`').filter(|word| word.ends_with(".rs")));
-    let lines = |file| {
-        let source = fs::read_to_string(src.join(file)).expect(file);
-        let code = source.split("#[cfg(test)]\nmod tests {").next().unwrap();
-        code.lines().count()
-    };
-    let total: usize = files.map(lines).sum();
-    assert!(total < 4500, "the trusted files have {total} lines");
-
-    let mut left = Vec::from(["format", "write", "recover"].map(|name| src.join(name)));
+    let roots = ["format", "write", "recover", "io/workers.rs"];
+    let (mut left, mut trusted) = (Vec::from(roots.map(|name| src.join(name))), Vec::new());
     while let Some(path) = left.pop() {
         if path.is_dir() {
             left.extend(fs::read_dir(path).unwrap().map(|e| e.unwrap().path()));
-        } else if !path.ends_with("tests.rs") && !path.ends_with("mod.rs") {
-            let file = path.strip_prefix(&src).unwrap().to_str().unwrap();
-            assert!(order.contains(&file.replace('\\', "/")), "{file}");
+        } else if !path.ends_with("tests.rs") {
+            trusted.push(path);
         }
     }
+    let lines = |path| {
+        let source = fs::read_to_string(path).unwrap();
+        let code = source.split("#[cfg(test)]\nmod tests {").next().unwrap();
+        code.lines().count()
+    };
+    let total: usize = trusted.iter().map(lines).sum();
+    assert!(total < 4500, "the trusted files have {total} lines");
+
+    let page = fs::read_to_string(root().join("docs/security.md")).unwrap();
+    let (_, order) = page.split_once("## Reading the code").unwrap();
+    let rows = order.lines().filter(|line| line.starts_with('|'));
+    let files = rows.flat_map(|row| row.split('`').filter(|word| word.ends_with(".rs")));
+    let mut named = Vec::from_iter(files.map(|file| src.join(file)));
+    trusted.retain(|path| !path.ends_with("mod.rs"));
+    named.sort();
+    trusted.sort();
+    assert_eq!(named, trusted);
 }

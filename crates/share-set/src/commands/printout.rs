@@ -5,11 +5,11 @@ use std::sync::Mutex;
 use crate::commands::inputs::Inputs;
 use crate::error::{Error, Result};
 use crate::format::info::SetInfo;
+use crate::format::packed::{Packer, unpack};
 use crate::io::workers::{Halt, drive, lock};
 use crate::recover::chunks::{Chunk, Chunks};
 use crate::recover::group::Group;
 use crate::report::{Outcome, Report};
-use crate::resync::packed::{Packer, unpack};
 use crate::text::line::ShareLine;
 use crate::text::line::numbered::{NumberedLine, Tag};
 

@@ -8,6 +8,7 @@ pub(crate) mod header;
 pub(crate) mod info;
 pub(crate) mod keys;
 pub(crate) mod names;
+pub(crate) mod packed;
 pub(crate) mod params;
 pub(crate) mod record;
 pub(crate) mod shape;

@@ -3,6 +3,5 @@
 pub(crate) mod find;
 pub(crate) mod input;
 pub(crate) mod numbered;
-pub(crate) mod packed;
 pub(crate) mod salvage;
 pub(crate) mod spelling;

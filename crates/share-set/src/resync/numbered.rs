@@ -7,8 +7,8 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
+use crate::format::packed::unpack;
 use crate::report::Problem;
-use crate::resync::packed::unpack;
 use crate::text::line::error::LineError;
 use crate::text::line::numbered::{NumberedLine, PART_LEN, Series, Tag};
 use crate::text::line::typed::{Content, Typed};

@@ -109,7 +109,6 @@ impl Restorer<'_> {
     /// the length of something signed at their start. That is then moved to what is done.
     fn search(
         &mut self,
-
         reach: usize,
         mut holds: impl FnMut(&[u8]) -> Option<usize>,
     ) -> Option<()> {
