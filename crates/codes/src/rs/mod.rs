@@ -60,7 +60,7 @@ impl ReedSolomon {
     /// **This code does not survive the loss of any r shards.** It survives any r lost *columns* while all
     /// parities are at hand, which is what secret sharing needs. From r = 4 on, some losses of columns and
     /// parities together cannot be solved: 10 of the 3,003 at k = 10 and r = 5 in [`Field::GF256`]. To
-    /// store data, use [`ErasureCoder`], which survives them all.
+    /// store data, use [`ErasureCoder`](crate::ErasureCoder), which survives them all.
     ///
     /// # Errors
     /// Unless α = x generates the field, and k and r are from 1 to 2^m − 1.
