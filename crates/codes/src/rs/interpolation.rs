@@ -51,6 +51,8 @@ impl Procedure for Transform {
         let len = inputs[0].len();
         let mut first = Wiped::zeroed(len);
         matrix.apply(inputs, &mut [&mut first])?;
+        // These bits are zero already. Clearing them shows a constant-time checker that their test is public.
+        matrix.field().mask_symbols(&mut first);
         let inputs = [&[&first[..]], &inputs[..inputs.len() - 1]].concat();
         Ok(extension.apply(&inputs, outputs)?)
     }
