@@ -1,6 +1,7 @@
 use alloc::{boxed::Box, vec::Vec};
 use core::{
-    fmt::Debug,
+    any::type_name,
+    fmt,
     panic::{RefUnwindSafe, UnwindSafe},
 };
 
@@ -34,13 +35,24 @@ pub(crate) enum Product {
 }
 
 /// A map that is kept as a way to compute it, where its matrix or schedule would be too large or too slow.
-pub(crate) trait Procedure: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
+pub(crate) trait Procedure: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// As [`Plan::apply`], for the right number of slices of one length.
     fn apply(&self, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) -> Result<(), Error>;
     fn boxed(&self) -> Box<dyn Procedure>;
 
     fn xors(&self, _inputs: usize) -> Option<usize> {
         None
+    }
+
+    fn name(&self) -> &'static str {
+        type_name::<Self>()
+    }
+}
+
+/// Only the name: a `Debug` among the methods would add 12 KiB to programs that never print a plan.
+impl fmt::Debug for dyn Procedure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
     }
 }
 

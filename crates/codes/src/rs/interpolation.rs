@@ -38,6 +38,14 @@ impl Procedure for Transform {
         Box::new(self.clone())
     }
 
+    fn name(&self) -> &'static str {
+        match self {
+            Self::FromZero(_) => "FromZero",
+            Self::FromOne(..) => "FromOne",
+            Self::Anywhere { .. } => "Anywhere",
+        }
+    }
+
     fn apply(&self, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) -> Result<(), Error> {
         let (matrix, extension) = match self {
             Self::FromZero(extension) => return Ok(extension.apply(inputs, outputs)?),
