@@ -60,6 +60,12 @@ pub enum Error {
         /// The length of one that differs.
         found: usize,
     },
+    /// Two points of an interpolation have the same x.
+    #[error("point {index} has the same x as a later one")]
+    RepeatedPoint {
+        /// The place of the first of them, from 0.
+        index: usize,
+    },
     /// Two matrices are over different fields.
     #[error("the matrices are over different fields, modulo {:#x} and {:#x}", polynomials[0], polynomials[1])]
     Fields {
@@ -83,11 +89,5 @@ pub enum Error {
         least: usize,
         /// The one after the last.
         end: usize,
-    },
-    /// Two points of an interpolation have the same x.
-    #[error("point {index} has the same x as a later one")]
-    RepeatedPoint {
-        /// The place of the first of them, from 0.
-        index: usize,
     },
 }
