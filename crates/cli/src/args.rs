@@ -4,6 +4,7 @@
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
@@ -42,6 +43,19 @@ pub(crate) struct Global {
     /// Work on at most N threads [default: one for each core]
     #[arg(long, global = true, value_name = "N")]
     pub(crate) threads: Option<NonZeroUsize>,
+    /// Give up on an input or a site that is silent this long; 0 never does [default: 60 for
+    /// rclone remotes, and never for the rest]
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
+    pub(crate) timeout: Option<Duration>,
+}
+
+/// No limit is the longest one.
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    match text.parse().map(Duration::try_from_secs_f64) {
+        Ok(Ok(Duration::ZERO)) => Ok(Duration::MAX),
+        Ok(Ok(time)) => Ok(time),
+        _ => Err("give a number of seconds, or 0 for no limit"),
+    }
 }
 
 #[derive(Debug, Subcommand)]
