@@ -15,6 +15,7 @@ mod write;
 
 pub use commands::inputs::Inputs;
 pub use commands::printout::Printout;
+pub use commands::rescue::Rescued;
 pub use error::Error;
 pub use format::crypto::self_check::FaultyCpu;
 pub use format::found::Found;

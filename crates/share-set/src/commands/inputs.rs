@@ -17,6 +17,7 @@ use crate::resync::find::identify::identify;
 use crate::resync::find::overlap::Overlap;
 use crate::resync::input::{Given, Input, admit};
 use crate::resync::numbered;
+use crate::resync::reserve::Seekable;
 use crate::resync::salvage::Mender;
 use crate::resync::spelling::Provenance;
 use crate::text::line::ShareLine;
@@ -47,6 +48,10 @@ pub struct Inputs<'a> {
     pub(crate) known: HashMap<SetId, usize>,
     /// The first input that is each piece of each set.
     firsts: HashMap<(SetId, Piece), usize>,
+    /// The inputs that were given as files, and whether each is spelled as it was written.
+    pub(super) is_verbatim: HashMap<usize, bool>,
+    /// Those that are kept in reserve, each with a way to jump in it if it is so spelled.
+    pub(super) reserves: HashMap<usize, Option<Box<dyn Seekable + 'a>>>,
 }
 
 impl<'a> Inputs<'a> {
@@ -67,6 +72,10 @@ impl<'a> Inputs<'a> {
             }
         }
         let reports = vec![Report::default(); streams.len() + lines.len()];
+        let is_verbatim = positions
+            .iter()
+            .map(|(input, provenance)| (*input, provenance.is_verbatim()))
+            .collect();
         let mut pools = numbered::pool(&mut lines);
         // A file that numbered lines make counts as the first input that had a part in it.
         for pooled in &mut pools {
@@ -80,6 +89,8 @@ impl<'a> Inputs<'a> {
             groups: Vec::new(),
             known: HashMap::new(),
             firsts: HashMap::new(),
+            is_verbatim,
+            reserves: HashMap::new(),
         };
         let from_base64 = positions
             .iter()

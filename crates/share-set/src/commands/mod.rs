@@ -1,8 +1,10 @@
-//! What can be done with opened inputs: verify, combine, repair and reshare.
+//! What can be done with opened inputs: verify, combine, rescue, repair and reshare.
 
 mod estimate;
 pub(crate) mod inputs;
 pub(crate) mod printout;
+pub(crate) mod rescue;
+mod reserve;
 mod typed;
 
 use std::io::Write;
@@ -131,7 +133,9 @@ impl Inputs<'_> {
 
     fn recover(&mut self, target: &Target<'_>, run: Run<'_>) -> Result<(u64, Vec<ShareLine>)> {
         let set = self.ready()?;
-        try_scrubbed(|| recover(&set, self.groups.remove(0), &mut self.reports, target, run))
+        let mut group = self.groups.remove(0);
+        self.hold_back(&mut group);
+        try_scrubbed(|| recover(&set, group, &mut self.reports, target, run))
     }
 
     pub(crate) fn outcome<T>(self, result: Result<T>) -> Outcome<T> {

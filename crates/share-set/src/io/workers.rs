@@ -93,15 +93,6 @@ impl<E> Ticket<'_, E> {
         }
     }
 
-    /// Fails if an earlier chunk has halted.
-    pub(crate) fn is_wanted(&self) -> Result<(), Halt<E>> {
-        if self.gates.lock().halted < self.chunk {
-            Err(Halt::Overtaken)
-        } else {
-            Ok(())
-        }
-    }
-
     /// Lets the next chunk through `gate`.
     pub(crate) fn pass(&self, gate: usize) {
         self.change(|state| state.next[gate] = self.chunk + 1);

@@ -19,11 +19,35 @@ pub(crate) trait RecordSource: Send + Sync {
     /// `admit_next`.
     fn offer_chunk(&self, inbox: &mut Inbox<'_>, admit_next: &dyn Fn()) -> ReadNotes;
 
+    /// Where in the file the next batch should start.
+    fn next_place(&self) -> u64 {
+        0
+    }
+
+    /// Whether it is to be left alone until a chunk has too few records.
+    fn is_reserve(&self) -> bool {
+        false
+    }
+
+    /// Offers the records of such a chunk, if it is a reserve that answers this call. Chunks come
+    /// in order, one at a time.
+    fn answer(&self, _: Call, _: &mut Inbox<'_>) -> Option<ReadNotes> {
+        None
+    }
+
     /// Whether bytes follow the last chunk.
     fn is_extended(&self) -> bool;
 
     /// The error that ended the file, if one did.
     fn take_error(&self) -> Option<io::Error>;
+}
+
+/// The rounds in which reserves are called, by what an answer is likely to cost and to give.
+#[derive(Clone, Copy)]
+pub(crate) enum Call {
+    Likely,
+    Doubtful,
+    Costly,
 }
 
 /// What reading a batch showed, beside the batch itself.
@@ -33,6 +57,8 @@ pub(crate) struct ReadNotes {
     pub(crate) read: bool,
     /// Whether a record was found elsewhere than expected.
     pub(crate) shifted: bool,
+    /// Whether later records may yet turn up, if none of this batch is good.
+    pub(crate) hopeful: bool,
 }
 
 /// Offers what lost records may have been.

@@ -8,10 +8,10 @@ use shamir_mod::Scheme;
 use crate::error::Error;
 use crate::format::info::SetInfo;
 use crate::format::names::Piece;
-use crate::format::record::{Batch, Health, Verified};
+use crate::format::record::{Batch, Health, Inbox, Verified};
 use crate::format::track::Track;
 use crate::io::workers::{Halt, Ticket, lock};
-use crate::recover::candidates::{ReadNotes, RecordSource, Salvager, merge};
+use crate::recover::candidates::{Call, ReadNotes, RecordSource, Salvager, merge};
 use crate::recover::group::Group;
 use crate::report::{Problem, Report};
 
@@ -33,19 +33,24 @@ struct OpenFile<'a> {
 #[derive(Default)]
 pub(crate) struct Chunk {
     pub(crate) number: u64,
-    /// The best that the copies of each piece give, in the order of the pieces.
-    batches: Vec<Batch>,
+    /// The best that the copies of each piece give, in the order of the pieces. A piece that
+    /// is only in reserve has none until it is called.
+    pub(crate) batches: Vec<Batch>,
     /// Where further copies of a share, and of the public file, are read.
     spare: [Option<Batch>; 2],
     seen: Vec<Seen>,
+    /// The pieces whose copies disagree.
+    disputed: Vec<Piece>,
     /// The inputs whose validly signed records disagree.
     pub(crate) conflict: Vec<usize>,
 }
 
 /// What one file had for a chunk, judged by itself.
+#[derive(Clone, Default)]
 struct Seen {
     reading: ReadNotes,
-    health: Health,
+    /// There is none for a reserve that was left alone.
+    health: Option<Health>,
     filled: usize,
     length: Option<usize>,
     likely_length: usize,
@@ -84,6 +89,12 @@ impl Chunk {
         longest.is_some_and(|length| set.shape().is_last(length))
     }
 
+    /// Whether another chunk follows it, by its signatures or else by what the files still hold.
+    pub(crate) fn is_followed(&self, set: &SetInfo) -> bool {
+        let hopeful = || self.seen.iter().any(|seen| seen.reading.hopeful);
+        !self.is_last(set) && (self.length().is_some() || hopeful())
+    }
+
     /// Whether no file had any byte of it.
     pub(crate) fn is_absent(&self) -> bool {
         self.seen.iter().all(|seen| seen.filled == 0)
@@ -119,19 +130,17 @@ impl<'a> Chunks<'a> {
         self.files.len()
     }
 
-    /// The copies of each piece.
-    fn pieces(&self) -> impl Iterator<Item = &[OpenFile<'a>]> {
-        self.files.chunk_by(|a, b| a.track.piece == b.track.piece)
-    }
-
-    /// A bound on the records that a [`Chunk`] holds, however many copies there are.
+    /// A bound on the records that a [`Chunk`] holds, however many copies there are. A reserve may
+    /// answer twice, and is then its own copy.
     pub(crate) fn records(&self) -> usize {
-        self.pieces()
-            .map(|copies| copies.len().min(2) * copies[0].track.columns)
+        let pieces = self.files.chunk_by(|a, b| a.track.piece == b.track.piece);
+        let twice = |copies: &[OpenFile<'_>]| copies.len() > 1 || copies[0].source.is_reserve();
+        pieces
+            .map(|copies| copies[0].track.columns << u8::from(twice(copies)))
             .sum()
     }
 
-    /// Reads and checks the ticket's chunk in every file.
+    /// Reads and checks the ticket's chunk in every file but the reserves.
     pub(crate) fn read(
         &self,
         ticket: &Ticket<'_, Error>,
@@ -139,33 +148,90 @@ impl<'a> Chunks<'a> {
     ) -> Result<(), Halt<Error>> {
         chunk.number = ticket.chunk;
         chunk.seen.clear();
-        chunk.conflict.clear();
-        let mut gate = 0;
-        for (slot, copies) in self.pieces().enumerate() {
-            let first = &copies[0];
-            let new_batch = || Batch::new(first.track.clone(), slot + 1);
-            if slot == chunk.batches.len() {
-                chunk.batches.push(new_batch());
-            }
-            let batch = &mut chunk.batches[slot];
-            chunk.seen.push(first.read(ticket, gate, batch)?);
-            let mut agreed = true;
-            for (gate, file) in (gate..).zip(copies).skip(1) {
-                let copy = chunk.spare[usize::from(file.track.piece == Piece::Public)]
-                    .get_or_insert_with(new_batch);
-                chunk.seen.push(file.read(ticket, gate, copy)?);
-                agreed &= merge(batch, copy, self.salvager);
-            }
-            if !agreed {
-                chunk.conflict.extend(signed(copies, &chunk.seen[gate..]));
-            }
-            gate += copies.len();
+        chunk.seen.resize(self.files.len(), Seen::default());
+        chunk.disputed.clear();
+        for batch in &mut chunk.batches {
+            batch.start(&batch.track().clone(), ticket.chunk);
         }
-        let lengths = chunk.batches.iter().filter_map(Batch::length);
-        if lengths.clone().min() != lengths.max() {
-            chunk.conflict = signed(&self.files, &chunk.seen);
+        for (gate, OpenFile { source, .. }) in self.files.iter().enumerate() {
+            if !source.is_reserve() {
+                ticket.wait(gate)?;
+                let admit_next = || ticket.pass(gate);
+                self.take(gate, chunk, |to| Some(source.offer_chunk(to, &admit_next)));
+            }
         }
+        self.compare(chunk);
         Ok(())
+    }
+
+    /// Calls one reserve after another for what a chunk lacks, until that `suffices`. Chunks must
+    /// come in order, one at a time.
+    pub(crate) fn reinforce(&self, chunk: &mut Chunk, mut suffices: impl FnMut(&Chunk) -> bool) {
+        let files = self.files.iter().enumerate();
+        let mut reserves = Vec::from_iter(files.filter(|(_, file)| file.source.is_reserve()));
+        reserves.sort_by_key(|(_, file)| file.track.piece != Piece::Public);
+        for call in [Call::Likely, Call::Doubtful, Call::Costly] {
+            for &(at, OpenFile { track, source, .. }) in &reserves {
+                let mut good = chunk.batches.iter().filter(|b| b.health() != Health::Lost);
+                if good.all(|batch| batch.track().piece != track.piece)
+                    && self.take(at, chunk, |inbox| source.answer(call, inbox))
+                {
+                    self.compare(chunk);
+                    if suffices(chunk) {
+                        return;
+                    }
+                }
+            }
+        }
+    }
+
+    /// Adds what file `at` may `offer` to the batch of its piece, and says whether it has offered.
+    fn take(
+        &self,
+        at: usize,
+        chunk: &mut Chunk,
+        offer: impl FnOnce(&mut Inbox<'_>) -> Option<ReadNotes>,
+    ) -> bool {
+        let (track, batches) = (&self.files[at].track, &mut chunk.batches);
+        let new_batch = || Batch::new(track.clone(), at + 1);
+        let slot = batches.binary_search_by_key(&track.piece, |batch| batch.track().piece);
+        let (Ok(slot) | Err(slot)) = slot.inspect_err(|&slot| batches.insert(slot, new_batch()));
+        let spare = &mut chunk.spare[usize::from(track.piece == Piece::Public)];
+        let (batch, best) = match &mut batches[slot] {
+            empty if empty.filled() == 0 => (empty, None),
+            best => (spare.get_or_insert_with(new_batch), Some(best)),
+        };
+        let Some(reading) = offer(&mut batch.start(track, chunk.number)) else {
+            return false;
+        };
+        chunk.seen[at] = Seen {
+            reading,
+            health: Some(batch.health()),
+            filled: batch.filled(),
+            length: batch.length(),
+            likely_length: batch.likely_length(),
+        };
+        if best.is_some_and(|best| !merge(best, batch, self.salvager)) {
+            chunk.disputed.push(track.piece);
+        }
+        true
+    }
+
+    /// Notes the inputs whose signed records disagree.
+    fn compare(&self, chunk: &mut Chunk) {
+        let lengths = chunk.batches.iter().filter_map(Batch::length);
+        let all = lengths.clone().min() != lengths.max();
+        chunk.conflict = self.inputs_where(chunk, |piece, seen| {
+            seen.length.is_some() && (all || chunk.disputed.contains(&piece))
+        });
+    }
+
+    fn inputs_where(&self, chunk: &Chunk, test: impl Fn(Piece, &Seen) -> bool) -> Vec<usize> {
+        let each = self.files.iter().zip(&chunk.seen);
+        let chosen = each.filter(|(file, seen)| test(file.track.piece, seen));
+        let mut inputs: Vec<_> = chosen.map(|(file, _)| file.input).collect();
+        inputs.sort_unstable();
+        inputs
     }
 
     /// Asks for what the lost records of a chunk were. They are columns of `scheme`.
@@ -176,9 +242,8 @@ impl<'a> Chunks<'a> {
 
     /// The error for a chunk whose valid records, in different files, do not fit together.
     pub(crate) fn contradiction(&self, chunk: &Chunk) -> Error {
-        let all = || signed(&self.files, &chunk.seen);
         let inputs = if chunk.conflict.is_empty() {
-            all()
+            self.inputs_where(chunk, |_, seen| seen.length.is_some())
         } else {
             chunk.conflict.clone()
         };
@@ -190,7 +255,7 @@ impl<'a> Chunks<'a> {
 
     /// The inputs that have lost some of a chunk, ascending.
     pub(crate) fn damaged(&self, chunk: &Chunk) -> Vec<usize> {
-        inputs_where(&self.files, &chunk.seen, |seen| seen.health == Health::Lost)
+        self.inputs_where(chunk, |_, seen| seen.health == Some(Health::Lost))
     }
 
     /// Enters a chunk's damage in the reports. Chunks must come in order, and none after the last.
@@ -210,9 +275,9 @@ impl<'a> Chunks<'a> {
                 .track
                 .batch_len(seen.length.or(known).unwrap_or(seen.likely_length));
             match (seen.health, seen.filled < expected) {
-                (Health::Intact, false) => {}
-                (Health::Lost, false) => report.note(Problem::Chunks { first, count: 1 }),
-                (Health::Lost, true) => report.note(Problem::Cut { chunk: first }),
+                (Some(Health::Intact), false) => {}
+                (Some(Health::Lost), false) => report.note(Problem::Chunks { first, count: 1 }),
+                (Some(Health::Lost), true) => report.note(Problem::Cut { chunk: first }),
                 _ => report.note(Problem::ChunksMended { first, count: 1 }),
             }
             if seen.filled > expected && seen.length.or(known).is_some() {
@@ -233,35 +298,5 @@ impl<'a> Chunks<'a> {
             }
             reports[file.input].note_error(file.source.take_error());
         }
-    }
-}
-
-fn signed(files: &[OpenFile<'_>], seen: &[Seen]) -> Vec<usize> {
-    inputs_where(files, seen, |seen| seen.length.is_some())
-}
-
-fn inputs_where(files: &[OpenFile<'_>], seen: &[Seen], test: impl Fn(&Seen) -> bool) -> Vec<usize> {
-    let chosen = files.iter().zip(seen).filter(|(_, seen)| test(seen));
-    let mut inputs: Vec<_> = chosen.map(|(file, _)| file.input).collect();
-    inputs.sort_unstable();
-    inputs
-}
-
-impl OpenFile<'_> {
-    fn read(
-        &self,
-        ticket: &Ticket<'_, Error>,
-        gate: usize,
-        batch: &mut Batch,
-    ) -> Result<Seen, Halt<Error>> {
-        ticket.wait(gate)?;
-        let mut inbox = batch.start(&self.track, ticket.chunk);
-        Ok(Seen {
-            reading: self.source.offer_chunk(&mut inbox, &|| ticket.pass(gate)),
-            health: batch.health(),
-            filled: batch.filled(),
-            length: batch.length(),
-            likely_length: batch.likely_length(),
-        })
     }
 }

@@ -3,5 +3,6 @@
 pub(crate) mod find;
 pub(crate) mod input;
 pub(crate) mod numbered;
+pub(crate) mod reserve;
 pub(crate) mod salvage;
 pub(crate) mod spelling;

@@ -1,6 +1,7 @@
 //! Reading a file's batches in order, and finding the way back after lost or added bytes.
 
 use crate::format::record::{Health, Inbox};
+use crate::format::shape::REACH;
 use crate::io::stream::Stream;
 use crate::recover::candidates::ReadNotes;
 use crate::resync::find::search::Search;
@@ -8,7 +9,7 @@ use crate::resync::find::search::Search;
 /// A file, and where its next batch should start.
 pub(crate) struct Cursor<'a> {
     pub(super) stream: Stream<'a>,
-    expected: u64,
+    pub(super) expected: u64,
     /// Whether the last batch, or the end of the file, has been reached.
     ended: bool,
     search: Search,
@@ -67,7 +68,7 @@ impl<'a> Cursor<'a> {
             if batch.check_intact() {
                 return ReadNotes {
                     read: true,
-                    shifted: false,
+                    ..ReadNotes::default()
                 };
             }
             self.unread(batch.fetched());
@@ -139,7 +140,14 @@ impl<'a> Cursor<'a> {
         if self.ended && batch.health() != Health::Lost {
             self.search.change_track();
         }
-        ReadNotes { read, shifted }
+        // Every gap may be as long as the reach, so a small file could otherwise stand for a huge one.
+        let given = self.stream.position() + self.stream.held() as u64;
+        let is_credible = batch.chunk() * track.full_batch_len() as u64 <= 2 * given + REACH;
+        ReadNotes {
+            read,
+            shifted,
+            hopeful: is_credible && (!self.ended || self.search.first_hope().is_some()),
+        }
     }
 
     /// Consumes the bytes in which no record can turn up any more.

@@ -76,7 +76,7 @@ impl<'a> Overlap<'a> {
                 drop(order);
                 return Some(ReadNotes {
                     read,
-                    shifted: false,
+                    ..ReadNotes::default()
                 });
             }
             order.careful = true;
@@ -125,6 +125,10 @@ impl RecordSource for Overlap<'_> {
 
     fn offer_chunk(&self, inbox: &mut Inbox<'_>, admit_next: &dyn Fn()) -> ReadNotes {
         self.read(inbox, admit_next).unwrap_or_default()
+    }
+
+    fn next_place(&self) -> u64 {
+        lock(&self.cursor).expected
     }
 
     fn is_extended(&self) -> bool {

@@ -115,6 +115,11 @@ impl Provenance {
         }
     }
 
+    /// Whether each byte stands where it does in the input.
+    pub(crate) fn is_verbatim(&self) -> bool {
+        self.problems.is_empty() && !self.from_base64
+    }
+
     /// Gives the bytes that `stream`, one of so many `files`, spells.
     pub(crate) fn undo<'a>(&mut self, mut stream: Stream<'a>, files: usize) -> Stream<'a> {
         let reach = (ALL_JUNK / files).min(REACH as usize);

@@ -82,7 +82,7 @@ impl Armorer {
     }
 
     fn boundary(&self, word: &str, file: &mut dyn Write) -> io::Result<()> {
-        file.write_all(format!("-----{word} {}-----\n", self.label.text()).as_bytes())
+        file.write_all(boundary(word, self.label).as_bytes())
     }
 
     fn make_room(&mut self, lines: usize) {
@@ -91,4 +91,14 @@ impl Armorer {
             self.block = Wiped::zeroed((lines + 1) * LINE_LEN);
         }
     }
+}
+
+fn boundary(word: &str, label: Label) -> String {
+    format!("-----{word} {}-----\n", label.text())
+}
+
+/// How long a file of `len` bytes is in armor.
+pub(crate) fn armored_len(label: Label, len: u128) -> u128 {
+    let boundaries = boundary("BEGIN", label).len() + boundary("END", label).len();
+    boundaries as u128 + 4 * len.div_ceil(3) + len.div_ceil(LINE_BYTES as u128)
 }
