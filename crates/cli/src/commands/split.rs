@@ -8,6 +8,7 @@ use indicatif::DecimalBytes;
 use share_set::{Error, foreign};
 
 use crate::args::{Format, NewSet, Split};
+use crate::input::patient::within;
 use crate::input::steady::Steady;
 use crate::input::{prompt, source};
 use crate::output::name::Name;
@@ -16,7 +17,6 @@ use crate::sys;
 use crate::sys::stat::{Kind, Stat};
 use crate::ui::console::working;
 use crate::ui::failure::{Failure, Result};
-use crate::ui::redact;
 use crate::ui::session::Session;
 use crate::ui::words::{is_standard, shown};
 
@@ -30,7 +30,8 @@ pub(crate) fn split(args: &Split, session: &mut Session) -> Result<()> {
     };
     let (file, len) = open(path, session)?;
     let failed = |error| Failure::reading(path, &error);
-    let steady = len.map(|_| file.try_clone().and_then(Steady::new));
+    let timeout = session.options.timeout;
+    let steady = len.map(|_| Steady::new(file.try_clone()?, timeout));
     let mut steady = steady.transpose().map_err(failed)?;
     let mut files = request.create(Name::of_secret(path), session)?;
     let secret: Box<dyn Read + Send> = match &mut steady {
@@ -38,7 +39,7 @@ pub(crate) fn split(args: &Split, session: &mut Session) -> Result<()> {
         None if prompt::is_typed(path, &file) => {
             Box::new(Cursor::new(prompt::hidden_secret(file)?))
         }
-        None => Box::new(file),
+        None => source::stream(file, timeout),
     };
     // Writing can outlast reading by far, and whoever deletes the file afterwards means this one.
     let unchanged =
@@ -92,9 +93,10 @@ fn mention_spread(new: &NewSet, secret_len: u64, session: &mut Session) {
 
 /// Opens the secret, and gives its length if that is known.
 fn open(path: &Path, session: &mut Session) -> Result<(File, Option<u64>)> {
-    let failed =
-        |error: io::Error| Failure::reading(redact::repeatable(path.as_ref()).as_ref(), &error);
-    let open = || -> io::Result<_> {
+    let failed = |error: io::Error| Failure::reading(&source::repeatable(path, &error), &error);
+    let owned = path.to_owned();
+    let open = move || {
+        let path = &owned;
         let file = match is_standard(path) {
             true => sys::stdin()?,
             false if Stat::at(path)?.kind == Kind::Directory => return Ok(None),
@@ -102,7 +104,7 @@ fn open(path: &Path, session: &mut Session) -> Result<(File, Option<u64>)> {
         };
         Ok(Some((Stat::of(&file)?, file)))
     };
-    let opened = open().map_err(failed)?;
+    let opened = within(session.options.timeout, open).map_err(failed)?;
     let Some((stat, file)) = opened.filter(|(stat, _)| stat.kind != Kind::Directory) else {
         return Err(Failure::new(format!("{} is a directory", shown(path)))
             .hint("Split an archive of it: tar -c DIR | shamir-mod split - --name DIR.tar ..."));

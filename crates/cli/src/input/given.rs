@@ -11,6 +11,7 @@ use share_set::{
 use wiped::Wiped;
 
 use crate::args::Paths;
+use crate::input::faults::Faults;
 use crate::input::foreign::starts::Starts;
 use crate::input::prompt;
 use crate::input::relay::relayed;
@@ -41,6 +42,7 @@ pub(crate) struct Given {
     stdin: Option<bool>,
     unpacker: Unpacker,
     starts: Starts,
+    faults: Faults,
 }
 
 impl Given {
@@ -54,6 +56,7 @@ impl Given {
             stdin: stdin.then(|| io::stdin().is_terminal()),
             unpacker: Unpacker::new(),
             starts: Starts::default(),
+            faults: Faults::default(),
         };
         let sources = given.starts.watch(source::open_all(&args.paths, session)?);
         let (sources, among_pipes) = relayed(sources);
@@ -80,9 +83,12 @@ impl Given {
         among_pipes: bool,
         session: &mut Session,
     ) -> io::Result<()> {
-        let (parts, stored) = match body {
+        let (parts, stored) = match self.faults.watch(path, body) {
             Body::Terminal => return Ok(()),
-            Body::Stored(stored) => (self.unpacker.read_seekable(stored.reader())?, Some(stored)),
+            Body::Stored(stored) => (
+                self.unpacker.read_seekable(stored.lenient_reader())?,
+                Some(stored),
+            ),
             Body::Stream(pipe) if among_pipes => (self.unpacker.read_among_pipes(pipe)?, None),
             Body::Stream(stream) => (self.unpacker.read(stream)?, None),
         };
@@ -99,7 +105,7 @@ impl Given {
                 }
                 // A fresh reader takes no descriptor until it is read.
                 (Part::Whole(input), Some(stored)) => {
-                    Item::Stored(stored.clone(), input.reopened(stored.reader()))
+                    Item::Stored(stored.clone(), input.reopened(stored.lenient_reader()))
                 }
                 (Part::Whole(input), None) => Item::Stream(Some(input)),
                 (Part::Unusable(error), _) => {
@@ -125,7 +131,7 @@ impl Given {
         let inputs = Inputs::open(self.items.iter_mut().map(|(_, item)| match item {
             Item::Line(line) => Input::typed(line.clone()),
             Item::Held(file) => file.input(),
-            Item::Stored(stored, input) => input.reopened(stored.reader()),
+            Item::Stored(stored, input) => input.reopened(stored.lenient_reader()),
             Item::Stream(input) => input.take().expect("a pipe is opened once"),
         }));
         self.absorb(inputs.reports(), session);
@@ -185,8 +191,10 @@ impl Given {
             && session.files.iter().all(|entry| entry.line.is_none())
         {
             // Nothing but the public file was named, so the lines can only be on standard input.
-            let text = sys::stdin().and_then(|mut stdin| {
+            let text = sys::stdin().and_then(|stdin| {
                 session.protect("-".as_ref(), sys::stat::Stat::of(&stdin)?.id);
+                let stdin = source::stream(stdin, session.options.timeout);
+                let mut stdin = self.faults.watch_stream("-".as_ref(), stdin);
                 read_text(Wiped::default(), &mut stdin)
             });
             let text = text.map_err(|error| Failure::reading("-".as_ref(), &error))?;
@@ -226,6 +234,7 @@ impl Given {
             session.files[entry].update(report);
         }
         self.starts.name_strangers(session);
+        self.faults.blame(session);
     }
 
     /// Keeps the reports of an outcome, and gives its result.

@@ -2,10 +2,14 @@
 //!
 //! It creates no file. It may use `output`, `ui` and `sys`.
 
+mod faults;
 pub(crate) mod foreign;
 pub(crate) mod given;
+pub(crate) mod patient;
 pub(crate) mod prompt;
 pub(crate) mod quorum;
 mod relay;
+mod sectors;
 pub(crate) mod source;
 pub(crate) mod steady;
+mod stored;

@@ -9,11 +9,12 @@ use std::collections::VecDeque;
 use std::io::{self, Cursor, Read};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use share_set::has_magic;
 use wiped::Wiped;
 
+use crate::input::patient::Stalled;
 use crate::input::source::{Body, Source};
 
 const MAGIC_LEN: usize = 8;
@@ -67,10 +68,12 @@ struct Queue {
     limit: usize,
     /// What comes after the blocks: the pipe itself if it needs no relay, or else its end.
     rest: Option<io::Result<Pipe>>,
+    /// Set while the pipe has been silent for longer than its time limit.
+    stalled: Option<Stalled>,
     abandoned: bool,
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -108,7 +111,7 @@ impl Lane {
     /// Queues the pipe's bytes for as long as that is needed, and returns what is left of it.
     fn feed(&self, mut pipe: Pipe, block: usize) -> io::Result<Pipe> {
         let mut head = Wiped::default();
-        let ended = head.read_to(&mut pipe, MAGIC_LEN)?;
+        let ended = self.persist(|| head.read_to(&mut pipe, MAGIC_LEN))?;
         let is_binary = has_magic(&head) && head.ends_with(b"\n");
         let mut goes_on = self.push(head) && !ended;
         if goes_on && is_binary {
@@ -116,10 +119,7 @@ impl Lane {
         }
         let mut buffer = Wiped::zeroed(block);
         while goes_on {
-            let len = match pipe.read(&mut buffer) {
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
-                result => result?,
-            };
+            let len = self.persist(|| pipe.read(&mut buffer))?;
             let bytes = Wiped::copy_of(&buffer[..len]);
             // The process may end while this thread waits.
             buffer[..len].fill(0);
@@ -128,9 +128,28 @@ impl Lane {
         Ok(Box::new(io::empty()))
     }
 
+    /// Reads until there is an answer. A pipe may be silent only because its writer is kept waiting
+    /// at another, so it is the reader who gives up, after a wait of its own.
+    fn persist<T>(&self, mut read: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+        loop {
+            match read() {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) if Stalled::of(&error).is_some() => {
+                    let mut queue = lock(&self.queue);
+                    queue.stalled = Stalled::of(&error);
+                    if queue.abandoned {
+                        return Err(error);
+                    }
+                }
+                result => return result,
+            }
+        }
+    }
+
     /// Queues `bytes` and waits for room for more. Says whether they are still wanted.
     fn push(&self, bytes: Wiped) -> bool {
         let mut queue = lock(&self.queue);
+        queue.stalled = None;
         if !queue.abandoned {
             queue.held += bytes.len();
             queue.blocks.push_back(bytes);
@@ -167,6 +186,7 @@ struct Relayed {
 impl Read for Relayed {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let lane = &self.lanes.lanes[self.number];
+        let mut since = None;
         loop {
             if let Some(rest) = &mut self.rest {
                 return rest.read(buffer);
@@ -175,6 +195,7 @@ impl Read for Relayed {
             if len > 0 || buffer.is_empty() {
                 return Ok(len);
             }
+            let since = *since.get_or_insert_with(Instant::now);
             let is_empty = |queue: &mut Queue| queue.blocks.is_empty() && queue.rest.is_none();
             let waited = (lane.changed).wait_timeout_while(lock(&lane.queue), STALL, is_empty);
             let (mut queue, _) = waited.unwrap_or_else(PoisonError::into_inner);
@@ -187,6 +208,8 @@ impl Read for Relayed {
                 // An error is given once, and the end after it.
                 self.rest = Some(Box::new(io::empty()));
                 self.rest = Some(rest?);
+            } else if let Some(stalled) = queue.stalled.filter(|limit| since.elapsed() >= limit.0) {
+                return Err(stalled.into());
             } else {
                 drop(queue);
                 self.lanes.widen();

@@ -1,18 +1,20 @@
 //! Opening the paths that a command is given: files, pipes, directories and standard input.
 
-use std::fs::{self, File};
-use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
+use std::collections::HashSet;
+use std::fs::{self, DirEntry, File};
+use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{self, Receiver};
-use std::thread;
-use std::time::{Duration, Instant};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 use share_set::{MAX_TEXT_LEN, Status, has_magic};
 use wiped::Wiped;
 
+use crate::input::patient::{self, Stalled, Task};
 use crate::input::prompt;
+use crate::input::relay::lock;
+pub(crate) use crate::input::stored::Stored;
 use crate::sys;
-use crate::sys::descriptors::Lease;
 use crate::sys::stat::{FileId, Kind, Stat};
 use crate::ui::failure::{Failure, Result, cause};
 use crate::ui::redact;
@@ -40,65 +42,6 @@ pub(crate) enum Body {
     Terminal,
 }
 
-/// A regular file, which can be read more than once.
-#[derive(Clone)]
-pub(crate) struct Stored {
-    path: PathBuf,
-    id: FileId,
-    pub(crate) len: u64,
-}
-
-impl Stored {
-    pub(crate) fn reader(&self) -> impl Read + Seek + Send + 'static {
-        StoredReader {
-            stored: self.clone(),
-            offset: 0,
-            open: None,
-        }
-    }
-}
-
-struct StoredReader {
-    stored: Stored,
-    offset: u64,
-    open: Option<(File, Lease)>,
-}
-
-impl Read for StoredReader {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let len = match &mut self.open {
-            Some((file, _)) => file.read(buffer)?,
-            None => {
-                let mut file = File::open(&self.stored.path)?;
-                if Stat::of(&file)?.id != self.stored.id {
-                    return Err(io::Error::other("it was replaced while being read"));
-                }
-                file.seek(SeekFrom::Start(self.offset))?;
-                let len = file.read(buffer)?;
-                self.open = Lease::take().map(|lease| (file, lease));
-                len
-            }
-        };
-        self.offset += len as u64;
-        Ok(len)
-    }
-}
-
-impl Seek for StoredReader {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let offset = match to {
-            SeekFrom::Start(offset) => Some(offset),
-            SeekFrom::End(step) => self.stored.len.checked_add_signed(step),
-            SeekFrom::Current(step) => self.offset.checked_add_signed(step),
-        };
-        self.offset = offset.ok_or(io::ErrorKind::InvalidInput)?;
-        if let Some((file, _)) = &mut self.open {
-            file.seek(SeekFrom::Start(self.offset))?;
-        }
-        Ok(self.offset)
-    }
-}
-
 /// Reads as much of an input as tells what it is.
 pub(crate) fn read_head(reader: &mut impl Read) -> io::Result<Wiped> {
     let mut head = Wiped::default();
@@ -114,15 +57,16 @@ pub(crate) fn read_text(mut head: Wiped, reader: &mut impl Read) -> io::Result<W
 
 /// Records a file that could not be read.
 pub(crate) fn unreadable(path: &Path, error: &io::Error, session: &mut Session) {
-    let path = redact::repeatable(path.as_ref());
-    session.reject(path.as_ref(), Status::Unreadable, cause(error));
+    session.reject(&repeatable(path, error), Status::Unreadable, cause(error));
 }
 
-enum Opening {
-    Done(Body),
-    /// Opening a pipe waits for its writer, who may be waiting at another pipe, so all are
-    /// opened at once.
-    Pipe(Receiver<io::Result<File>>),
+/// A path that could not be read, as it may be shown. One that hangs leads somewhere and so is no
+/// share, and to look at it again would hang too.
+pub(crate) fn repeatable(path: &Path, error: &io::Error) -> PathBuf {
+    match Stalled::of(error) {
+        Some(_) => path.into(),
+        None => redact::repeatable(path.as_ref()).into(),
+    }
 }
 
 /// Opens every path, and every file in those that are directories.
@@ -130,55 +74,148 @@ pub(crate) fn open_all(paths: &[PathBuf], session: &mut Session) -> Result<Vec<S
     if paths.iter().filter(|path| is_standard(path)).count() > 1 {
         return Err(Failure::usage("standard input (-) can be given only once"));
     }
+    let opener = Opener {
+        timeout: patient::limit(session.options.timeout),
+        seen: Arc::new(Mutex::new(session.inputs.keys().copied().collect())),
+    };
+    let paths = Vec::from_iter(paths.iter().flat_map(|path| matches(path)));
+    let surveys = Vec::from_iter(paths.iter().map(|path| opener.survey(path)));
     let mut openings = Vec::new();
-    for path in &paths
-        .iter()
-        .flat_map(|path| matches(path))
-        .collect::<Vec<_>>()
-    {
-        if redact::is_share(path) {
-            return Err(redact::share_as_argument());
-        }
-        let is_directory = Stat::at(path).is_ok_and(|stat| stat.kind == Kind::Directory);
-        let (members, listed) = match !is_standard(path) && is_directory {
-            true => (list(path), true),
-            false => (Ok(vec![path.clone()]), false),
-        };
-        match members {
-            Ok(members) if openings.len() + members.len() > MAX_FILES => {
+    for (path, survey) in paths.into_iter().zip(surveys) {
+        match survey.wait() {
+            Ok(None) => return Err(redact::share_as_argument()),
+            Ok(Some(members)) if openings.len() + members.len() > MAX_FILES => {
                 let failure = Failure::new(format!(
                     "more than {MAX_FILES} files, counting {}",
-                    shown(path)
+                    shown(&path)
                 ));
                 return Err(failure.hint("Give only the files of the set."));
             }
-            Ok(members) => openings.extend(members.into_iter().map(|path| {
-                let opening = open(&path, listed, session);
-                (path, listed, opening)
-            })),
-            Err(error) => openings.push((path.clone(), false, Err(error))),
+            Ok(Some(members)) => {
+                let before = openings.len();
+                for (path, listed, found) in members {
+                    let opening = match found.wait() {
+                        Ok((stat, _)) if listed && stat.kind == Kind::Directory => continue,
+                        Ok((stat, opening)) => {
+                            session.protect(&path, stat.id);
+                            opening
+                        }
+                        Err(error) => Err(error),
+                    };
+                    openings.push((path, listed, opening));
+                }
+                if openings.len() == before {
+                    let empty = "this directory holds no files; those in it are not searched";
+                    openings.push((path, false, Err(io::Error::other(empty))));
+                }
+            }
+            Err(error) => openings.push((path, false, Err(error))),
         }
     }
-    let deadline = Instant::now() + PATIENCE;
-    let finish = |(path, listed, opening): (PathBuf, bool, io::Result<Opening>)| {
-        let body = opening.and_then(|opening| match opening {
-            Opening::Done(body) => Ok(body),
-            Opening::Pipe(opened) => {
-                let patience = if listed {
-                    deadline.saturating_duration_since(Instant::now())
-                } else {
-                    Duration::MAX
-                };
-                let idle =
-                    |_| io::Error::other("nobody writes to this pipe; name it to wait for it");
-                Ok(Body::Stream(Box::new(
-                    opened.recv_timeout(patience).map_err(idle)??,
-                )))
-            }
-        });
+    let finish = |(path, listed, opening): (PathBuf, bool, Opening)| {
+        let body = opening.and_then(|opening| opener.finish(&path, listed, opening));
         Source { path, listed, body }
     };
     Ok(openings.into_iter().map(finish).collect())
+}
+
+/// A path, whether it was found in a directory, and the look at what it is.
+type Member = (PathBuf, bool, Task<(Stat, Opening)>);
+type Opening = io::Result<Task<Opened>>;
+
+enum Opened {
+    Stored(Stored),
+    Stream(File),
+}
+
+/// Any step in opening a path may hang. Each starts the next, so that no path waits for another.
+#[derive(Clone)]
+struct Opener {
+    timeout: Option<Duration>,
+    seen: Arc<Mutex<HashSet<FileId>>>,
+}
+
+impl Opener {
+    /// Finds the inputs that a path stands for, unless it is a share and no path at all.
+    fn survey(&self, path: &Path) -> Task<Option<Vec<Member>>> {
+        let (opener, path) = (self.clone(), path.to_owned());
+        Task::new(self.timeout, move || {
+            if redact::is_share(&path) {
+                return Ok(None);
+            }
+            let listed = !is_standard(&path)
+                && Stat::at(&path).is_ok_and(|stat| stat.kind == Kind::Directory);
+            let paths = if listed { list(&path)? } else { vec![path] };
+            let member = |path: PathBuf| {
+                let (own, name) = (opener.clone(), path.clone());
+                let found = Task::new(opener.timeout, move || own.start(name, listed));
+                (path, listed, found)
+            };
+            Ok(Some(paths.into_iter().map(member).collect()))
+        })
+    }
+
+    /// Finds what an input is, and starts to open it.
+    fn start(&self, path: PathBuf, listed: bool) -> io::Result<(Stat, Opening)> {
+        let timeout = self.timeout;
+        let stdin = is_standard(&path).then(sys::stdin).transpose()?;
+        let stat = match &stdin {
+            Some(stdin) => Stat::of(stdin)?,
+            None => Stat::at(&path)?,
+        };
+        let is_new = lock(&self.seen).insert(stat.id);
+        let opened = move |file| match stat.kind {
+            Kind::File | Kind::Disk => {
+                Ok(Stored::rest_of(file, timeout)?.map_or_else(Opened::Stream, Opened::Stored))
+            }
+            _ => Ok(Opened::Stream(file)),
+        };
+        let opening = match (stdin, stat.kind) {
+            (Some(stdin), _) => Ok(Task::new(timeout, move || opened(stdin))),
+            (_, Kind::File) => Ok(Task::new(timeout, move || {
+                if timeout.is_some() {
+                    // If this hangs, it does so beside the others. An error is left to the reader.
+                    drop(File::open(&path));
+                }
+                Ok(Opened::Stored(Stored::named(path, stat, timeout)))
+            })),
+            (_, Kind::Pipe) if !is_new => Err(io::Error::other("this pipe is given twice")),
+            // Opening a pipe waits for its writer, who may be waiting at another pipe, so all are
+            // opened at once even without a limit.
+            (_, Kind::Pipe) => {
+                let patience = if listed { PATIENCE } else { Duration::MAX };
+                let limit = timeout.map_or(patience, |timeout| timeout.min(patience));
+                Ok(Task::start(limit, move || opened(File::open(path)?)))
+            }
+            _ if listed => Err(io::Error::other("a device is read only if it is named")),
+            _ => Ok(Task::new(timeout, move || opened(File::open(path)?))),
+        };
+        Ok((stat, opening))
+    }
+
+    fn finish(&self, path: &Path, listed: bool, opening: Task<Opened>) -> io::Result<Body> {
+        let opened = opening.wait().map_err(|error| match Stalled::of(&error) {
+            Some(Stalled(limit)) if listed && Some(limit) != self.timeout => {
+                io::Error::other("nobody writes to this pipe; name it to wait for it")
+            }
+            _ => error,
+        });
+        Ok(match opened? {
+            Opened::Stored(stored) => Body::Stored(stored),
+            Opened::Stream(file) if is_standard(path) && file.is_terminal() => Body::Terminal,
+            Opened::Stream(file) if prompt::is_typed(path, &file) => {
+                let typed = prompt::hidden_text_from(file);
+                let text = typed.map_err(|failure| io::Error::other(failure.to_string()))?;
+                Body::Stream(Box::new(io::Cursor::new(text)))
+            }
+            Opened::Stream(file) => Body::Stream(stream(file, self.timeout)),
+        })
+    }
+}
+
+/// Reads a pipe or a device under the time limit, or a terminal under none.
+pub(crate) fn stream(file: File, timeout: Option<Duration>) -> Box<dyn Read + Send> {
+    patient::reader(timeout.filter(|_| !file.is_terminal()), file)
 }
 
 /// What a wildcard matches where the shell leaves that to the program, or else the path itself.
@@ -194,14 +231,11 @@ pub(crate) fn matches(path: &Path) -> Vec<PathBuf> {
 
 /// The entries of a directory, but for its directories, with share 2 before share 10.
 fn list(directory: &Path) -> io::Result<Vec<PathBuf>> {
-    let entries = fs::read_dir(directory)?.map(|entry| entry.map(|entry| entry.path()));
-    let files = entries.filter(|path| !path.as_ref().is_ok_and(|path| path.is_dir()));
-    let mut paths = files.take(MAX_FILES + 1).collect::<io::Result<Vec<_>>>()?;
-    if paths.is_empty() {
-        return Err(io::Error::other(
-            "this directory holds no files; those in it are not searched",
-        ));
-    }
+    // A link is followed later and by itself, since it may lead to a mount that hangs.
+    let is_directory = |entry: &DirEntry| entry.file_type().is_ok_and(|kind| kind.is_dir());
+    let files = fs::read_dir(directory)?.filter(|entry| !entry.as_ref().is_ok_and(is_directory));
+    let paths = files.map(|entry| entry.map(|entry| entry.path()));
+    let mut paths = paths.take(MAX_FILES + 1).collect::<io::Result<Vec<_>>>()?;
     if !paths.iter().all(|path| is_clutter(path)) {
         paths.retain(|path| !is_clutter(path));
     }
@@ -230,39 +264,4 @@ fn is_clutter(path: &Path) -> bool {
     (name.as_encoded_bytes().starts_with(b"._")
         || known.iter().any(|known| name.eq_ignore_ascii_case(known)))
         && !is_ours()
-}
-
-fn open(path: &Path, listed: bool, session: &mut Session) -> io::Result<Opening> {
-    if is_standard(path) {
-        let stdin = sys::stdin()?;
-        if stdin.is_terminal() {
-            return Ok(Opening::Done(Body::Terminal));
-        }
-        session.protect(path, Stat::of(&stdin)?.id);
-        return Ok(Opening::Done(Body::Stream(Box::new(stdin))));
-    }
-    let Stat { id, kind, len } = Stat::at(path)?;
-    let is_new = session.protect(path, id);
-    Ok(match kind {
-        Kind::File => Opening::Done(Body::Stored(Stored {
-            path: path.into(),
-            id,
-            len,
-        })),
-        Kind::Pipe if !is_new => return Err(io::Error::other("this pipe is given twice")),
-        Kind::Pipe => {
-            let (path, (sender, receiver)) = (path.to_owned(), mpsc::channel());
-            thread::Builder::new().spawn(move || sender.send(File::open(path)))?;
-            Opening::Pipe(receiver)
-        }
-        _ if listed => return Err(io::Error::other("a device is read only if it is named")),
-        _ => Opening::Done(Body::Stream(match File::open(path)? {
-            file if prompt::is_typed(path, &file) => {
-                let typed = prompt::hidden_text_from(file);
-                let text = typed.map_err(|failure| io::Error::other(failure.to_string()))?;
-                Box::new(io::Cursor::new(text))
-            }
-            file => Box::new(file),
-        })),
-    })
 }

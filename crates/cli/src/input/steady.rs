@@ -2,11 +2,13 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
+use std::sync::Arc;
 use std::thread;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use wiped::Wiped;
 
+use crate::input::patient::{self, within};
 use crate::sys;
 
 /// A file up to this long is read twice and compared, so nothing depends on its times.
@@ -14,14 +16,22 @@ const COMPARED_LEN: u64 = 1 << 20;
 
 /// A regular file, of which a read fails once the file has changed.
 pub(crate) struct Steady {
-    file: File,
+    reader: Box<dyn Read + Send>,
+    file: Arc<File>,
+    version: Version,
+    timeout: Option<Duration>,
+}
+
+/// The reader within, which waits for the file however long that takes.
+struct Checked {
+    file: Arc<File>,
     version: Version,
     /// For a small file, where reading began and all that it gave.
     copy: Option<(u64, Wiped)>,
 }
 
 /// What a write to a regular file alters, besides its bytes.
-#[derive(PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 struct Version {
     len: u64,
     modified: Option<SystemTime>,
@@ -38,6 +48,13 @@ impl Version {
             changed: sys::changed(&metadata),
         })
     }
+
+    fn check(self, file: &File) -> io::Result<()> {
+        match Self::of(file)? == self {
+            true => Ok(()),
+            false => Err(changed()),
+        }
+    }
 }
 
 fn changed() -> io::Error {
@@ -45,9 +62,38 @@ fn changed() -> io::Error {
 }
 
 impl Steady {
-    pub(crate) fn new(mut file: File) -> io::Result<Self> {
-        let version = Version::of(&file)?;
-        let start = file.stream_position().ok();
+    pub(crate) fn new(file: File, timeout: Option<Duration>) -> io::Result<Self> {
+        let checked = Checked::new(file, timeout)?;
+        Ok(Self {
+            file: checked.file.clone(),
+            version: checked.version,
+            reader: patient::reader(timeout, checked),
+            timeout,
+        })
+    }
+
+    /// Fails if the file's length or times are no longer those at the start.
+    pub(crate) fn check(&self) -> io::Result<()> {
+        let (file, version) = (self.file.clone(), self.version);
+        within(self.timeout, move || version.check(&file))
+    }
+}
+
+impl Read for Steady {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.reader.read(buffer)
+    }
+}
+
+impl Checked {
+    fn new(mut file: File, timeout: Option<Duration>) -> io::Result<Self> {
+        let (version, start, file) = within(timeout, move || {
+            Ok((
+                Version::of(&file)?,
+                file.stream_position().ok(),
+                Arc::new(file),
+            ))
+        })?;
         let start = start.filter(|_| version.len <= COMPARED_LEN);
         if start.is_none() {
             thread::sleep(rest_of_tick(version.changed, SystemTime::now()));
@@ -62,14 +108,6 @@ impl Steady {
             version,
             copy,
         })
-    }
-
-    /// Fails if the file's length or times are no longer those at the start.
-    pub(crate) fn check(&self) -> io::Result<()> {
-        match Version::of(&self.file)? == self.version {
-            true => Ok(()),
-            false => Err(changed()),
-        }
     }
 
     /// At the end of a small file, reads it again.
@@ -91,10 +129,10 @@ impl Steady {
     }
 }
 
-impl Read for Steady {
+impl Read for Checked {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let len = self.file.read(buffer)?;
-        self.check()?;
+        self.version.check(&self.file)?;
         if len == 0 && !buffer.is_empty() {
             self.compare()?;
         }
@@ -131,7 +169,7 @@ mod tests {
     fn a_small_file_is_compared_even_if_its_times_stand_still() {
         let mut file = tempfile::NamedTempFile::new().unwrap();
         file.write_all(b"old secret").unwrap();
-        let mut steady = Steady::new(file.reopen().unwrap()).unwrap();
+        let mut steady = Checked::new(file.reopen().unwrap(), None).unwrap();
         steady.read_exact(&mut [0; 3]).unwrap();
         file.rewind().unwrap();
         file.write_all(b"new").unwrap();
