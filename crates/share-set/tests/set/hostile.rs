@@ -49,7 +49,7 @@ fn sign(set: &mut Set, key: &SigningKey, input: usize, chunk: usize, column: usi
 }
 
 /// `set` with another body, validly signed, in chunk 1 of one input.
-fn forged(set: &Set, input: usize) -> Set {
+pub(crate) fn forged(set: &Set, input: usize) -> Set {
     let mut forged = set.clone();
     ruin(forged.body(input, 1, 0));
     sign(

@@ -50,6 +50,24 @@ impl Mode {
     }
 }
 
+/// The options of every code, then of short and of spread shares, each sealed and not.
+pub(crate) fn every_kind(threshold: usize, holders: usize) -> impl Iterator<Item = SplitOptions> {
+    let plain = SplitOptions::new(threshold, holders);
+    Mode::all()
+        .map(move |mode| mode.options(threshold, holders))
+        .chain([plain.clone().short(true), plain.spread(true)])
+        .flat_map(|options| [options.clone(), options.sealed(true)])
+}
+
+/// A set of each kind, of at least six chunks.
+pub(crate) fn every_set(threshold: usize, holders: usize) -> impl Iterator<Item = Set> {
+    every_kind(threshold, holders).map(|options| {
+        let set = Set::new(&options.chunk_size(500), noise(4321));
+        assert!(set.last_chunk() >= 5, "{:?}", set.info);
+        set
+    })
+}
+
 /// Bytes with period 251, which no chunk, stripe or vector shares.
 pub(crate) fn data(len: usize) -> Vec<u8> {
     (0..len).map(|i| (i % 251) as u8).collect()
@@ -236,6 +254,21 @@ impl Set {
     pub(crate) fn record_mut(&mut self, input: usize, chunk: usize, column: usize) -> &mut [u8] {
         let range = self.record(input, chunk, column);
         &mut self.file(input)[range]
+    }
+
+    /// Where an input has all its records for a chunk.
+    pub(crate) fn batch(&self, input: usize, chunk: usize) -> Range<usize> {
+        let first = self.record(input, chunk, 0);
+        let columns = match self.files[input].0 {
+            Piece::Public if !self.info.is_short() => self.info.scheme().public_columns(),
+            _ => 1,
+        };
+        first.start..first.start + columns * first.len()
+    }
+
+    pub(crate) fn ruin_batch(&mut self, input: usize, chunk: usize) {
+        let range = self.batch(input, chunk);
+        ruin(&mut self.file(input)[range]);
     }
 
     pub(crate) fn body(&mut self, input: usize, chunk: usize, column: usize) -> &mut [u8] {
