@@ -187,3 +187,37 @@ impl Read for Patient {
         Ok(len)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    #[test]
+    fn without_a_limit_there_is_no_thread() {
+        let here = thread::current().id();
+        let there = |timeout| within(timeout, || Ok(thread::current().id())).unwrap();
+        assert_eq!([there(None), there(Some(Duration::MAX))], [here; 2]);
+        assert_ne!(there(Some(Duration::from_secs(9999))), here);
+    }
+
+    #[test]
+    fn a_read_that_was_given_up_loses_no_byte() {
+        let (pipe, mut writer) = io::pipe().unwrap();
+        let mut patient = reader(Some(Duration::from_millis(1)), pipe);
+        let error = patient.read(&mut [0; 99]).unwrap_err();
+        assert_eq!(error.kind(), io::ErrorKind::TimedOut);
+        writer.write_all(b"at long last").unwrap();
+        drop(writer);
+        let (mut all, mut buffer) = (Vec::<u8>::new(), [0; 5]);
+        loop {
+            match patient.read(&mut buffer) {
+                Ok(0) => break,
+                Ok(len) => all.extend(&buffer[..len]),
+                Err(error) => assert_eq!(error.kind(), io::ErrorKind::TimedOut),
+            }
+        }
+        assert_eq!(all, b"at long last");
+    }
+}

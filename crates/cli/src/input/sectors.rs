@@ -106,7 +106,9 @@ impl<R: Read + Seek, F: FnMut(u64, &io::Error)> Read for Sectors<R, F> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let (at, room) = (self.offset, buffer.len() as u64);
         let sector_end = (at - at % SECTOR).saturating_add(SECTOR);
-        while at >= self.gap_end && room > 0 {
+        // A run that reaches the end of the file would fail there too.
+        let has_ended = self.run > 0 && at >= self.len;
+        while at >= self.gap_end && room > 0 && !has_ended {
             let len = if self.run > 0 {
                 sector_end - at
             } else if at < self.suspect_end {
@@ -152,4 +154,122 @@ pub(super) fn sought(to: SeekFrom, offset: u64, len: u64) -> io::Result<u64> {
         SeekFrom::Current(step) => offset.checked_add_signed(step),
     };
     Ok(offset.ok_or(ErrorKind::InvalidInput)?)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Cursor;
+    use std::ops::Range;
+
+    use super::*;
+
+    /// A disk on which a read fails as a whole if it touches a bad byte, and loses its place.
+    struct Disk {
+        bytes: Cursor<Vec<u8>>,
+        bad: Vec<Range<u64>>,
+        error: fn() -> io::Error,
+        failures: usize,
+    }
+
+    impl Disk {
+        /// Each bad range is given as its start and its length.
+        fn new(len: u64, bad: &[(u64, u64)]) -> Self {
+            Self {
+                bytes: Cursor::new((0..len).map(|at| (at % 251) as u8 + 1).collect()),
+                bad: bad.iter().map(|&(at, len)| at..at + len).collect(),
+                error: || of_place(io::Error::other("bad sector")),
+                failures: 0,
+            }
+        }
+    }
+
+    impl Read for Disk {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            let (start, len) = (self.bytes.position(), self.bytes.read(buffer)?);
+            let end = start + len as u64;
+            if self
+                .bad
+                .iter()
+                .any(|bad| start < bad.end && bad.start < end)
+            {
+                self.failures += 1;
+                return Err((self.error)());
+            }
+            Ok(len)
+        }
+    }
+
+    impl Seek for Disk {
+        fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+            self.bytes.seek(to)
+        }
+    }
+
+    /// All from `start` on, in reads of `size`, and the first gap.
+    fn read(disk: &mut Disk, start: u64, size: usize) -> io::Result<(Vec<u8>, Option<u64>)> {
+        let (len, mut first) = (disk.bytes.get_ref().len() as u64, None);
+        let mut sectors = Sectors::new(disk, len, |at, _: &io::Error| first = first.or(Some(at)));
+        sectors.seek(SeekFrom::Start(start))?;
+        let (mut all, mut buffer) = (Vec::new(), vec![0xff; size]);
+        loop {
+            match sectors.read(&mut buffer)? {
+                0 => return Ok((all, first)),
+                len => all.extend(&buffer[..len]),
+            }
+        }
+    }
+
+    #[test]
+    fn exactly_the_bad_sectors_are_lost() {
+        const LEN: u64 = 1000 * SECTOR + 77;
+        let layouts: [&[(u64, u64)]; 8] = [
+            &[],
+            &[(0, 1)],
+            &[(1000, 1)],
+            &[(7, 1), (9, 1), (11, 2)],
+            &[(8, 8), (800, 24)],
+            &[(3, 613)],
+            &[(701, 300)],
+            &[(0, 1001)],
+        ];
+        for layout in layouts {
+            let bad = Vec::from_iter(layout.iter().map(|(at, len)| (at * SECTOR, len * SECTOR)));
+            for (start, size) in [(0, 1 << 20), (0, 100), (13, 4099), (4000, 512)] {
+                let mut disk = Disk::new(LEN, &bad);
+                let mut expected = disk.bytes.get_ref().clone();
+                for bad in &disk.bad {
+                    expected[bad.start as usize..bad.end.min(LEN) as usize].fill(0);
+                }
+                let expected = &expected[start as usize..];
+                let first = expected.iter().position(|&byte| byte == 0);
+                let (bytes, noted) = read(&mut disk, start, size).unwrap();
+                assert!(bytes == expected, "{layout:?} from {start} by {size}");
+                assert_eq!(noted, first.map(|at| start + at as u64));
+            }
+        }
+    }
+
+    #[test]
+    fn few_reads_fail_on_the_way() {
+        const LEN: u64 = 8 << 20;
+        for (bad, most) in [((777 * SECTOR, SECTOR), 14), ((0, LEN), 2 * 128 + 32)] {
+            let mut disk = Disk::new(LEN, &[bad]);
+            read(&mut disk, 0, 1 << 20).unwrap();
+            assert!(disk.failures <= most, "{bad:?}: {}", disk.failures);
+        }
+    }
+
+    #[test]
+    fn errors_of_the_whole_file_stay_fatal() {
+        let errors: [fn() -> io::Error; 3] = [
+            || io::Error::other("it was replaced"),
+            || of_place(ErrorKind::TimedOut.into()),
+            || of_place(ErrorKind::StaleNetworkFileHandle.into()),
+        ];
+        for error in errors {
+            let mut disk = Disk::new(9999, &[(1024, 512)]);
+            disk.error = error;
+            assert_eq!(read(&mut disk, 0, 100).unwrap_err().kind(), error().kind());
+        }
+    }
 }

@@ -180,3 +180,63 @@ impl Seek for StoredReader {
         Ok(offset)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use share_set::{Piece, Status};
+    use tempfile::NamedTempFile;
+
+    use super::*;
+    use crate::input::faults::Faults;
+    use crate::input::source::Body;
+    use crate::ui::session::{Entry, Session};
+
+    fn stored(readable: bool, timeout: Option<Duration>) -> (Stored, NamedTempFile) {
+        let named = NamedTempFile::new().unwrap();
+        fs::write(&named, [7; 2000]).unwrap();
+        let file = File::options().read(readable).write(true).open(&named);
+        let stored = Stored::rest_of(file.unwrap(), timeout).unwrap().unwrap();
+        (stored, named)
+    }
+
+    #[test]
+    fn a_file_that_has_stalled_is_not_asked_again() {
+        let (stored, _file) = stored(true, Some(Duration::from_millis(1)));
+        let Place::Open(file, _) = &stored.shared.place else {
+            unreachable!()
+        };
+        let hung = lock(file);
+        let error = stored.lenient_reader().read(&mut [0; 9]).unwrap_err();
+        assert_eq!(error.to_string(), "it delivered nothing for 0.001 s");
+        drop(hung);
+        let error = stored.reader().read(&mut [0; 9]).unwrap_err();
+        assert_eq!(error.kind(), io::ErrorKind::TimedOut);
+        assert_eq!(stored.fault(), None);
+    }
+
+    #[test]
+    fn only_a_lenient_reader_goes_on_and_its_file_is_blamed() {
+        for timeout in [None, Some(Duration::from_secs(9999))] {
+            let (stored, _file) = stored(false, timeout);
+            let cause = cause(&stored.reader().read(&mut [0; 9]).unwrap_err());
+            assert_eq!(stored.fault(), None);
+            let (mut reader, mut bytes) = (stored.lenient_reader(), Vec::new());
+            reader.seek(SeekFrom::Start(600)).unwrap();
+            reader.read_to_end(&mut bytes).unwrap();
+            assert_eq!(bytes, [0; 1400]);
+
+            let (mut faults, mut session) = (Faults::default(), Session::default());
+            faults.watch("bad".as_ref(), Body::Stored(stored));
+            session.files = Vec::from(["bad", "bad", "good"].map(|n| Entry::new(n.as_ref(), None)));
+            session.files[0].piece = Some(Piece::Share(1));
+            faults.blame(&mut session);
+            faults.blame(&mut session);
+            let statuses = Vec::from_iter(session.files.iter().map(|entry| entry.status));
+            assert_eq!(statuses, [Status::Damaged, Status::Unreadable, Status::Ok]);
+            let problem = format!("reading failed, first at byte 600: {cause}");
+            assert_eq!(session.files[0].problems, [problem]);
+        }
+    }
+}

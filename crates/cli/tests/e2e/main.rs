@@ -7,6 +7,7 @@
 mod bad_input;
 mod changing;
 mod commands;
+mod failing;
 mod foreign;
 mod manual;
 mod messages;
