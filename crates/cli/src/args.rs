@@ -6,12 +6,13 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Arg, Args, Parser, Subcommand, ValueEnum};
 
 const AFTER_HELP: &str = "\
 Examples:
   shamir-mod split keys.tar -t 3 -n 5 -o shares
   shamir-mod combine shares -o keys.tar
+  shamir-mod split backup.tar -t 2 --spread --site /mnt/usb --site nas:backups --site b2:bucket
 
 Exit status:
   0  done, with any damage named on standard error
@@ -64,7 +65,8 @@ pub(crate) enum Command {
     ///
     /// Writes NAME.1.share to NAME.N.share and, for most codes, NAME.public. Recovery needs any T
     /// shares and the public file, so keep several copies of the public file. With --spread, any T
-    /// files suffice by themselves.
+    /// files suffice by themselves. With --site, each share goes to a directory or an rclone remote
+    /// of its own.
     Split(Split),
     /// Recover the secret from enough shares
     ///
@@ -81,11 +83,12 @@ pub(crate) enum Command {
     Verify(Verify),
     /// Say what each file is, and what else recovery needs
     ///
-    /// Reads headers only. Use verify to check the rest.
-    Inspect(Paths),
+    /// Reads headers only. Use verify to check the rest. With sites and no name, lists their sets.
+    Inspect(Inspect),
     /// Rebuild the lost and damaged files of a set, byte for byte
     ///
-    /// The other holders keep their shares. A file that is not given counts as lost.
+    /// The other holders keep their shares. A file that is not given counts as lost. With sites and
+    /// no -o, each file is mended at its site, and an empty site takes over a lost share.
     Repair(Repair),
     /// Turn a quorum into a new set, with the secret never on disk
     ///
@@ -107,7 +110,7 @@ pub(crate) struct Split {
     #[command(flatten)]
     pub(crate) new: NewSet,
     /// Write another tool's shares, which have no integrity check
-    #[arg(long, conflicts_with_all = ["code", "local_repair", "short", "spread", "sealed", "armor", "public_to"])]
+    #[arg(long, conflicts_with_all = ["code", "local_repair", "short", "spread", "sealed", "armor", "public_to", "site", "sites"])]
     pub(crate) format: Option<Format>,
 }
 
@@ -116,20 +119,22 @@ pub(crate) struct NewSet {
     /// How many shares recover the secret
     #[arg(short, long, value_name = "T")]
     pub(crate) threshold: usize,
-    /// How many shares to make, at most 1000
-    #[arg(short = 'n', long, value_name = "N")]
-    pub(crate) holders: usize,
+    /// How many shares to make, at most 1000 [default: one for each site]
+    #[arg(short = 'n', long, value_name = "N", required_unless_present_any = SITES)]
+    pub(crate) holders: Option<usize>,
+    #[command(flatten)]
+    pub(crate) to: Sites,
     /// The directory to write to, created if need be [default for split: the current one]
-    #[arg(short, long, value_name = "DIR")]
+    #[arg(short, long, value_name = "DIR", conflicts_with_all = SITES)]
     pub(crate) output: Option<PathBuf>,
     /// What the files' names start with [default: the input's name, or "secret"]
     #[arg(long)]
     pub(crate) name: Option<OsString>,
     /// Send a share to this file or pipe instead; give it once for each holder, in order
-    #[arg(long, value_name = "PATH")]
+    #[arg(long, value_name = "PATH", conflicts_with_all = SITES)]
     pub(crate) share_to: Vec<PathBuf>,
     /// Send the public file to this file or pipe instead
-    #[arg(long, value_name = "PATH")]
+    #[arg(long, value_name = "PATH", conflicts_with_all = SITES)]
     pub(crate) public_to: Option<PathBuf>,
     /// The code [default: rs, or gevenodd with --local-repair]
     #[arg(long)]
@@ -161,12 +166,48 @@ pub(crate) struct Paths {
     pub(crate) set: Option<String>,
 }
 
+const SITES: [&str; 2] = ["site", "sites"];
+const FROM_SITES: [&str; 2] = ["from_site", "from_sites"];
+
 #[derive(Debug, Args)]
+pub(crate) struct Sites {
+    /// A directory or an rclone remote, such as nas:backups, that keeps one share; give it once for
+    /// each site
+    #[arg(long, value_name = "PLACE")]
+    pub(crate) site: Vec<OsString>,
+    /// A file that lists the sites, one on each line
+    #[arg(long, value_name = "FILE", conflicts_with = "site")]
+    pub(crate) sites: Option<PathBuf>,
+}
+
+fn optional_with(sites: [&'static str; 2]) -> impl FnOnce(Arg) -> Arg {
+    move |paths| paths.required(false).required_unless_present_any(sites)
+}
+
+#[derive(Debug, Args)]
+#[command(mut_arg("paths", optional_with(SITES)))]
+pub(crate) struct Inspect {
+    #[command(flatten)]
+    pub(crate) from: Paths,
+    #[command(flatten)]
+    pub(crate) at: Sites,
+    /// What the files' names at the sites start with [default: anything]
+    #[arg(long)]
+    pub(crate) name: Option<OsString>,
+}
+
+#[derive(Debug, Args)]
+#[command(mut_arg("paths", optional_with(SITES)))]
 pub(crate) struct Verify {
     #[command(flatten)]
     pub(crate) from: Paths,
+    #[command(flatten)]
+    pub(crate) at: Sites,
+    /// What the files' names at the sites start with [default: the only name there]
+    #[arg(long)]
+    pub(crate) name: Option<OsString>,
     /// Check another tool's shares against each other
-    #[arg(long, conflicts_with = "set")]
+    #[arg(long, conflicts_with_all = ["set", "site", "sites"])]
     pub(crate) format: Option<Format>,
     /// The threshold of those shares, unless their text states it
     #[arg(short, long, value_name = "T", requires = "format")]
@@ -174,14 +215,23 @@ pub(crate) struct Verify {
 }
 
 #[derive(Debug, Args)]
+#[command(mut_arg("paths", optional_with(SITES)))]
 pub(crate) struct Combine {
     #[command(flatten)]
     pub(crate) from: Paths,
+    #[command(flatten)]
+    pub(crate) at: Sites,
+    /// What the files' names at the sites start with [default: the only name there]
+    #[arg(long)]
+    pub(crate) name: Option<OsString>,
     /// Where to write the secret [default: -, standard output]
     #[arg(short, long, value_name = "FILE")]
     pub(crate) output: Option<PathBuf>,
+    /// Write zeros for what is past recovery, list those bytes, keep the output and exit 1
+    #[arg(long)]
+    pub(crate) keep_going: bool,
     /// Read another tool's shares
-    #[arg(long, conflicts_with = "set")]
+    #[arg(long, conflicts_with_all = ["set", "site", "sites", "keep_going"])]
     pub(crate) format: Option<Format>,
     /// The threshold of those shares, so that spare ones can check and correct the rest
     #[arg(short, long, value_name = "T", requires = "format")]
@@ -189,13 +239,17 @@ pub(crate) struct Combine {
 }
 
 #[derive(Debug, Args)]
+#[command(mut_arg("paths", optional_with(SITES)))]
 pub(crate) struct Repair {
     #[command(flatten)]
     pub(crate) from: Paths,
-    /// The directory to write to, created if need be
-    #[arg(short, long, value_name = "DIR")]
-    pub(crate) output: PathBuf,
-    /// Rebuild only share I, or with "public" the public file; may be repeated
+    #[command(flatten)]
+    pub(crate) at: Sites,
+    /// The directory to write to, created if need be [default with sites: mend them in place]
+    #[arg(short, long, value_name = "DIR", required_unless_present_any = SITES)]
+    pub(crate) output: Option<PathBuf>,
+    /// Rebuild only share I, or with "public" the public file; may be repeated. Empty sites take
+    /// these shares in order
     #[arg(long, value_name = "I", value_parser = piece, value_delimiter = ',')]
     pub(crate) share: Vec<Wanted>,
     /// Write the files as text, as split --armor does
@@ -207,13 +261,23 @@ pub(crate) struct Repair {
 }
 
 #[derive(Debug, Args)]
+#[command(mut_arg("paths", optional_with(FROM_SITES)))]
 pub(crate) struct Reshare {
     #[command(flatten)]
     pub(crate) from: Paths,
+    /// A site of the old set; give it once for each
+    #[arg(long, value_name = "PLACE")]
+    pub(crate) from_site: Vec<OsString>,
+    /// A file that lists those sites, one on each line
+    #[arg(long, value_name = "FILE", conflicts_with = "from_site")]
+    pub(crate) from_sites: Option<PathBuf>,
+    /// What the old files' names at those sites start with [default: --name, or the only name there]
+    #[arg(long, value_name = "NAME")]
+    pub(crate) from_name: Option<OsString>,
     #[command(flatten)]
     pub(crate) new: NewSet,
     /// Read another tool's shares
-    #[arg(long, conflicts_with = "set")]
+    #[arg(long, conflicts_with_all = ["set", "from_site", "from_sites"])]
     pub(crate) format: Option<Format>,
     /// The threshold of those shares, so that spare ones can check and correct the rest
     #[arg(long, value_name = "T", requires = "format")]

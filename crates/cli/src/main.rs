@@ -1,11 +1,12 @@
 //! The `shamir-mod` command: arguments, files, progress and messages.
 //!
-//! Each folder imports only from those after it: `commands`, `input`, `output`, `ui`, `sys`.
+//! Each folder imports only from those after it: `commands`, `input`, `output`, `site`, `ui`, `sys`.
 
 mod args;
 mod commands;
 mod input;
 mod output;
+mod site;
 mod sys;
 mod ui;
 

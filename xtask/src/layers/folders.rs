@@ -14,7 +14,7 @@ pub(super) const FOLDERS: [(&str, &[&str]); 2] = [
     ),
     (
         "crates/cli/src",
-        &["sys", "ui", "output", "input", "commands"],
+        &["sys", "ui", "site", "output", "input", "commands"],
     ),
 ];
 

@@ -1,16 +1,24 @@
 //! `inspect`: what each file is, and what else recovery needs.
 
+use std::ffi::OsStr;
+
 use serde_json::{Map, Value};
 use share_set::{Found, Piece, SetInfo, Status};
 
-use crate::args::Paths;
+use crate::args::Inspect;
 use crate::input::given::Given;
+use crate::input::survey::Survey;
+use crate::output::name::{Name, own_stem};
+use crate::site::Site;
+use crate::ui::entry::Entry;
 use crate::ui::failure::{Failure, Result};
-use crate::ui::session::{Entry, Session, set_json};
-use crate::ui::words::{counted, listed};
+use crate::ui::session::{Session, set_json};
+use crate::ui::words::{counted, escaped, listed};
 
-pub(crate) fn inspect(args: &Paths, session: &mut Session) -> Result<()> {
-    let mut given = Given::gather(args, session)?;
+pub(crate) fn inspect(args: &Inspect, session: &mut Session) -> Result<()> {
+    let name = Name::chosen(args.name.as_deref())?;
+    let survey = Survey::new(Site::all(&args.at, session)?, name.as_ref(), session);
+    let mut given = Given::gather(&args.from, survey, session)?;
     let mut inputs = given.open_to_check(session)?;
     if inputs.sets().len() == 1 {
         // This checks share lines against their public file.
@@ -19,8 +27,13 @@ pub(crate) fn inspect(args: &Paths, session: &mut Session) -> Result<()> {
     let sets = inputs.sets();
     let mut lines = Vec::new();
     let mut shown = vec![false; session.files.len()];
-    for set in &sets {
+    let mut described = sets_json(&sets);
+    for (at, set) in sets.iter().enumerate() {
         lines.push(format!("set {}", set.id()));
+        if let Some(name) = name_at_sites(set, &given) {
+            lines.push(format!("  name {}", escaped(name)));
+            described[at]["name"] = name.to_string_lossy().into();
+        }
         lines.extend(parameters(set).into_iter().map(|line| format!("  {line}")));
         for entry in set.inputs().iter().map(|&input| given.entry(input)) {
             shown[entry] = true;
@@ -30,8 +43,9 @@ pub(crate) fn inspect(args: &Paths, session: &mut Session) -> Result<()> {
     }
     let strays = session.files.iter().zip(shown).filter(|&(_, shown)| !shown);
     lines.extend(strays.map(|(entry, _)| entry.complaint()));
+    lines.extend(session.site_complaints());
     session.list(&lines)?;
-    session.fact("sets", sets_json(&sets));
+    session.fact("sets", described);
     if let [set] = &sets[..] {
         session.fact("fingerprint", set.id().to_string());
         session.fact("threshold", set.threshold());
@@ -42,14 +56,23 @@ pub(crate) fn inspect(args: &Paths, session: &mut Session) -> Result<()> {
         // This fails, with the reason why nothing is usable.
         given.select(&mut inputs, session)?;
     }
-    match session
-        .files
-        .iter()
-        .find(|entry| entry.status == Status::Unreadable)
+    let sites = session.sites.iter().filter(|site| site.failure.is_some());
+    let files = (session.files.iter()).filter(|entry| entry.status == Status::Unreadable);
+    match (sites
+        .map(|site| site.name.to_string())
+        .chain(files.map(Entry::name)))
+    .next()
     {
-        Some(entry) => Err(Failure::new(format!("cannot read {}", entry.name()))),
+        Some(name) => Err(Failure::new(format!("cannot read {name}"))),
         None => Ok(()),
     }
+}
+
+/// What `--name` finds this set at the sites.
+fn name_at_sites<'a>(set: &Found, given: &'a Given) -> Option<&'a OsStr> {
+    let entry = given.entry(*set.inputs().first()?);
+    let mut files = given.survey.files.iter();
+    own_stem(&files.find(|file| file.entries.contains(&entry))?.name)
 }
 
 fn identity(entry: &Entry) -> String {

@@ -6,8 +6,10 @@ mod combine;
 mod inspect;
 mod repair;
 mod reshare;
+mod scrub;
 mod sheets;
 mod split;
+mod vacancy;
 mod verify;
 
 pub(crate) use combine::combine;

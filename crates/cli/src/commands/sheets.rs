@@ -5,12 +5,14 @@ use share_set::{Piece, Printout, Problem, Report};
 
 use crate::args::{self, Paper};
 use crate::input::given::Given;
+use crate::input::survey::Survey;
 use crate::output::destinations::Destinations;
 use crate::output::name::Name;
 use crate::output::new_set::commit_pieces;
 use crate::output::{self, Content, Output};
+use crate::ui::entry::Entry;
 use crate::ui::failure::{Failure, Result};
-use crate::ui::session::{Entry, Session};
+use crate::ui::session::Session;
 use crate::ui::words::{counted, shown};
 
 pub(crate) fn sheets(args: &args::Sheets, session: &mut Session) -> Result<()> {
@@ -29,7 +31,7 @@ pub(crate) fn sheets(args: &args::Sheets, session: &mut Session) -> Result<()> {
     for (holder, pdf) in sheets.pdfs() {
         let mut output = Output::create(&path(holder), Content::Binary)?;
         output.write_whole(&pdf)?;
-        outputs.push((Piece::Share(holder), output));
+        outputs.push((Piece::Share(holder), output.into()));
     }
     let written = commit_pieces(outputs, Some(printout.set()), session)?;
     tell(&written, &printout, sheets.pages(), session);
@@ -47,7 +49,7 @@ fn options(args: &args::Sheets) -> Result<SheetOptions> {
 
 /// Reads the inputs, and refuses them unless every holder whose line was given gets a sheet.
 fn checked(args: &args::Sheets, session: &mut Session) -> Result<Printout> {
-    let mut given = Given::gather(&args.from, session)?;
+    let mut given = Given::gather(&args.from, Survey::default(), session)?;
     let outcome = given.open_to_check(session)?.printout();
     let reports = outcome.reports.clone();
     let printout = given.conclude(outcome, session)?;

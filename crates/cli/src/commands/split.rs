@@ -1,12 +1,13 @@
 //! `split`: a secret into a new set.
 
 use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::io::{self, Cursor, Read, Seek};
 use std::path::Path;
 
 use indicatif::DecimalBytes;
 use share_set::{Error, foreign};
 
+use super::vacancy;
 use crate::args::{Format, NewSet, Split};
 use crate::input::patient::within;
 use crate::input::steady::Steady;
@@ -18,10 +19,11 @@ use crate::sys::stat::{Kind, Stat};
 use crate::ui::console::working;
 use crate::ui::failure::{Failure, Result};
 use crate::ui::session::Session;
+use crate::ui::sites::SiteEntry;
 use crate::ui::words::{is_standard, shown};
 
 pub(crate) fn split(args: &Split, session: &mut Session) -> Result<()> {
-    let request = Request::new(&args.new, args.format)?;
+    let request = Request::new(&args.new, args.format, session)?;
     let [path] = &source::matches(&args.file)[..] else {
         let pattern = shown(&args.file);
         return Err(Failure::usage(format!(
@@ -33,7 +35,9 @@ pub(crate) fn split(args: &Split, session: &mut Session) -> Result<()> {
     let timeout = session.options.timeout;
     let steady = len.map(|_| Steady::new(file.try_clone()?, timeout));
     let mut steady = steady.transpose().map_err(failed)?;
-    let mut files = request.create(Name::of_secret(path), session)?;
+    let name = request.name_or(Name::of_secret(path));
+    vacancy::check(&request.sites, &name, session)?;
+    let mut files = request.create(name, len.and_then(|len| rest_of(&file, len)), session)?;
     let secret: Box<dyn Read + Send> = match &mut steady {
         Some(steady) => Box::new(steady),
         None if prompt::is_typed(path, &file) => {
@@ -48,7 +52,7 @@ pub(crate) fn split(args: &Split, session: &mut Session) -> Result<()> {
         Error::ReadSecret(error) => failed(error),
         other => other.into(),
     };
-    let (threshold, holders) = (args.new.threshold, args.new.holders);
+    let (threshold, holders) = (args.new.threshold, request.holders);
 
     let (options, outputs) = (session.options, &mut files.binary);
     session.files = match args.format {
@@ -59,7 +63,9 @@ pub(crate) fn split(args: &Split, session: &mut Session) -> Result<()> {
             let dealt = dealt.map_err(unread)?;
             unchanged(steady)?;
             let written = files.commit_set(&dealt, session)?;
-            mention_spread(&args.new, dealt.secret_len(), session);
+            session.sites =
+                Vec::from_iter(request.sites.iter().map(|site| SiteEntry::new(&site.name)));
+            mention_spread(&args.new, holders, dealt.secret_len(), session);
             written
         }
         Some(Format::Gfshare) => {
@@ -80,15 +86,25 @@ pub(crate) fn split(args: &Split, session: &mut Session) -> Result<()> {
 }
 
 /// After a default split of a large file, says how much smaller a spread set would be.
-fn mention_spread(new: &NewSet, secret_len: u64, session: &mut Session) {
+fn mention_spread(new: &NewSet, holders: usize, secret_len: u64, session: &mut Session) {
     let chosen = new.code.is_some() || new.short || new.spread || new.local_repair;
     if !chosen && secret_len >= 1 << 20 {
-        let (t, n) = (new.threshold as u64, new.holders as u64);
-        let [taken, spread] = [secret_len * (2 * n + 1 - t), secret_len * n / t].map(DecimalBytes);
+        let (t, n) = (new.threshold as u64, holders as u64);
+        let publics = session.sites.len().max(1) as u64;
+        let [taken, spread] =
+            [secret_len * (n + publics * (n + 1 - t)), secret_len * n / t].map(DecimalBytes);
         session.say(format!(
             "\nThis set takes {taken}. With --spread it would take {spread}, need no public file, and rest on AES-256."
         ));
     }
+}
+
+/// How much is left to read of a file of `len` bytes, if that can be relied on. The files that the
+/// system makes up for each read, as in `/sys`, claim to be empty or one page long.
+fn rest_of(mut file: &File, len: u64) -> Option<u64> {
+    let is_believed = ![0, 4 << 10, 16 << 10, 64 << 10].contains(&len);
+    len.checked_sub(file.stream_position().ok()?)
+        .filter(|_| is_believed)
 }
 
 /// Opens the secret, and gives its length if that is known.

@@ -4,18 +4,21 @@ use serde_json::Value;
 use share_set::{Audit, Error, Found, Piece, Problem, Status, Verdict};
 
 use super::inspect::{lacking, sets_json};
-use crate::args::{Format, Paths, Verify};
+use super::scrub;
+use crate::args::{Format, Verify};
 use crate::input::foreign::Foreign;
 use crate::input::given::Given;
+use crate::input::survey::Survey;
 use crate::ui::console::working;
+use crate::ui::entry::Entry;
 use crate::ui::failure::{Failure, Result};
-use crate::ui::session::{Entry, Session};
+use crate::ui::session::Session;
 use crate::ui::words::{counted, listed};
 
 pub(crate) fn verify(args: &Verify, session: &mut Session) -> Result<()> {
     match args.format {
         Some(format) => against_each_other(args, format, session),
-        None => against_signatures(&args.from, session),
+        None => against_signatures(args, session),
     }
 }
 
@@ -45,9 +48,15 @@ fn against_each_other(args: &Verify, format: Format, session: &mut Session) -> R
     )
 }
 
-fn against_signatures(args: &Paths, session: &mut Session) -> Result<()> {
-    let mut given = Given::gather(args, session)?;
-    let inputs = given.open_to_check(session)?;
+fn against_signatures(args: &Verify, session: &mut Session) -> Result<()> {
+    let survey = Survey::of_one_name(&args.at, args.name.as_deref(), session)?;
+    let mut given = Given::gather(&args.from, survey, session)?;
+    let mut inputs = given.open_to_check(session)?;
+    if !session.sites.is_empty() {
+        // Under one name there should be one set.
+        given.select(&mut inputs, session)?;
+        given.fetch_all(session);
+    }
     let (sets, total) = (inputs.sets(), given.secret_len(&inputs));
     let Audit {
         reports,
@@ -80,6 +89,7 @@ fn against_signatures(args: &Paths, session: &mut Session) -> Result<()> {
         lines.push(format!("set {}{members}", set.id()));
         lines.push(format!("  {}", checked(set, verdict)));
     }
+    lines.extend(scrub::standing(verdicts.first(), session));
     session.list(&lines)?;
     let mut described = sets_json(&sets);
     for (at, (_, verdict)) in verdicts.iter().enumerate() {
@@ -109,7 +119,7 @@ fn against_signatures(args: &Paths, session: &mut Session) -> Result<()> {
             all_passed(session, &format!("The set does not open: {error}."))?;
             Err(given.explain(error, session))
         }
-        None => all_passed(session, repair),
+        None => scrub::all_sites_passed(session).and_then(|()| all_passed(session, repair)),
     }
 }
 

@@ -1,7 +1,8 @@
 //! What a command reads: paths opened, sorted into shares, and asked for at a terminal.
 //!
-//! It creates no file. It may use `output`, `ui` and `sys`.
+//! It creates no file. It may use `output`, `site`, `ui` and `sys`.
 
+mod download;
 mod faults;
 pub(crate) mod foreign;
 pub(crate) mod given;
@@ -13,3 +14,4 @@ mod sectors;
 pub(crate) mod source;
 pub(crate) mod steady;
 mod stored;
+pub(crate) mod survey;

@@ -3,12 +3,13 @@
 use std::num::NonZeroUsize;
 
 use share_set::foreign::Shares;
-use share_set::{Dealt, Error, Inputs, Outcome, Run, SetInfo, SplitOptions};
+use share_set::{Dealt, Error, Inputs, Outcome, Rescued, Run, SetInfo, SplitOptions};
 
 use crate::args::{Format, Paths};
 use crate::input::foreign::Foreign;
 use crate::input::given::Given;
-use crate::output::Output;
+use crate::input::survey::Survey;
+use crate::output::{Copies, Output};
 use crate::ui::console::working;
 use crate::ui::failure::Result;
 use crate::ui::session::Session;
@@ -23,7 +24,7 @@ impl Quorum {
     /// Opens the shares. Another tool's come with a threshold, and the option that gives it.
     /// `check` runs once the paths are known, so that nobody types a share in vain.
     pub(crate) fn gather(
-        from: &Paths,
+        (from, survey): (&Paths, Survey),
         format: Option<Format>,
         (threshold, flag): (Option<NonZeroUsize>, &'static str),
         session: &mut Session,
@@ -33,7 +34,7 @@ impl Quorum {
             return Foreign::gather(format, &from.paths, threshold, flag, session)
                 .map(Self::Foreign);
         }
-        let mut given = Given::gather(from, session)?;
+        let mut given = Given::gather(from, survey, session)?;
         check(session)?;
         let (inputs, set) = given.open_quorum(session)?;
         Ok(Self::Own(given, inputs, set))
@@ -57,10 +58,17 @@ impl Quorum {
         )
     }
 
+    /// Writes what is left of the secret.
+    pub(crate) fn rescue(self, secret: &mut Output, session: &mut Session) -> Result<Rescued> {
+        self.recover("Rescuing", secret, session, Inputs::rescue, |_, _, _| {
+            unreachable!("--keep-going does not go with --format")
+        })
+    }
+
     pub(crate) fn reshare(
         self,
         options: &SplitOptions,
-        files: &mut [Output],
+        files: &mut [Copies],
         session: &mut Session,
     ) -> Result<Dealt> {
         self.recover(
@@ -82,7 +90,8 @@ impl Quorum {
         foreign: impl FnOnce(&mut Shares<'static>, O, Run<'_>) -> std::result::Result<T, Error>,
     ) -> Result<T> {
         match self {
-            Self::Own(given, inputs, _) => {
+            Self::Own(given, mut inputs, set) => {
+                given.fetch_quorum(&mut inputs, &set, session);
                 let total = given.secret_len(&inputs);
                 let outcome = working(session.options, verb, total, |run| own(inputs, to, run));
                 given.conclude(outcome, session)

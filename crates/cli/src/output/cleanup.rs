@@ -4,12 +4,19 @@ use std::collections::HashMap;
 use std::fs::{self, File};
 use std::path::PathBuf;
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
-use std::thread;
+use std::time::Duration;
+use std::{io, thread};
 
+use crate::site::AT_ONCE;
+use crate::site::job::Stopper;
+use crate::site::remote::Remote;
 use crate::sys;
 use crate::sys::descriptors::Lease;
+use crate::sys::threads::side_by_side;
+use crate::ui::console::warn;
 use crate::ui::failure::{Failure, Result, cause};
 use crate::ui::session::Session;
+use crate::ui::words::shown;
 
 /// A temporary file's descriptor, if it has one. A sweep closes it first: on Windows, NFS and FUSE
 /// an open file outlives its removal, and keeps its directory alive.
@@ -22,8 +29,39 @@ impl Held {
     }
 }
 
+/// What an upload may have put at its remote.
+pub(crate) struct Remnant {
+    pub(crate) remote: Remote,
+    pub(crate) job: Stopper,
+    pub(crate) hidden: Option<String>,
+    /// Its final name, once that may have been taken.
+    pub(crate) named: Option<String>,
+}
+
+impl Remnant {
+    /// How long a remote may keep a command from ending.
+    const PATIENCE: Duration = Duration::from_secs(10);
+
+    fn remove(mut self) {
+        self.job.stop();
+        self.remote.timeout = self.remote.timeout.min(Self::PATIENCE);
+        // The next run that writes this file deletes a hidden one that stays.
+        let _ = self.hidden.map(|hidden| self.remote.delete(&hidden));
+        if let Some(name) = self.named
+            && let Err(error) = self.remote.delete(&name)
+            && error.kind() != io::ErrorKind::NotFound
+        {
+            let path = shown(&self.remote.shown(&name));
+            warn(format!(
+                "{path} may have been written, and could not be taken back"
+            ));
+        }
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Leftovers {
+    pub(crate) uploads: Vec<Remnant>,
     pub(crate) files: HashMap<PathBuf, Held>,
     /// Directories that this command made, outermost first. They go only if they are empty.
     pub(crate) directories: Vec<PathBuf>,
@@ -54,6 +92,7 @@ pub(crate) fn leftovers() -> MutexGuard<'static, Leftovers> {
 
 impl Leftovers {
     fn sweep(&mut self) {
+        side_by_side(self.uploads.drain(..), AT_ONCE, Remnant::remove);
         // Nothing more can be done about one that will not go.
         for (path, held) in self.files.drain() {
             let mut file = held.lock();

@@ -2,39 +2,42 @@
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::{fs, io, thread};
+use std::{fs, io};
 
 use super::temporary::under_hidden_name;
 use super::{Output, Sink, directory_of};
 use crate::output::cleanup::{Held, Leftovers, leftovers};
+use crate::site::AT_ONCE;
+use crate::sys::threads::side_by_side;
 use crate::sys::{self, Stamp};
 use crate::ui::failure::{Failure, Result};
 use crate::ui::session::Session;
 use crate::ui::words::shown;
 
-/// Outputs may be on different disks, which can all be busy at once.
-const SYNC_THREADS: usize = 8;
-
 /// Syncs the outputs and names them. With `--force` they replace what has those names, which
-/// comes back if any of them fails.
+/// comes back if any of them fails. Remotes go first, being the likeliest to.
 pub(crate) fn commit(mut outputs: Vec<Output>, session: &mut Session) -> Result<()> {
     outputs.iter_mut().try_for_each(Output::close_stream)?;
     outputs.retain(|output| !matches!(output.sink, Sink::Closed));
     for_all(&mut outputs, |output| match &mut output.sink {
         Sink::Unnamed(file, _) => sys::sync(file),
         Sink::Temporary(temporary) => temporary.close(),
+        Sink::Remote(upload) => upload.prepare(output.replaces == Some(true)),
         _ => Ok(()),
     })?;
     let exposed = outputs.iter().find(|output| is_exposed(output));
     let exposed = exposed.map(|output| shown(&output.path));
 
     sys::let_interrupts_arrive();
+    publish_uploads(&mut outputs, session)?;
     let mut leftovers = leftovers();
     // Decided for all beforehand, so that no output replaces another under a second spelling.
     let is_in_the_way = |path| fs::symlink_metadata(path).is_ok_and(|old| !old.is_dir());
     let replaces: Vec<bool> = outputs
         .iter()
-        .map(|output| session.options.force && is_in_the_way(&output.path))
+        .map(|output| {
+            output.replaces.unwrap_or(session.options.force) && is_in_the_way(&output.path)
+        })
         .collect();
     let named = outputs.iter().map(|output| &output.path);
     let directories: BTreeSet<PathBuf> = named
@@ -75,12 +78,34 @@ pub(crate) fn commit(mut outputs: Vec<Output>, session: &mut Session) -> Result<
         session.warn(format!("a power cut may bring back old files: {failure}"));
     }
     leftovers.settled = result.is_ok();
+    leftovers.uploads.retain(|_| result.is_err());
     if let (Some(name), Ok(())) = (exposed, &result) {
         session.warn(format!(
             "the file system of {name} does not keep mode 0600, so other users may be able to read what was written there"
         ));
     }
     result
+}
+
+/// Names the outputs that go to remotes, and leaves the others. A sweep takes the names back.
+fn publish_uploads(outputs: &mut Vec<Output>, session: &mut Session) -> Result<()> {
+    for held_back in [true, false] {
+        for_all(outputs, |output| match &mut output.sink {
+            Sink::Remote(upload) if upload.is_held_back() == held_back => {
+                upload.publish(output.replaces == Some(true))
+            }
+            _ => Ok(()),
+        })?;
+    }
+    for output in outputs.extract_if(.., |output| matches!(output.sink, Sink::Remote(_))) {
+        if matches!(&output.sink, Sink::Remote(upload) if upload.was_spooled()) {
+            session.warn(format!(
+                "rclone spooled {} to this machine's temporary directory, since its site must know a file's length beforehand",
+                shown(&output.path)
+            ));
+        }
+    }
+    Ok(())
 }
 
 /// Something done to a directory that may have to be undone.
@@ -118,27 +143,13 @@ fn remove(path: &Path) -> io::Result<()> {
     Ok(())
 }
 
-/// Does something slow to every output, several at once.
-fn for_all(outputs: &mut [Output], work: fn(&mut Output) -> io::Result<()>) -> Result<()> {
-    let threads = outputs.len().min(SYNC_THREADS);
-    let queue = std::sync::Mutex::new(outputs.iter_mut().enumerate());
-    let next = || queue.lock().ok()?.next();
-    // The first failure, with its place.
-    let worker = || {
-        std::iter::from_fn(next).find_map(|(at, output)| {
-            let error = work(output).err()?;
-            Some((at, Failure::writing(&output.path, &error)))
-        })
-    };
-    let failure = thread::scope(|scope| {
-        let start = |_| thread::Builder::new().spawn_scoped(scope, worker).ok();
-        let helpers: Vec<_> = (1..threads).filter_map(start).collect();
-        let own = worker();
-        let joined = helpers.into_iter().map(|helper| helper.join());
-        let failures = joined.filter_map(|failure| failure.expect("syncing does not panic"));
-        failures.chain(own).min_by_key(|&(at, _)| at)
-    });
-    failure.map_or(Ok(()), |(_, failure)| Err(failure))
+/// Does something slow to every output. They may be on different disks, which can all be busy at once.
+fn for_all(
+    outputs: &mut [Output],
+    work: impl Fn(&mut Output) -> io::Result<()> + Sync,
+) -> Result<()> {
+    let work = |output: &mut Output| work(output).map_err(|e| Failure::writing(&output.path, &e));
+    side_by_side(outputs, AT_ONCE, work).into_iter().collect()
 }
 
 fn place(

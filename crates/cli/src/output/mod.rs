@@ -1,10 +1,11 @@
 //! Outputs that appear under their names complete, synced and together, or not at all.
 //!
 //! A file is written without a name where the system can do that, and under a temporary one
-//! elsewhere. Pipes and devices are written in place.
+//! elsewhere. Pipes and devices are written in place, and `upload` has the way to a remote.
 //!
-//! It reads no input, and may use `ui` and `sys`.
+//! It reads no input, and may use `site`, `ui` and `sys`.
 
+pub(crate) mod at_sites;
 pub(crate) mod cleanup;
 pub(crate) mod commit;
 pub(crate) mod destinations;
@@ -12,6 +13,7 @@ pub(crate) mod name;
 pub(crate) mod new_set;
 mod spelling;
 mod temporary;
+mod upload;
 
 use std::fs::{File, OpenOptions};
 use std::io::{self, IsTerminal, Write};
@@ -26,9 +28,10 @@ use crate::sys;
 use crate::sys::descriptors::Lease;
 use crate::sys::stat::{Kind, Stat};
 use crate::ui::failure::{Failure, Result};
-use crate::ui::words::is_standard;
+use crate::ui::words::{SiteName, is_standard};
 
 use temporary::Temporary;
+use upload::Upload;
 
 /// The longest text that is shown on a terminal.
 const MAX_SHOWN: usize = 1 << 20;
@@ -49,8 +52,41 @@ pub(crate) enum Content {
 
 pub(crate) struct Output {
     pub(crate) path: PathBuf,
+    pub(crate) site: Option<SiteName>,
+    /// Whether it may replace a file, where `--force` has no say.
+    replaces: Option<bool>,
     sink: Sink,
     backlog: Backlog,
+}
+
+/// The outputs that get the same bytes: one, or a public file at every site.
+pub(crate) struct Copies(pub(crate) Vec<Output>);
+
+impl Copies {
+    /// Writes a share as the only line. A pipe's reader then sees its end at once.
+    pub(crate) fn write_line(&mut self, text: &str) -> Result<()> {
+        let mut line = Wiped::default();
+        line.push(text.as_bytes());
+        line.push(b"\n");
+        (self.0.iter_mut()).try_for_each(|output| output.write_whole(&line))
+    }
+}
+
+impl From<Output> for Copies {
+    fn from(output: Output) -> Self {
+        Self(vec![output])
+    }
+}
+
+impl Write for Copies {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        (self.0.iter_mut()).try_for_each(|output| output.write_all(bytes))?;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 /// How much of a file the disk has not yet been asked to write.
@@ -72,6 +108,7 @@ impl Backlog {
 enum Sink {
     Unnamed(File, Lease),
     Temporary(Temporary),
+    Remote(Box<Upload>),
     /// A pipe that may have no reader yet. The readers may come in any order.
     Opening(JoinHandle<io::Result<File>>),
     Stream(File),
@@ -99,17 +136,11 @@ impl Output {
         let path = path.to_owned();
         Ok(Self {
             path,
+            site: None,
+            replaces: None,
             sink,
             backlog: Backlog::default(),
         })
-    }
-
-    /// Writes a share as the output's only line. A pipe's reader then sees its end at once.
-    pub(crate) fn write_line(&mut self, text: &str) -> Result<()> {
-        let mut line = Wiped::default();
-        line.push(text.as_bytes());
-        line.push(b"\n");
-        self.write_whole(&line)
     }
 
     /// Writes all that the output will hold.
@@ -151,6 +182,7 @@ impl Output {
         match &mut self.sink {
             Sink::Unnamed(file, _) | Sink::Stream(file) => self.backlog.write(file, bytes),
             Sink::Temporary(temporary) => temporary.write(bytes, &mut self.backlog),
+            Sink::Remote(upload) => upload.write(bytes),
             Sink::Terminal(_, held) if held.len() + bytes.len() > MAX_SHOWN => {
                 Err(not_for_a_terminal())
             }

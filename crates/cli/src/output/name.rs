@@ -8,8 +8,9 @@ use share_set::foreign::gfshare_point;
 use share_set::{Piece, Status};
 
 use crate::sys;
+use crate::ui::entry::Entry;
 use crate::ui::failure::{Failure, Result};
-use crate::ui::session::{Entry, Session};
+use crate::ui::session::Session;
 use crate::ui::words::is_standard;
 
 /// What the names of a set's files start with.
@@ -44,6 +45,9 @@ impl Name {
 
     /// The name that most files of the set in use have before their usual endings.
     pub(crate) fn of_set(session: &Session) -> Self {
+        if let Some(sought) = &session.name {
+            return Self(sought.clone());
+        }
         let is_member = |entry: &&Entry| entry.piece.is_some() && entry.status != Status::Foreign;
         let members = session.files.iter().filter(is_member);
         let mut votes = BTreeMap::<&OsStr, usize>::new();
@@ -58,6 +62,10 @@ impl Name {
 
     fn or_default(name: Option<&OsStr>) -> Self {
         Self(name.unwrap_or("secret".as_ref()).into())
+    }
+
+    pub(crate) fn stem(&self) -> &OsStr {
+        &self.0
     }
 
     /// `NAME.3.share` or `NAME.public`.
@@ -80,15 +88,20 @@ impl Name {
     }
 }
 
-/// A file's name without `.3.share`, `.public` or gfshare's `.003`.
-fn stem(name: &OsStr) -> Option<&OsStr> {
+/// A file's name without `.3.share` or `.public`.
+pub(crate) fn own_stem(name: &OsStr) -> Option<&OsStr> {
     let parts = |name| Some((Path::file_stem(name)?, Path::extension(name)?.to_str()?));
     let is_number = |text: &str| !text.is_empty() && text.bytes().all(|c| c.is_ascii_digit());
     match parts(Path::new(name))? {
         (rest, "share") => {
             parts(Path::new(rest)).and_then(|(stem, n)| is_number(n).then_some(stem))
         }
-        (stem, "public") => Some(stem),
-        (stem, _) => gfshare_point(name.as_encoded_bytes()).map(|_| stem),
+        (stem, ending) => (ending == "public").then_some(stem),
     }
+}
+
+/// The same, or without gfshare's `.003`.
+fn stem(name: &OsStr) -> Option<&OsStr> {
+    own_stem(name)
+        .or_else(|| gfshare_point(name.as_encoded_bytes()).and(Path::new(name).file_stem()))
 }

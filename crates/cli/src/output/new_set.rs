@@ -1,4 +1,4 @@
-//! The outputs of a new set, and what the user is told about it: for `split` and `reshare`.
+//! The outputs of a new set: for `split` and `reshare`.
 
 use std::collections::HashSet;
 use std::fs;
@@ -7,18 +7,24 @@ use std::path::{Path, PathBuf};
 use share_set::{Dealt, Family, Piece, SetInfo, SplitOptions, foreign};
 
 use crate::args::{Code, Format, NewSet};
+use crate::output::at_sites::{Receiver, warn_of_quorums};
 use crate::output::commit::commit;
 use crate::output::destinations::Destinations;
 use crate::output::name::Name;
-use crate::output::{self, Content, Output};
+use crate::output::{self, Content, Copies, Output};
+use crate::site::Site;
+use crate::ui::advice::{advise, describe, describe_sites};
+use crate::ui::entry::Entry;
 use crate::ui::failure::{Failure, Result};
-use crate::ui::session::{Entry, Session};
-use crate::ui::words::{counted, destination, listed, shown};
+use crate::ui::session::Session;
+use crate::ui::words::{counted, listed, shown};
 
 /// A new set whose options have been checked. Nothing has been created yet.
 pub(crate) struct Request<'a> {
     args: &'a NewSet,
     format: Option<Format>,
+    pub(crate) holders: usize,
+    pub(crate) sites: Vec<Site>,
     pub(crate) options: SplitOptions,
     name: Option<Name>,
     /// The pieces that are written as a stream, and those that are lines of text.
@@ -26,9 +32,20 @@ pub(crate) struct Request<'a> {
     lines: Vec<Piece>,
 }
 
+/// The outputs for the lines, and those for the streams.
+type Started = [Result<Vec<Copies>>; 2];
+
 impl<'a> Request<'a> {
-    pub(crate) fn new(args: &'a NewSet, format: Option<Format>) -> Result<Self> {
-        let mut options = SplitOptions::new(args.threshold, args.holders)
+    pub(crate) fn new(args: &'a NewSet, format: Option<Format>, session: &Session) -> Result<Self> {
+        let sites = Site::all(&args.to, session)?;
+        let holders = args.holders.unwrap_or(sites.len());
+        if ![0, holders].contains(&sites.len()) {
+            return Err(Failure::usage(format!(
+                "-n is {holders}, but each of the {} gets one share; leave out -n",
+                counted(sites.len(), "site")
+            )));
+        }
+        let mut options = SplitOptions::new(args.threshold, holders)
             .local_repair(args.local_repair)
             .short(args.short)
             .spread(args.spread)
@@ -44,17 +61,17 @@ impl<'a> Request<'a> {
             });
         }
         if format.is_some() {
-            foreign::check_split(args.threshold, args.holders)?;
+            foreign::check_split(args.threshold, holders)?;
         }
-        let shares = || (1..=args.holders).map(Piece::Share).collect();
+        let shares = || (1..=holders).map(Piece::Share).collect();
         let (binary, lines) = match format {
             None if args.short => (options.files()?, shares()),
             None => (options.files()?, Vec::new()),
             Some(Format::Gfshare) => (shares(), Vec::new()),
             Some(Format::Vault) => (Vec::new(), shares()),
         };
-        if ![0, args.holders].contains(&args.share_to.len()) {
-            let (holders, given) = (args.holders, args.share_to.len());
+        if ![0, holders].contains(&args.share_to.len()) {
+            let given = args.share_to.len();
             return Err(Failure::usage(format!(
                 "give --share-to once for each of the {holders} holders, not {}",
                 counted(given, "time")
@@ -68,6 +85,8 @@ impl<'a> Request<'a> {
         Ok(Self {
             args,
             format,
+            holders,
+            sites,
             options,
             name: Name::chosen(args.name.as_deref())?,
             binary,
@@ -88,15 +107,57 @@ impl<'a> Request<'a> {
 
     /// Whether any file goes into the directory of `-o`.
     pub(crate) fn needs_directory(&self) -> bool {
-        self.binary
-            .iter()
-            .chain(&self.lines)
-            .any(|&piece| self.sent_to(piece).is_none())
+        let mut pieces = self.binary.iter().chain(&self.lines);
+        self.sites.is_empty() && pieces.any(|&piece| self.sent_to(piece).is_none())
     }
 
-    /// Checks every destination, and then starts every output.
-    pub(crate) fn create(&self, default_name: Name, session: &Session) -> Result<NewFiles<'_>> {
-        let name = self.name.clone().unwrap_or(default_name);
+    pub(crate) fn name_or(&self, default: Name) -> Name {
+        self.name.clone().unwrap_or(default)
+    }
+
+    /// Starts every output, for a secret of `secret_len` bytes if that is known.
+    pub(crate) fn create(
+        &self,
+        name: Name,
+        secret_len: Option<u64>,
+        session: &Session,
+    ) -> Result<NewFiles<'_>> {
+        let [lines, binary] = match self.sites.is_empty() {
+            true => self.create_here(&name, session)?,
+            false => self.create_at_sites(&name, secret_len)?,
+        };
+        Ok(NewFiles {
+            request: self,
+            name,
+            lines: lines?,
+            binary: binary?,
+        })
+    }
+
+    /// Site i gets share i, and every site the public file.
+    fn create_at_sites(&self, name: &Name, secret_len: Option<u64>) -> Result<Started> {
+        let receivers = Receiver::all(&self.sites)?;
+        let start = |piece: Piece, secret_len: Option<u64>| {
+            let len = secret_len
+                .map(|len| self.options.file_len(piece, len))
+                .transpose()?;
+            let receivers = match piece {
+                Piece::Share(holder) => &receivers[holder - 1..holder],
+                Piece::Public => &receivers,
+            };
+            let start = |receiver: &Receiver<'_>| receiver.start(&name.file(piece), len, false);
+            receivers
+                .iter()
+                .map(start)
+                .collect::<Result<_>>()
+                .map(Copies)
+        };
+        Ok([(&self.lines, None), (&self.binary, secret_len)]
+            .map(|(pieces, len)| pieces.iter().map(|&piece| start(piece, len)).collect()))
+    }
+
+    /// Checks every destination first.
+    fn create_here(&self, name: &Name, session: &Session) -> Result<Started> {
         let directory = self.directory();
         if self.needs_directory() {
             output::create_directory(directory)?;
@@ -119,18 +180,10 @@ impl<'a> Request<'a> {
                 .iter()
                 .try_for_each(|&piece| destinations.claim(&path(piece), content))?;
         }
-        let [lines, binary] = kinds.map(|(pieces, content)| {
-            pieces
-                .iter()
-                .map(|&piece| Output::create(&path(piece), content))
-                .collect::<Result<_>>()
-        });
-        Ok(NewFiles {
-            request: self,
-            name,
-            lines: lines?,
-            binary: binary?,
-        })
+        Ok(kinds.map(|(pieces, content)| {
+            let start = |&piece: &Piece| Output::create(&path(piece), content).map(Copies::from);
+            pieces.iter().map(start).collect()
+        }))
     }
 
     /// Warns of what makes this set weaker than its user may think.
@@ -138,6 +191,7 @@ impl<'a> Request<'a> {
         if self.args.threshold == 1 {
             session.warn("with a threshold of 1, every holder can recover the secret alone");
         }
+        warn_of_quorums(&self.sites, self.args.threshold, session);
         if secret_len == 0 {
             session.warn("the secret is empty");
         }
@@ -156,8 +210,8 @@ impl<'a> Request<'a> {
 pub(crate) struct NewFiles<'a> {
     request: &'a Request<'a>,
     name: Name,
-    lines: Vec<Output>,
-    pub(crate) binary: Vec<Output>,
+    lines: Vec<Copies>,
+    pub(crate) binary: Vec<Copies>,
 }
 
 impl NewFiles<'_> {
@@ -177,7 +231,8 @@ impl NewFiles<'_> {
         session: &mut Session,
     ) -> Result<Vec<Entry>> {
         let (request, threshold) = (self.request, self.request.args.threshold);
-        self.binary.iter_mut().try_for_each(Output::close_stream)?;
+        (self.binary.iter_mut().flat_map(|copies| &mut copies.0))
+            .try_for_each(Output::close_stream)?;
         (self.lines.iter_mut().zip(lines))
             .try_for_each(|(output, line)| output.write_line(line.as_ref()))?;
         let pieces = request.lines.iter().chain(&request.binary).copied();
@@ -188,9 +243,18 @@ impl NewFiles<'_> {
             warn_of_old_files(request.directory(), &self.name, &written, session);
         }
         request.warn(secret_len, session);
-        describe(&written, threshold, secret_len, session);
+        session.fact("bytes", secret_len);
+        session.say(format!(
+            "Split {} into {}.",
+            counted(secret_len, "byte"),
+            counted(request.holders, "share")
+        ));
+        match request.sites.is_empty() {
+            true => describe(&written, threshold, session),
+            false => describe_sites(&written, self.name.stem(), threshold, session),
+        }
         session.fact("threshold", threshold);
-        session.fact("holders", request.args.holders);
+        session.fact("holders", request.holders);
         match set {
             Some(set) => advise(set, session),
             None => session.say(format!(
@@ -224,7 +288,7 @@ fn warn_of_old_files(directory: &Path, name: &Name, written: &[Entry], session: 
 
 /// Gives finished outputs their names, and returns an entry for each.
 pub(crate) fn commit_pieces(
-    outputs: impl IntoIterator<Item = (Piece, Output)>,
+    outputs: impl IntoIterator<Item = (Piece, Copies)>,
     set: Option<&SetInfo>,
     session: &mut Session,
 ) -> Result<Vec<Entry>> {
@@ -234,72 +298,14 @@ pub(crate) fn commit_pieces(
             Entry {
                 piece: Some(piece),
                 set,
+                site: output.site.clone(),
                 ..Entry::new(&output.path, None)
             },
             output,
         )
     };
-    let (entries, outputs) = outputs.into_iter().map(entry).unzip();
+    let each = |(piece, copies): (Piece, Copies)| copies.0.into_iter().map(move |one| (piece, one));
+    let (entries, outputs) = outputs.into_iter().flat_map(each).map(entry).unzip();
     commit(outputs, session)?;
     Ok(entries)
-}
-
-/// Says what to give to whom, and what recovery needs.
-fn describe(written: &[Entry], threshold: usize, secret_len: u64, session: &mut Session) {
-    let (shares, public) =
-        written.split_at(written.partition_point(|entry| entry.piece != Some(Piece::Public)));
-    let holders = shares.len();
-    session.fact("bytes", secret_len);
-    session.say(format!(
-        "Split {} into {}.",
-        counted(secret_len, "byte"),
-        counted(holders, "share")
-    ));
-    session.say("\nGive each holder one share:");
-    for (holder, share) in (1..).zip(shares) {
-        if holders <= 12 || holder <= 3 || holder == holders {
-            session.say(format!("  holder {holder}: {}", destination(&share.path)));
-        } else if holder == 4 {
-            session.say("  ...");
-        }
-    }
-    let quorum = format!(
-        "\nRecovery needs any {threshold} of the {}",
-        counted(holders, "share")
-    );
-    match public {
-        [] => session.say(format!("{quorum}, and nothing else.")),
-        [public, ..] => {
-            session.say(format!(
-                "{quorum} and the public file:\n  {}",
-                destination(&public.path)
-            ));
-            session
-                .say("Keep several copies of the public file, for example one with each holder.");
-        }
-    }
-}
-
-fn advise(set: &SetInfo, session: &mut Session) {
-    session.set_facts(set);
-    if set.has_public_file() {
-        session.say(match set.code() {
-            Family::Grdp => "It is not secret, but without it recovery needs every single share.",
-            _ => "It is not secret, but without it even all the shares together recover nothing.",
-        });
-    }
-    if set.is_short() {
-        session.say("It holds the secret encrypted, and the shares are shares of the key.");
-        session.say("For a printable page for each holder, give these files to shamir-mod sheets.");
-    }
-    if set.is_spread() {
-        session.say("Each holds a share of a key and a part of the secret under it, so secrecy rests on AES-256.");
-    }
-    if set.is_sealed() {
-        session.say("The set is sealed: a lost file cannot be repaired, only reshared.");
-    }
-    session.say(format!(
-        "\nNote the fingerprint, which tells this set from any other:\n  {}",
-        set.fingerprint()
-    ));
 }

@@ -6,6 +6,7 @@
 pub(crate) mod descriptors;
 mod line;
 pub(crate) mod stat;
+pub(crate) mod threads;
 #[cfg(unix)]
 mod unix;
 #[cfg(windows)]
@@ -16,6 +17,7 @@ use unix as system;
 #[cfg(windows)]
 use windows as system;
 
+pub(crate) use system::child::{Tethered, widen_pipe};
 pub(crate) use system::files::{
     Stamp, changed, create_private, create_private_directory, create_unnamed, hold, link_unnamed,
     reopen, start_write_back, stdin, stdout, sync, sync_directory,

@@ -12,6 +12,12 @@ pub(crate) struct Stat {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct FileId(pub(super) u64, pub(super) u64);
 
+impl FileId {
+    pub(crate) fn device(self) -> u64 {
+        self.0
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
     File,

@@ -6,118 +6,25 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use serde_json::{Map, Value, json};
-use share_set::{Piece, Report, SetId, SetInfo, Status};
+use serde_json::{Map, Value};
+use share_set::{Piece, SetInfo, Status};
 
 use crate::args::Global;
 use crate::sys::stat::FileId;
 use crate::ui::console::{self, tell, warn};
+use crate::ui::entry::Entry;
 use crate::ui::failure::{Failure, Result};
-use crate::ui::words::{listed, shown, steers_display};
-
-/// One file, or one share in a text.
-#[derive(Clone)]
-pub(crate) struct Entry {
-    pub(crate) path: PathBuf,
-    pub(crate) line: Option<usize>,
-    /// Where a file starts that was taken out of an input: on a line of a text, or at a byte.
-    pub(crate) block_line: Option<usize>,
-    pub(crate) offset: Option<u64>,
-    pub(crate) armored: bool,
-    pub(crate) piece: Option<Piece>,
-    pub(crate) set: Option<SetId>,
-    pub(crate) status: Status,
-    pub(crate) problems: Vec<String>,
-    /// Known only after `verify`, and only for a damaged file.
-    pub(crate) mends_itself: Option<bool>,
-}
-
-impl Entry {
-    pub(crate) fn new(path: &Path, line: Option<usize>) -> Self {
-        let (path, status) = (path.to_owned(), Status::Ok);
-        Self {
-            path,
-            line,
-            block_line: None,
-            offset: None,
-            armored: false,
-            piece: None,
-            set: None,
-            status,
-            problems: Vec::new(),
-            mends_itself: None,
-        }
-    }
-
-    pub(crate) fn blame(&mut self, status: Status, problem: impl ToString) {
-        self.status = status;
-        self.problems = vec![problem.to_string()];
-    }
-
-    pub(crate) fn update(&mut self, report: &Report) {
-        (self.piece, self.set, self.status) = (report.piece(), report.set(), report.status());
-        self.armored = report.is_armored();
-        self.problems = report.problems().iter().map(ToString::to_string).collect();
-    }
-
-    /// The file's name, and the place if it is one of several things there.
-    pub(crate) fn name(&self) -> String {
-        match (self.line.or(self.block_line), self.offset) {
-            (Some(line), _) => format!("{} line {line}", shown(&self.path)),
-            (_, Some(offset)) => format!("{} byte {offset}", shown(&self.path)),
-            _ => shown(&self.path),
-        }
-    }
-
-    /// The name, and which piece it is if that is known.
-    pub(crate) fn label(&self) -> String {
-        self.name()
-            + &self
-                .piece
-                .map(|piece| format!(" ({piece})"))
-                .unwrap_or_default()
-    }
-
-    pub(crate) fn complaint(&self) -> String {
-        format!(
-            "{}: {}: {}",
-            self.label(),
-            self.status,
-            self.problems.join("; ")
-        )
-    }
-
-    fn to_json(&self) -> Value {
-        let mut object = json!({
-            "path": self.path.to_string_lossy(),
-            "share": self.piece.and_then(Piece::share),
-            "public": self.piece == Some(Piece::Public),
-            "status": self.status.to_string(),
-            "line": self.line.or(self.block_line),
-            "set": self.set.map(|set| set.to_string()),
-            "problems": self.problems,
-        });
-        if self.path.to_str().is_none() {
-            object["path_bytes"] = self.path.as_os_str().as_encoded_bytes().into();
-        }
-        if let Some(offset) = self.offset {
-            object["offset"] = offset.into();
-        }
-        if self.armored {
-            object["armored"] = true.into();
-        }
-        if let Some(mends_itself) = self.mends_itself {
-            object["mends_itself"] = mends_itself.into();
-        }
-        object
-    }
-}
+use crate::ui::sites::SiteEntry;
+use crate::ui::words::{listed, steers_display};
 
 #[derive(Default)]
 pub(crate) struct Session {
     pub(crate) options: Global,
     /// The files read or, for `split`, those written.
     pub(crate) files: Vec<Entry>,
+    /// Their sites, and the name that they were sought under there.
+    pub(crate) sites: Vec<SiteEntry>,
+    pub(crate) name: Option<OsString>,
     /// The files that no output may replace.
     pub(crate) inputs: HashMap<FileId, PathBuf>,
     /// Whether the command has printed what is wrong with `files` itself.
@@ -164,6 +71,13 @@ impl Session {
     /// The entries with which something is wrong.
     pub(crate) fn flawed(&self) -> impl Iterator<Item = &Entry> {
         self.files.iter().filter(|entry| entry.status != Status::Ok)
+    }
+
+    /// What is wrong with sites, apart from their files.
+    pub(crate) fn site_complaints(&self) -> impl Iterator<Item = String> {
+        let complaint =
+            |site: &SiteEntry| Some(format!("site {}: {}", site.name, site.own_problem()?));
+        self.sites.iter().filter_map(complaint)
     }
 
     /// Each share that was given more than once, with the names of its copies.
@@ -224,6 +138,7 @@ impl Session {
 
     pub(crate) fn finish(self, result: Result<()>) -> ExitCode {
         if !self.has_complained {
+            self.site_complaints().for_each(warn);
             self.flawed().for_each(|entry| warn(entry.complaint()));
         }
         self.warnings.iter().for_each(warn);
@@ -251,6 +166,10 @@ impl Session {
             "files".into(),
             self.files.iter().map(Entry::to_json).collect(),
         );
+        if !self.sites.is_empty() {
+            let sites = self.sites.iter().map(|site| site.to_json(&self.files));
+            object.insert("sites".into(), sites.collect());
+        }
         object.insert("warnings".into(), self.warnings.clone().into());
         object.insert("error".into(), failure.map(Failure::to_string).into());
         // JSON itself escapes only the first 32 control characters.

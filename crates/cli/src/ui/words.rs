@@ -1,11 +1,26 @@
 //! How names, lists and counts are put into messages.
 
 use std::ffi::OsStr;
-use std::fmt::{Display, Write};
-use std::path::Path;
+use std::fmt::{self, Display, Write};
+use std::path::{Path, PathBuf};
 
 use share_set::words;
 pub(crate) use share_set::words::{counted, steers_display};
+
+/// How a site is named.
+#[derive(Clone, PartialEq)]
+pub(crate) struct SiteName {
+    /// Its place among the sites given, from 0.
+    pub(crate) index: usize,
+    /// The place as it was given, but for passwords.
+    pub(crate) shown: PathBuf,
+}
+
+impl Display for SiteName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&shown(&self.shown))
+    }
+}
 
 /// Whether a path is `-`, which stands for standard input or output.
 pub(crate) fn is_standard(path: &Path) -> bool {

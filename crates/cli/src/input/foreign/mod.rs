@@ -14,8 +14,9 @@ use share_set::{Error, Piece, Run, Status};
 use crate::args::Format;
 use crate::input::source::{self, Source};
 use crate::ui::console::working;
+use crate::ui::entry::Entry;
 use crate::ui::failure::{Failure, Result};
-use crate::ui::session::{Entry, Session};
+use crate::ui::session::Session;
 use crate::ui::words::{counted, listed};
 
 const WRAPPED: &str = "these lines could be whole keys or the parts of wrapped ones; \

@@ -1,5 +1,6 @@
 //! Linux, macOS and the BSDs.
 
+pub(super) mod child;
 pub(super) mod files;
 pub(super) mod names;
 pub(super) mod process;

@@ -1,5 +1,6 @@
 //! Windows, through the standard library and crates that wrap its calls.
 
+pub(super) mod child;
 pub(super) mod files;
 pub(super) mod names;
 pub(super) mod process;

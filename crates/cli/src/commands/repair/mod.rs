@@ -1,45 +1,57 @@
 //! `repair`: the lost and damaged files of a set, byte for byte.
 
+mod in_place;
+mod plan;
+
 use std::collections::BTreeSet;
 
-use share_set::{Error, Piece, SetInfo, Status};
+use share_set::{Error, Inputs, Piece, SetInfo, ShareLine, Status};
 
 use crate::args::{Repair, Wanted};
 use crate::input::given::Given;
+use crate::input::survey::Survey;
 use crate::output::destinations::Destinations;
 use crate::output::name::Name;
 use crate::output::new_set::commit_pieces;
-use crate::output::{self, Content, Output};
+use crate::output::{self, Content, Copies, Output};
 use crate::ui::console::working;
+use crate::ui::entry::Entry;
 use crate::ui::failure::Result;
-use crate::ui::session::{Entry, Session};
+use crate::ui::session::Session;
 use crate::ui::words::{counted, shown};
 
 pub(crate) fn repair(args: &Repair, session: &mut Session) -> Result<()> {
     let name = Name::chosen(args.name.as_deref())?;
-    let mut given = Given::gather(&args.from, session)?;
+    let survey = Survey::of_one_name(&args.at, args.name.as_deref(), session)?;
+    let mut given = Given::gather(&args.from, survey, session)?;
     let (mut inputs, set) = given.open_quorum(session)?;
     session.set_facts(&set);
     if set.is_sealed() {
         return Err(Error::Sealed.into());
     }
+    let wanted = named(&args.share, &set)?;
+    let Some(directory) = &args.output else {
+        return in_place::mend((given, inputs, set), &wanted, args.armor, session);
+    };
     let name = name.unwrap_or_else(|| Name::of_set(session));
-    let path = |piece| args.output.join(name.file(piece));
+    let path = |piece| directory.join(name.file(piece));
     let claim = |pieces: &BTreeSet<Piece>, session: &Session| {
         let mut destinations = Destinations::new(session);
         pieces
             .iter()
             .try_for_each(|&piece| destinations.claim(&path(piece), Content::Binary))
     };
-    let total = given.secret_len(&inputs);
 
     // Damage shows only in reading. Files are read twice, so that only what is needed is written.
     // From pipes, every piece is written and the unneeded ones are dropped.
-    let mut wanted = named(&args.share, &set)?;
+    let mut wanted = BTreeSet::from_iter(wanted);
     let undecided = wanted.is_empty() && !given.can_reopen();
     if undecided {
         wanted = set.pieces().into_iter().collect();
+        given.fetch_all(session);
     } else if wanted.is_empty() {
+        given.fetch_all(session);
+        let total = given.secret_len(&inputs);
         let reports = working(session.options, "Checking", total, |run| inputs.verify(run));
         given.absorb(&reports, session);
         wanted = lacking(&set, session);
@@ -47,30 +59,23 @@ pub(crate) fn repair(args: &Repair, session: &mut Session) -> Result<()> {
             tell(&[], session);
             return Ok(());
         }
-        let checked = session.files.clone();
-        inputs = given.open(session);
-        given.select(&mut inputs, session)?;
-        session.files = checked;
+        inputs = given.reopen(&set, session)?;
+    } else {
+        given.fetch_quorum(&mut inputs, &set, session);
     }
-    output::create_directory(&args.output)?;
+    output::create_directory(directory)?;
     if !undecided {
         claim(&wanted, session)?;
     }
 
     let is_file = |piece: &&Piece| !set.is_short() || **piece == Piece::Public;
-    let start = |&piece: &Piece| Ok((piece, Output::create_file(&path(piece))?));
+    let start = |&piece: &Piece| Ok((piece, Copies::from(Output::create_file(&path(piece))?)));
     let mut outputs = wanted
         .iter()
         .filter(is_file)
         .map(start)
         .collect::<Result<Vec<_>>>()?;
-    let outcome = working(session.options, "Repairing", total, |run| {
-        match args.armor {
-            true => inputs.repair_armored(&mut outputs, run),
-            false => inputs.repair(&mut outputs, run),
-        }
-    });
-    let lines = given.conclude(outcome, session)?;
+    let lines = rebuild(&given, inputs, &mut outputs, args.armor, session)?;
     if undecided {
         wanted = lacking(&set, session);
         outputs.retain(|(piece, _)| wanted.contains(piece));
@@ -89,8 +94,24 @@ pub(crate) fn repair(args: &Repair, session: &mut Session) -> Result<()> {
     Ok(())
 }
 
-/// The pieces asked for with `--share`.
-fn named(wanted: &[Wanted], set: &SetInfo) -> Result<BTreeSet<Piece>> {
+/// Writes the files, and gives the shares that are lines.
+fn rebuild(
+    given: &Given,
+    inputs: Inputs<'_>,
+    outputs: &mut [(Piece, Copies)],
+    armor: bool,
+    session: &mut Session,
+) -> Result<Vec<ShareLine>> {
+    let total = given.secret_len(&inputs);
+    let outcome = working(session.options, "Repairing", total, |run| match armor {
+        true => inputs.repair_armored(outputs, run),
+        false => inputs.repair(outputs, run),
+    });
+    given.conclude(outcome, session)
+}
+
+/// The pieces asked for with `--share`, in order.
+fn named(wanted: &[Wanted], set: &SetInfo) -> Result<Vec<Piece>> {
     let pieces = set.pieces();
     let piece = |wanted: &Wanted| {
         let piece = match wanted {
@@ -103,7 +124,12 @@ fn named(wanted: &[Wanted], set: &SetInfo) -> Result<BTreeSet<Piece>> {
             Err(Error::NoSuchPiece { piece }.into())
         }
     };
-    wanted.iter().map(piece).collect()
+    let (mut named, mut seen) = (
+        wanted.iter().map(piece).collect::<Result<Vec<_>>>()?,
+        BTreeSet::new(),
+    );
+    named.retain(|&piece| seen.insert(piece));
+    Ok(named)
 }
 
 /// The pieces of which no intact copy was given.

@@ -1,26 +1,30 @@
 //! The files and share lines of this program's own sets, as a command was given them.
 
+mod explain;
+mod sites;
+
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
-use share_set::foreign::gfshare_point;
 use share_set::{
-    Error, Found, HeldFile, Input, Inputs, MAX_JOINED_LEN, Outcome, Part, Piece, Problem, Report,
-    SetId, SetInfo, Status, Typed, Unpacker,
+    Error, Found, HeldFile, Input, Inputs, Outcome, Part, Problem, Report, SetId, SetInfo, Typed,
+    Unpacker,
 };
 use wiped::Wiped;
 
 use crate::args::Paths;
+use crate::input::download::Download;
 use crate::input::faults::Faults;
 use crate::input::foreign::starts::Starts;
 use crate::input::prompt;
 use crate::input::relay::relayed;
 use crate::input::source::{self, Body, Stored, read_text};
-use crate::output::name::Name;
+use crate::input::survey::Survey;
 use crate::sys;
+use crate::ui::entry::Entry;
 use crate::ui::failure::{Failure, Result};
-use crate::ui::session::{Entry, Session};
-use crate::ui::words::{counted, is_standard, listed, shown};
+use crate::ui::session::Session;
+use crate::ui::words::{is_standard, listed};
 
 /// The most share lines in one command.
 const MAX_LINES: usize = 16384;
@@ -30,10 +34,12 @@ enum Item {
     Held(HeldFile),
     /// With what was learnt of it.
     Stored(Stored, Input<'static>),
+    Remote(Download),
     /// `None` once it has been handed over.
     Stream(Option<Input<'static>>),
 }
 
+#[derive(Default)]
 pub(crate) struct Given {
     /// In the order of the library's inputs, each with the index of its entry in the session.
     items: Vec<(usize, Item)>,
@@ -43,20 +49,18 @@ pub(crate) struct Given {
     unpacker: Unpacker,
     starts: Starts,
     faults: Faults,
+    pub(crate) survey: Survey,
 }
 
 impl Given {
-    /// Opens the paths, and takes apart those that hold several things.
-    pub(crate) fn gather(args: &Paths, session: &mut Session) -> Result<Self> {
+    /// Opens the paths and the files at the sites, and takes apart those that hold several things.
+    pub(crate) fn gather(args: &Paths, survey: Survey, session: &mut Session) -> Result<Self> {
         let wanted = args.set.as_deref().map(str::parse).transpose()?;
         let stdin = args.paths.iter().any(|path| is_standard(path));
         let mut given = Self {
-            items: Vec::new(),
             wanted,
             stdin: stdin.then(|| io::stdin().is_terminal()),
-            unpacker: Unpacker::new(),
-            starts: Starts::default(),
-            faults: Faults::default(),
+            ..Self::at_sites(survey, session)?
         };
         let sources = given.starts.watch(source::open_all(&args.paths, session)?);
         let (sources, among_pipes) = relayed(sources);
@@ -67,13 +71,24 @@ impl Given {
             {
                 source::unreadable(&source.path, &error, session);
             }
-            if session.files.len() > MAX_LINES {
-                return Err(Failure::new(format!(
-                    "more than {MAX_LINES} shares; give only those of one set"
-                )));
-            }
+            Self::limit_lines(session)?;
         }
         Ok(given)
+    }
+
+    pub(crate) fn at_sites(survey: Survey, session: &mut Session) -> Result<Self> {
+        let mut given = Self::default();
+        given.add_sites(survey, session)?;
+        Ok(given)
+    }
+
+    fn limit_lines(session: &Session) -> Result<()> {
+        match session.files.len() {
+            ..=MAX_LINES => Ok(()),
+            _ => Err(Failure::new(format!(
+                "more than {MAX_LINES} shares; give only those of one set"
+            ))),
+        }
     }
 
     fn unpack(
@@ -132,10 +147,28 @@ impl Given {
             Item::Line(line) => Input::typed(line.clone()),
             Item::Held(file) => file.input(),
             Item::Stored(stored, input) => input.reopened(stored.lenient_reader()),
+            Item::Remote(download) => {
+                *download = Download::new(&download.file);
+                Input::file(download.clone())
+            }
             Item::Stream(input) => input.take().expect("a pipe is opened once"),
         }));
         self.absorb(inputs.reports(), session);
         inputs
+    }
+
+    /// Opens a quorum of `set` once more, after a check of which the session keeps the findings.
+    pub(crate) fn reopen(
+        &mut self,
+        set: &SetInfo,
+        session: &mut Session,
+    ) -> Result<Inputs<'static>> {
+        let checked = session.files.clone();
+        let mut inputs = self.open(session);
+        self.select(&mut inputs, session)?;
+        session.files = checked;
+        self.fetch_quorum(&mut inputs, set, session);
+        Ok(inputs)
     }
 
     pub(crate) fn can_reopen(&self) -> bool {
@@ -181,13 +214,17 @@ impl Given {
         let lacks_lines =
             found.shares().len() < found.threshold() && found.info().is_some_and(SetInfo::is_short);
         let before = self.items.len();
-        if lacks_lines && io::stdin().is_terminal() {
+        if lacks_lines
+            && io::stdin().is_terminal()
+            && (self.survey.sites.is_empty() || self.stdin.is_some())
+        {
             for (line, typed) in (1..).zip(prompt::shares(&inputs, &found)?) {
                 let entry = session.add(Entry::new("-".as_ref(), Some(line)));
                 self.items.push((entry, Item::Line(typed)));
             }
         } else if lacks_lines
             && self.stdin.is_none()
+            && self.survey.sites.is_empty()
             && session.files.iter().all(|entry| entry.line.is_none())
         {
             // Nothing but the public file was named, so the lines can only be on standard input.
@@ -219,13 +256,18 @@ impl Given {
                 false => failure,
             }
         })?;
+        if self.wanted.is_none() && !self.survey.sites.is_empty() {
+            self.survey.doubt(&set, session)?;
+        }
         Ok((inputs, set))
     }
 
     pub(crate) fn select(&self, inputs: &mut Inputs<'_>, session: &mut Session) -> Result<Found> {
         let found = inputs.select(self.wanted);
         self.absorb(inputs.reports(), session);
-        found.map_err(|error| self.explain(error, session))
+        let found = found.map_err(|error| self.explain(error, session))?;
+        found.info().inspect(|set| Survey::note_gaps(set, session));
+        Ok(found)
     }
 
     /// Copies what the library has learnt into the session.
@@ -263,98 +305,22 @@ impl Given {
             let Some(set) = found.info() else {
                 return Some(0);
             };
-            let of_file = |&input: &usize| match &self.items[input].1 {
-                Item::Stored(stored, _) => {
-                    let report = &inputs.reports()[input];
-                    let is_text =
-                        report.is_armored() || report.problems().contains(&Problem::Base64);
-                    let len = if is_text {
-                        stored.len / 65 * 48
-                    } else {
-                        stored.len
-                    };
-                    Some(set.secret_len_bound(report.piece()?, len))
-                }
-                _ => None,
+            let of_file = |&input: &usize| {
+                let len = match &self.items[input].1 {
+                    Item::Stored(stored, _) => stored.len,
+                    Item::Remote(download) => download.file.len,
+                    _ => return None,
+                };
+                let report = &inputs.reports()[input];
+                let is_text = report.is_armored() || report.problems().contains(&Problem::Base64);
+                let len = if is_text { len / 65 * 48 } else { len };
+                Some(set.secret_len_bound(report.piece()?, len))
             };
             found.inputs().iter().filter_map(of_file).max()
         };
-        inputs.sets().iter().map(of_set).sum()
-    }
-
-    /// Adds the names of the files concerned, and the remedy, to the library's message.
-    pub(crate) fn explain(&self, error: Error, session: &Session) -> Failure {
-        let names = |inputs: &[usize]| self.names(inputs, session);
-        let is_from_sheet = |entry: &Entry| {
-            entry.line.is_some()
-                && entry.piece == Some(Piece::Public)
-                && entry.status == Status::Damaged
-        };
-        let mut hints = Vec::new();
-        match &error {
-            Error::SeveralSets { sets } | Error::NoSuchSet { sets, .. } => {
-                hints.extend(
-                    sets.iter()
-                        .map(|set| format!("set {}: {}", set.id(), names(set.inputs()))),
-                );
-                hints.push("Give the files of one set only, or --set with the fingerprint noted at the split.".into());
-            }
-            Error::TooFewShares { have, needed, .. } => {
-                let repeated = session.repeated_shares().into_iter();
-                hints.extend(
-                    repeated.map(|(share, names)| format!("The same share {share} is in {names}.")),
-                );
-                hints.push(format!(
-                    "Add {} of this set.",
-                    counted(needed - have.len(), "more share")
-                ));
-            }
-            Error::NotShort => hints.push(
-                "Make a short set with split --short, or from this one with reshare --short."
-                    .into(),
-            ),
-            Error::NoPublicFile if session.files.iter().any(is_from_sheet) => hints.push(
-                "Every sheet of the set has the same numbered lines: add those of another.".into(),
-            ),
-            Error::NoPublicFile => {
-                let usual = Name::of_set(session).file(Piece::Public);
-                let usual = shown(usual.as_ref());
-                hints.push(format!(
-                    "Add it, or any copy of it. Its usual name is {usual}."
-                ));
-            }
-            Error::NoShares => hints.push(self.other_kinds(session).into()),
-            _ if !error.inputs().is_empty() => {
-                hints.push(format!("This concerns {}.", names(&error.inputs())))
-            }
-            _ => {}
-        }
-        hints.iter().fold(error.into(), Failure::hint)
-    }
-
-    /// Whether the only input may have been too long to be taken apart.
-    fn may_be_joined(&self, found: &Found) -> bool {
-        match &self.items[..] {
-            [(_, Item::Stored(stored, _))] => stored.len > MAX_JOINED_LEN as u64,
-            // A small secret gets a chunk of its own size.
-            [(_, Item::Stream(_))] => found
-                .info()
-                .is_some_and(|set| set.chunk_size() >= 256 << 10),
-            _ => false,
-        }
-    }
-
-    /// What to try when nothing is recognised.
-    fn other_kinds(&self, session: &Session) -> &'static str {
-        let numbered =
-            |entry: &Entry| gfshare_point(entry.path.as_os_str().as_encoded_bytes()).is_some();
-        if session.files.iter().any(numbered) {
-            "Files named NAME.001 and so on may be gfshare's: try --format gfshare. \
-             If they are the parts of one file, join them first."
-        } else if self.stdin == Some(true) {
-            "To type short shares, name their public file too."
-        } else {
-            "Give the .share files and the .public file, or their directory. Vault keys need --format vault."
-        }
+        inputs
+            .sets()
+            .iter()
+            .try_fold(0, |sum: u64, set| sum.checked_add(of_set(set)?))
     }
 }

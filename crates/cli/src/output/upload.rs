@@ -1,0 +1,193 @@
+//! A file on its way to a remote, where it gets its name only once it is whole.
+//!
+//! Where files can be renamed it is written under a hidden name. Where they cannot, and an upload is
+//! atomic, it is written under its own and its end is held back: a rename would there be a copy and
+//! a deletion, and under object lock the first copy would stay.
+
+use std::ffi::OsStr;
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, Write};
+use std::time::Duration;
+
+use wiped::Wiped;
+
+use crate::output::cleanup::{Remnant, leftovers};
+use crate::site::Listed;
+use crate::site::job::Job;
+use crate::site::remote::{Abilities, Remote, spelling};
+use crate::sys::Tethered;
+
+const HIDDEN_END: &str = ".shamir-mod.tmp";
+/// rclone keeps a shorter file of unknown length in memory.
+const SPOOLED_LEN: u64 = 100 << 10;
+
+pub(super) struct Upload {
+    remote: Remote,
+    abilities: Abilities,
+    name: String,
+    hidden: Option<String>,
+    job: Job,
+    /// The length that rclone was told, and how much has been written.
+    promised: Option<u64>,
+    len: u64,
+    /// A server that knows the length needs no other sign of the end than the last byte.
+    last_byte: Wiped,
+    /// Whether the remote has listed it with its whole length.
+    is_confirmed: bool,
+    /// What killed runs have left of this file.
+    stale: Vec<String>,
+    /// Its place among the leftovers.
+    remnant: usize,
+}
+
+impl Upload {
+    pub(super) fn start(
+        remote: &Remote,
+        abilities: Abilities,
+        name: &OsStr,
+        promised: Option<u64>,
+    ) -> io::Result<Self> {
+        let name = spelling(name)?;
+        let holds_back = abilities.is_atomic && !abilities.renames && Tethered::HOLDS_INPUT;
+        let tag = RandomState::new().hash_one(()) >> 40;
+        let hidden = (!holds_back).then(|| format!(".{name}.{tag:06x}{HIDDEN_END}"));
+        let mut leftovers = leftovers();
+        let job = remote.write(hidden.as_ref().unwrap_or(&name), promised)?;
+        leftovers.uploads.push(Remnant {
+            remote: remote.clone(),
+            job: job.stopper(),
+            hidden: hidden.clone(),
+            named: None,
+        });
+        Ok(Self {
+            remote: remote.clone(),
+            abilities,
+            name,
+            hidden,
+            job,
+            promised,
+            len: 0,
+            last_byte: Wiped::default(),
+            is_confirmed: false,
+            stale: Vec::new(),
+            remnant: leftovers.uploads.len() - 1,
+        })
+    }
+
+    pub(super) fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.len += bytes.len() as u64;
+        match (self.promised, bytes.split_last()) {
+            (Some(promised), _) if self.len > promised => return Err(wrong_length()),
+            (Some(promised), Some((&last, bytes))) if self.len == promised => {
+                self.job.write_all(bytes)?;
+                self.last_byte.push(&[last]);
+            }
+            _ => self.job.write_all(bytes)?,
+        }
+        Ok(bytes.len())
+    }
+
+    /// Whether rclone has had to keep the file on the local disk.
+    pub(super) fn was_spooled(&self) -> bool {
+        self.promised.is_none() && !self.abilities.streams && self.len >= SPOOLED_LEN
+    }
+
+    /// Whether most of what can go wrong is still to come after [`Self::prepare`].
+    pub(super) fn is_held_back(&self) -> bool {
+        self.hidden.is_none()
+    }
+
+    /// Does all that can be done without giving the file its name, which must still be free unless
+    /// it `replaces` another.
+    pub(super) fn prepare(&mut self, replaces: bool) -> io::Result<()> {
+        if self.promised.is_some_and(|promised| promised != self.len) {
+            return Err(wrong_length());
+        }
+        if self.hidden.is_some() {
+            self.end()?;
+        }
+        for file in self.namesakes()? {
+            let name = file.name.to_string_lossy();
+            if self.hidden.as_deref() == Some(&name) {
+                self.confirm(Some(&file))?;
+            } else if self.is_hidden(&name) {
+                self.stale.push(name.into());
+            } else if !replaces {
+                return Err(io::Error::other("it already exists"));
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives the file its name.
+    pub(super) fn publish(&mut self, replaces: bool) -> io::Result<()> {
+        {
+            let remnant = &mut leftovers().uploads[self.remnant];
+            match replaces {
+                // The old file is deleted first, and then this may be the only copy.
+                true => remnant.hidden = None,
+                false => remnant.named = Some(self.name.clone()),
+            }
+        }
+        match &self.hidden {
+            Some(hidden) => {
+                let mut remote = self.remote.clone();
+                if !self.abilities.renames {
+                    // The server copies the file, and shows no progress. rclone has its own limits.
+                    remote.timeout = Duration::MAX;
+                }
+                remote.rename(hidden, &self.name)?;
+                leftovers().uploads[self.remnant].hidden = None;
+            }
+            None => self.end()?,
+        }
+        if !self.is_confirmed {
+            let files = self.namesakes()?;
+            let is_it = |file: &&Listed| !self.is_hidden(&file.name.to_string_lossy());
+            self.confirm(files.iter().find(is_it))?;
+        }
+        for name in &self.stale {
+            // It does no harm where it is.
+            let _ = self.remote.delete(name);
+        }
+        Ok(())
+    }
+
+    fn end(&mut self) -> io::Result<()> {
+        self.job.write_all(&self.last_byte)?;
+        self.job.finish()
+    }
+
+    /// The files that have this one's name, or a hidden form of it.
+    fn namesakes(&self) -> io::Result<Vec<Listed>> {
+        self.remote.list(|name| {
+            let name = name.to_string_lossy();
+            name == self.name
+                || self.is_hidden(&name)
+                || (self.abilities.ignores_case && name.to_lowercase() == self.name.to_lowercase())
+        })
+    }
+
+    fn is_hidden(&self, name: &str) -> bool {
+        let inner = name
+            .strip_prefix('.')
+            .and_then(|name| name.strip_suffix(HIDDEN_END));
+        inner
+            .and_then(|inner| inner.rsplit_once('.'))
+            .is_some_and(|(name, _)| name == self.name)
+    }
+
+    fn confirm(&mut self, file: Option<&Listed>) -> io::Result<()> {
+        self.is_confirmed = file.is_some_and(|file| file.len == self.len);
+        let cause = match file {
+            _ if self.is_confirmed => return Ok(()),
+            Some(file) => format!("the site has kept {} of its {} bytes", file.len, self.len),
+            None => "the site has taken it, and does not list it".into(),
+        };
+        Err(io::Error::other(cause))
+    }
+}
+
+fn wrong_length() -> io::Error {
+    io::Error::other("the secret is not as long as its file said")
+}
