@@ -10,6 +10,8 @@ use crate::ui::failure::Failure;
 
 /// The shortest word that is taken for a share: base64 of 15 bytes.
 const SHORTEST: usize = 20;
+/// Every share line is longer than this.
+const BELOW_LINE: usize = 90;
 const HIDDEN: &str = "[hidden]";
 
 pub(crate) fn share_as_argument() -> Failure {
@@ -31,7 +33,10 @@ pub(crate) fn holds_share_line(arguments: &[OsString]) -> bool {
     };
     arguments.iter().any(is_whole)
         || arguments
-            .split(|word| !is_group(word) || !is_free(word))
+            .split(|word| !is_group(word))
+            // A short name is not looked up, since it may be that of a mount that hangs.
+            .filter(|groups| groups.join(OsStr::new(" ")).len() > BELOW_LINE)
+            .flat_map(|groups| groups.split(|word| !is_free(word)))
             .any(|groups| has_line(groups.join(OsStr::new(" ")).as_encoded_bytes()))
 }
 
@@ -45,7 +50,7 @@ pub(crate) fn is_share(path: &Path) -> bool {
 
 /// Whether a text is long enough for a share line and holds one, be it mistyped.
 fn has_line(text: &[u8]) -> bool {
-    text.len() > 90 && ShareLine::scan(text).is_ok_and(|all| !all.is_empty())
+    text.len() > BELOW_LINE && ShareLine::scan(text).is_ok_and(|all| !all.is_empty())
 }
 
 fn is_in_a_directory(path: &Path) -> bool {
