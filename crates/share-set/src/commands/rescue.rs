@@ -59,7 +59,7 @@ impl Inputs<'_> {
     }
 
     fn write_remains<W: Write + Send>(&mut self, output: W, run: Run<'_>) -> Result<Rescued> {
-        let mut remains = Remains {
+        let mut patchwork = Patchwork {
             set: self.ready()?,
             output,
             next: 0,
@@ -70,9 +70,9 @@ impl Inputs<'_> {
                 end_is_known: false,
             },
         };
-        let mut take = |chunk: &Chunk, secret: Option<&[u8]>| remains.take(chunk, secret);
+        let mut take = |chunk: &Chunk, secret: Option<&[u8]>| patchwork.take(chunk, secret);
         let (reported, _) = self.recover(&Target::Remains(Mutex::new(&mut take)), run)?;
-        let rescued = remains.finish().map_err(Error::WriteSecret)?;
+        let rescued = patchwork.finish().map_err(Error::WriteSecret)?;
         if rescued.secret_len > reported {
             run.report(rescued.secret_len);
         }
@@ -81,7 +81,7 @@ impl Inputs<'_> {
 }
 
 /// The output of a rescue. Zeros are held back until a signature shows that the secret goes so far.
-struct Remains<W> {
+struct Patchwork<W> {
     set: SetInfo,
     output: W,
     /// The chunk after the last one that has opened.
@@ -91,7 +91,7 @@ struct Remains<W> {
     rescued: Rescued,
 }
 
-impl<W: Write> Remains<W> {
+impl<W: Write> Patchwork<W> {
     /// Takes the next chunk, and its part of the secret unless that is lost.
     fn take(&mut self, chunk: &Chunk, secret: Option<&[u8]>) -> io::Result<()> {
         let (first, seed) = (
