@@ -82,8 +82,8 @@ impl Survey {
             let (mut entry, site) = (SiteEntry::new(&site.name), site.name.index);
             match listing {
                 Ok(files) if files.is_empty() => {
-                    entry.lacks = Some(name.map_or("any set".into(), |name| {
-                        format!("the files of {}", escaped(name.stem()))
+                    entry.lacks = Some(name.map_or("it holds no set".into(), |name| {
+                        format!("it holds no file of {}", escaped(name.stem()))
                     }));
                 }
                 Ok(files) => survey.files.extend(files.into_iter().map(|file| SiteFile {
@@ -137,8 +137,8 @@ impl Survey {
                     .any(|piece| piece.and_then(Piece::share).is_none()),
             );
             site.lacks = match (has_share, has_public || !set.has_public_file()) {
-                (false, _) => Some("a share".into()),
-                (_, false) => Some(Piece::Public.to_string()),
+                (false, _) => Some("it lacks a share".into()),
+                (_, false) => Some("it lacks the public file".into()),
                 _ => None,
             };
         }

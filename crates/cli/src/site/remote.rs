@@ -139,8 +139,10 @@ impl Remote {
         let size = len.map(|len| format!("--size={len}"));
         let command = ["rcat", "--stats=500ms", "--stats-log-level=NOTICE"];
         let command = Vec::from_iter(command.into_iter().chain(size.as_deref()));
-        self.start(self.command(&command, &[file]))
-            .map(Job::uploading)
+        let mut command = self.command(&command, &[file]);
+        // A file in parts is put together only at the end, and each part can be sent again.
+        default(&mut command, "RCLONE_S3_UPLOAD_CUTOFF", "0");
+        self.start(command).map(Job::uploading)
     }
 
     /// Renames a file, over any that has its new name.
@@ -157,10 +159,7 @@ impl Remote {
     /// Starts a job that is soon given up: another site, or another run, can make up for it.
     fn ask(&self, words: &[&str], files: &[&str]) -> io::Result<Job> {
         let mut command = self.command(words, files);
-        let retries = "RCLONE_LOW_LEVEL_RETRIES";
-        if env::var_os(retries).is_none() {
-            command.env(retries, "3");
-        }
+        default(&mut command, "RCLONE_LOW_LEVEL_RETRIES", "3");
         self.start(command)
     }
 
@@ -191,6 +190,13 @@ impl Remote {
 
     fn start(&self, command: Command) -> io::Result<Job> {
         Job::start(command, self.timeout, secrets::parse(&self.place).secrets)
+    }
+}
+
+/// Sets an option of rclone's, unless the user has.
+fn default(command: &mut Command, variable: &str, value: &str) {
+    if env::var_os(variable).is_none() {
+        command.env(variable, value);
     }
 }
 

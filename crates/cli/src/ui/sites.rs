@@ -10,7 +10,7 @@ pub(crate) struct SiteEntry {
     pub(crate) name: SiteName,
     /// Why its files could not be listed.
     pub(crate) failure: Option<String>,
-    /// What it should hold, and does not.
+    /// What it should hold and does not, as a clause.
     pub(crate) lacks: Option<String>,
 }
 
@@ -58,8 +58,7 @@ impl SiteEntry {
 
     /// What is wrong with it that no file's entry tells.
     pub(crate) fn own_problem(&self) -> Option<String> {
-        let lacks = self.lacks.as_ref().map(|what| format!("it lacks {what}"));
-        self.failure.clone().or(lacks)
+        self.failure.clone().or_else(|| self.lacks.clone())
     }
 
     fn problems(&self, files: &[Entry]) -> Vec<String> {

@@ -14,6 +14,7 @@ mod messages;
 mod outputs;
 mod sheets;
 mod short;
+mod sites;
 mod spread;
 mod support;
 mod terminal;

@@ -52,7 +52,10 @@ impl Given {
                     "Add it, or any copy of it. Its usual name is {usual}."
                 ));
             }
-            Error::NoShares if !session.sites.is_empty() => hints.extend(session.site_complaints()),
+            Error::NoShares if !session.sites.is_empty() => hints.push(
+                "Check the sites and --name. shamir-mod inspect with no name lists what they hold."
+                    .into(),
+            ),
             Error::NoShares => hints.push(self.other_kinds(session).into()),
             _ if !error.inputs().is_empty() => {
                 hints.push(format!("This concerns {}.", names(&error.inputs())))
