@@ -1,12 +1,13 @@
 //! Reading a file at a remote, where every byte costs money and every request costs time.
 
 use std::io::{self, Read, Seek, SeekFrom};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use wiped::Wiped;
 
 use crate::site::job::Job;
 use crate::site::remote::Remote;
+use crate::sys::threads::lock;
 
 /// Enough for the header and the key record of all but large sets.
 const FETCHED_HEAD: u64 = 4096;
@@ -72,14 +73,10 @@ impl Download {
 
     /// Says that all the rest will be read, which then starts to come in one request.
     pub(crate) fn fetch_rest(&self) {
-        let mut progress = self.progress();
+        let mut progress = lock(&self.progress);
         progress.wants_all = true;
         // If this fails, so will the next read.
         let _ = self.request(&mut progress, 0);
-    }
-
-    fn progress(&self) -> MutexGuard<'_, Progress> {
-        self.progress.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Asks for at least `wanted` bytes, unless some are owed. The longer a run, the more is asked.
@@ -100,7 +97,7 @@ impl Download {
 
 impl Read for Download {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let progress = &mut *self.progress();
+        let progress = &mut *lock(&self.progress);
         let head = usize::try_from(progress.offset).ok();
         let len = match head.and_then(|offset| self.file.head.get(offset..)) {
             _ if buffer.is_empty() => 0,
@@ -128,7 +125,7 @@ impl Read for Download {
 
 impl Seek for Download {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let mut progress = self.progress();
+        let mut progress = lock(&self.progress);
         let offset = match to {
             SeekFrom::Start(offset) => Some(offset),
             SeekFrom::End(step) => self.file.len.checked_add_signed(step),

@@ -113,14 +113,14 @@ pub(crate) fn reader(
 }
 
 /// A buffer, and how much to read into it.
-type Request = (Wiped, usize);
+type Errand = (Wiped, usize);
 type Answer = (Wiped, io::Result<usize>);
 
 struct Patient {
     limit: Duration,
     /// The thread's work, until the first read starts it.
     work: Option<Box<dyn FnOnce() + Send>>,
-    requests: Sender<Request>,
+    requests: Sender<Errand>,
     answers: Receiver<Answer>,
     is_pending: bool,
     buffer: Wiped,
@@ -131,7 +131,7 @@ struct Patient {
 
 impl Patient {
     fn new(limit: Duration, mut reader: impl Read + Send + 'static) -> Self {
-        let (requests, asked) = mpsc::channel::<Request>();
+        let (requests, asked) = mpsc::channel::<Errand>();
         let (answer, answers) = mpsc::channel();
         let work = move || {
             for (mut buffer, len) in asked {

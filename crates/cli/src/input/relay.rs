@@ -7,7 +7,7 @@
 
 use std::collections::VecDeque;
 use std::io::{self, Cursor, Read};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -16,6 +16,7 @@ use wiped::Wiped;
 
 use crate::input::patient::Stalled;
 use crate::input::source::{Body, Source};
+use crate::sys::threads::lock;
 
 const MAGIC_LEN: usize = 8;
 /// How long the reader waits before it suspects that the writer is waiting too.
@@ -71,10 +72,6 @@ struct Queue {
     /// Set while the pipe has been silent for longer than its time limit.
     stalled: Option<Stalled>,
     abandoned: bool,
-}
-
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Relay {

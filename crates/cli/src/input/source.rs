@@ -12,10 +12,10 @@ use wiped::Wiped;
 
 use crate::input::patient::{self, Stalled, Task};
 use crate::input::prompt;
-use crate::input::relay::lock;
 pub(crate) use crate::input::stored::Stored;
 use crate::sys;
 use crate::sys::stat::{FileId, Kind, Stat};
+use crate::sys::threads::lock;
 use crate::ui::failure::{Failure, Result, cause};
 use crate::ui::redact;
 use crate::ui::session::Session;

@@ -7,10 +7,10 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use crate::input::patient::{self, Stalled};
-use crate::input::relay::lock;
 use crate::input::sectors::{Sectors, of_place, sought};
 use crate::sys::descriptors::Lease;
 use crate::sys::stat::{FileId, Stat};
+use crate::sys::threads::lock;
 use crate::ui::failure::cause;
 
 /// A regular file or a disk.
@@ -22,14 +22,14 @@ pub(crate) struct Stored {
 
 /// What all the readers of a file have in common.
 struct Shared {
-    place: Place,
+    place: Origin,
     timeout: Option<Duration>,
     stalled: OnceLock<Stalled>,
     /// The first byte that could not be read, and why.
     fault: Mutex<Option<(u64, String)>>,
 }
 
-enum Place {
+enum Origin {
     Named(PathBuf, FileId),
     /// With the offset at which the input starts.
     Open(Mutex<File>, u64),
@@ -38,7 +38,7 @@ enum Place {
 impl Stored {
     /// A regular file, which each reader opens for itself.
     pub(super) fn named(path: PathBuf, stat: Stat, timeout: Option<Duration>) -> Self {
-        Self::new(Place::Named(path, stat.id), stat.len, timeout)
+        Self::new(Origin::Named(path, stat.id), stat.len, timeout)
     }
 
     /// What is left of an open file, or the file back if it does not tell how much that is.
@@ -51,7 +51,7 @@ impl Stored {
         };
         match file.seek(SeekFrom::End(0)) {
             Ok(end) if end > start => {
-                let place = Place::Open(Mutex::new(file), start);
+                let place = Origin::Open(Mutex::new(file), start);
                 Ok(Ok(Self::new(place, end - start, timeout)))
             }
             Ok(_) => file.seek(SeekFrom::Start(start)).map(|_| Err(file)),
@@ -59,7 +59,7 @@ impl Stored {
         }
     }
 
-    fn new(place: Place, len: u64, timeout: Option<Duration>) -> Self {
+    fn new(place: Origin, len: u64, timeout: Option<Duration>) -> Self {
         let shared = Arc::new(Shared {
             place,
             timeout: patient::limit(timeout),
@@ -113,7 +113,7 @@ impl Read for Direct {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let read = match (&mut self.open, &self.shared.place) {
             (Some((file, _)), _) => file.read(buffer),
-            (None, Place::Named(path, id)) => {
+            (None, Origin::Named(path, id)) => {
                 let mut file = File::open(path)?;
                 if Stat::of(&file)?.id != *id {
                     return Err(io::Error::other("it was replaced while being read"));
@@ -123,7 +123,7 @@ impl Read for Direct {
                 self.open = Lease::take().map(|lease| (file, lease));
                 read
             }
-            (None, Place::Open(file, start)) => {
+            (None, Origin::Open(file, start)) => {
                 let mut file = lock(file);
                 file.seek(SeekFrom::Start(start.saturating_add(self.offset)))?;
                 file.read(buffer)
@@ -191,7 +191,8 @@ mod tests {
     use super::*;
     use crate::input::faults::Faults;
     use crate::input::source::Body;
-    use crate::ui::session::{Entry, Session};
+    use crate::ui::entry::Entry;
+    use crate::ui::session::Session;
 
     fn stored(readable: bool, timeout: Option<Duration>) -> (Stored, NamedTempFile) {
         let named = NamedTempFile::new().unwrap();
@@ -204,7 +205,7 @@ mod tests {
     #[test]
     fn a_file_that_has_stalled_is_not_asked_again() {
         let (stored, _file) = stored(true, Some(Duration::from_millis(1)));
-        let Place::Open(file, _) = &stored.shared.place else {
+        let Origin::Open(file, _) = &stored.shared.place else {
             unreachable!()
         };
         let hung = lock(file);

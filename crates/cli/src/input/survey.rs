@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 use std::ffi::{OsStr, OsString};
 use std::io;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use share_set::{Piece, SetInfo, Status};
 
@@ -13,7 +13,7 @@ use crate::input::download::RemoteFile;
 use crate::input::patient::within;
 use crate::output::name::{Name, own_stem};
 use crate::site::{AT_ONCE, Listed, Site, Storage};
-use crate::sys::threads::side_by_side;
+use crate::sys::threads::{lock, side_by_side};
 use crate::ui::entry::Entry;
 use crate::ui::failure::{Failure, Result, cause};
 use crate::ui::session::Session;
@@ -52,6 +52,7 @@ impl Survey {
         if name.is_none() {
             let names = BTreeSet::from_iter(survey.files.iter().filter_map(|f| own_stem(&f.name)));
             if names.len() > 1 {
+                session.sites.retain(|site| site.failure.is_some());
                 let names = listed(names.into_iter().map(escaped));
                 return Err(Failure::usage(format!("the sites hold {names}"))
                     .hint("Say which with --name. shamir-mod inspect lists them all."));
@@ -107,20 +108,17 @@ impl Survey {
     /// Fetches the start of each file that is at a remote.
     pub(crate) fn fetch_heads(&self) -> Vec<Option<io::Result<Arc<RemoteFile>>>> {
         // A site that has fallen silent is not waited for file by file.
-        let silent = std::sync::Mutex::new(HashSet::new());
+        let silent = Mutex::new(HashSet::new());
         side_by_side(&self.files, AT_ONCE, |file| {
             let Storage::Remote(remote) = &self.sites[file.site].storage else {
                 return None;
             };
-            if silent
-                .lock()
-                .is_ok_and(|silent| silent.contains(&file.site))
-            {
+            if lock(&silent).contains(&file.site) {
                 return Some(Err(io::Error::other("its site has stopped answering")));
             }
             let opened = RemoteFile::open(remote, file.name.to_string_lossy().into(), file.len);
             if matches!(&opened, Err(error) if error.kind() == io::ErrorKind::TimedOut) {
-                let _ = silent.lock().map(|mut silent| silent.insert(file.site));
+                lock(&silent).insert(file.site);
             }
             Some(opened)
         })

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::fs::{self, File};
 use std::path::PathBuf;
-use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard};
 use std::time::Duration;
 use std::{io, thread};
 
@@ -12,7 +12,7 @@ use crate::site::job::Stopper;
 use crate::site::remote::Remote;
 use crate::sys;
 use crate::sys::descriptors::Lease;
-use crate::sys::threads::side_by_side;
+use crate::sys::threads::{lock, side_by_side};
 use crate::ui::console::warn;
 use crate::ui::failure::{Failure, Result, cause};
 use crate::ui::session::Session;
@@ -25,7 +25,7 @@ pub(crate) struct Held(Arc<Mutex<Option<(File, Lease)>>>);
 
 impl Held {
     pub(crate) fn lock(&self) -> MutexGuard<'_, Option<(File, Lease)>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.0)
     }
 }
 
@@ -71,16 +71,12 @@ pub(crate) struct Leftovers {
 
 static LEFTOVERS: LazyLock<Mutex<Leftovers>> = LazyLock::new(Mutex::default);
 
-fn lock() -> MutexGuard<'static, Leftovers> {
-    LEFTOVERS.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 /// The list of leftovers. No signal ends the process while it is held.
 ///
 /// After a signal this does not return. Ctrl-C also stops the program that feeds a pipe, and
 /// the early end of its output must not be taken for the end of the secret.
 pub(crate) fn leftovers() -> MutexGuard<'static, Leftovers> {
-    let leftovers = lock();
+    let leftovers = lock(&LEFTOVERS);
     if leftovers.settled || !sys::is_interrupted() {
         return leftovers;
     }
@@ -121,7 +117,7 @@ impl Drop for Sweeper {
 pub(crate) fn start(json: bool) -> Result<Sweeper> {
     let mut patient = true;
     let prepare = move || {
-        let mut leftovers = lock();
+        let mut leftovers = lock(&LEFTOVERS);
         // Work that is done is reported as done, unless the user insists.
         if leftovers.settled && std::mem::take(&mut patient) {
             return None;

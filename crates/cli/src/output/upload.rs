@@ -51,8 +51,9 @@ impl Upload {
         let holds_back = abilities.is_atomic && !abilities.renames && Tethered::HOLDS_INPUT;
         let tag = RandomState::new().hash_one(()) >> 40;
         let hidden = (!holds_back).then(|| format!(".{name}.{tag:06x}{HIDDEN_END}"));
+        let spools = promised.is_none() && !abilities.streams;
         let mut leftovers = leftovers();
-        let job = remote.write(hidden.as_ref().unwrap_or(&name), promised)?;
+        let job = remote.write(hidden.as_ref().unwrap_or(&name), promised, spools)?;
         leftovers.uploads.push(Remnant {
             remote: remote.clone(),
             job: job.stopper(),

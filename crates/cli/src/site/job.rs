@@ -4,14 +4,16 @@ use std::io::{self, BufRead, BufReader, PipeReader, PipeWriter, Read, Write};
 use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Mutex, Weak};
 use std::thread;
 use std::time::Duration;
 
 use serde_json::Value;
+use tempfile::TempDir;
 
-use crate::site::secrets::scrub;
+use crate::sys::threads::lock;
 use crate::sys::{self, Tethered};
+use crate::ui::passwords::scrub;
 use crate::ui::words::escaped;
 
 /// Silence is counted in ticks and not by the clock, so that time spent suspended is none.
@@ -34,6 +36,7 @@ pub(crate) struct Job {
 
 struct Watch {
     process: Mutex<Tethered>,
+    scratch: Mutex<Option<TempDir>>,
     timeout: Duration,
     /// Whether we are waiting for rclone, and for how many ticks it has shown no progress.
     is_awaited: AtomicBool,
@@ -47,24 +50,21 @@ pub(crate) struct Stopper(Weak<Watch>);
 
 impl Stopper {
     pub(crate) fn stop(&self) {
-        (self.0.upgrade()).inspect(|watch| lock(&watch.process).kill());
+        (self.0.upgrade()).inspect(|watch| watch.kill());
     }
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 impl Job {
-    /// No message will repeat the `secrets`.
+    /// No message will repeat the `secrets`. What rclone leaves in `scratch` goes when it does.
     pub(super) fn start(
         mut command: Command,
         timeout: Duration,
         secrets: Vec<String>,
+        scratch: Option<TempDir>,
     ) -> io::Result<Self> {
         let ((stdin, input), (output, stdout)) = (io::pipe()?, io::pipe()?);
         command.stdin(stdin).stdout(stdout).stderr(Stdio::piped());
-        let mut process = Tethered::spawn(command, &input).map_err(|error| match error.kind() {
+        let mut process = Tethered::spawn(command, &input, scratch.as_ref().map(TempDir::path)).map_err(|error| match error.kind() {
             io::ErrorKind::NotFound => io::Error::other(
                 "a remote needs rclone, which is not on the path (for a directory, start with ./)",
             ),
@@ -73,6 +73,7 @@ impl Job {
         let stderr = process.child.stderr.take().expect("it is piped");
         let watch = Arc::new(Watch {
             process: Mutex::new(process),
+            scratch: Mutex::new(scratch),
             timeout,
             is_awaited: false.into(),
             silence: 0.into(),
@@ -113,12 +114,16 @@ impl Job {
 
     /// Ends rclone's input, and waits until it has done its work.
     pub(crate) fn finish(&mut self) -> io::Result<()> {
+        self.end_input();
+        self.outcome()
+    }
+
+    pub(super) fn end_input(&mut self) {
         if self.input.is_some() {
             // If this fails the keeper is dead, and the exit status will tell the rest.
             let _ = lock(&self.watch.process).let_input_end();
             self.input = None;
         }
-        self.outcome()
     }
 
     fn outcome(&self) -> io::Result<()> {
@@ -160,7 +165,7 @@ impl Job {
 
 impl Drop for Job {
     fn drop(&mut self) {
-        lock(&self.watch.process).kill();
+        self.watch.kill();
     }
 }
 
@@ -192,6 +197,11 @@ impl Write for Job {
 }
 
 impl Watch {
+    fn kill(&self) {
+        lock(&self.process).kill();
+        lock(&self.scratch).take();
+    }
+
     fn awaiting<T>(&self, wait: impl FnOnce() -> T) -> T {
         self.silence.store(0, Relaxed);
         self.is_awaited.store(true, Relaxed);
@@ -210,7 +220,7 @@ fn keep_time(watch: &Weak<Watch>) {
             && TICK * watch.silence.fetch_add(1, Relaxed) >= watch.timeout
         {
             watch.has_timed_out.store(true, Relaxed);
-            return lock(&watch.process).kill();
+            return watch.kill();
         }
     }
 }

@@ -4,7 +4,6 @@
 
 pub(crate) mod job;
 pub(crate) mod remote;
-mod secrets;
 
 use std::ffi::{OsStr, OsString};
 use std::io::{self, Read};

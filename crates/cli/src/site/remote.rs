@@ -2,16 +2,17 @@
 
 use std::env;
 use std::ffi::OsStr;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::PathBuf;
 use std::process::Command;
 use std::time::Duration;
 
 use serde_json::Value;
+use tempfile::TempDir;
 
 use crate::site::Listed;
 use crate::site::job::{Job, MAX_LINE};
-use crate::site::secrets;
+use crate::ui::passwords;
 
 /// The most entries that are read from one listing, and the most that are kept.
 const MAX_LISTED: usize = 1 << 22;
@@ -67,12 +68,12 @@ impl Remote {
 
     /// The remote without its directory.
     pub(super) fn account(&self) -> &str {
-        secrets::parse(&self.place).account
+        passwords::parse(&self.place).account
     }
 
     /// What messages call a file here or, with no name, the place.
     pub(crate) fn shown(&self, file: &str) -> PathBuf {
-        join(&secrets::parse(&self.place).shown, file).into()
+        join(&passwords::parse(&self.place).shown, file).into()
     }
 
     pub(crate) fn abilities(&self) -> io::Result<Abilities> {
@@ -107,7 +108,7 @@ impl Remote {
             }
             let entry: Value = serde_json::from_str(entry).map_err(|_| garbled())?;
             let name = entry["Name"].as_str().ok_or_else(garbled)?;
-            if wanted(name.as_ref()) && !name.contains('/') {
+            if wanted(name.as_ref()) && !name.contains(['/', '\n', '\r']) {
                 let len = entry["Size"].as_u64().unwrap_or(u64::MAX);
                 let name = name.into();
                 files.push(Listed { name, len });
@@ -126,30 +127,42 @@ impl Remote {
         let command = [
             "cat",
             "--buffer-size=0",
+            "--no-traverse",
+            "--files-from-raw=-",
             "--offset",
             &offset,
             "--count",
             &count,
         ];
-        self.ask(&command, &[file]).map(Job::downloading)
+        // Given the file's own path, rclone would list its whole directory.
+        let mut job = self.ask(&command, &[""])?.downloading();
+        job.write_all(format!("{file}\n").as_bytes())?;
+        job.end_input();
+        Ok(job)
     }
 
-    /// Starts to write a file, over any that has its name.
-    pub(crate) fn write(&self, file: &str, len: Option<u64>) -> io::Result<Job> {
+    /// Starts to write a file, over any that has its name. If rclone `spools` it, no kill leaves that copy.
+    pub(crate) fn write(&self, file: &str, len: Option<u64>, spools: bool) -> io::Result<Job> {
         let size = len.map(|len| format!("--size={len}"));
         let command = ["rcat", "--stats=500ms", "--stats-log-level=NOTICE"];
         let command = Vec::from_iter(command.into_iter().chain(size.as_deref()));
         let mut command = self.command(&command, &[file]);
         // A file in parts is put together only at the end, and each part can be sent again.
         default(&mut command, "RCLONE_S3_UPLOAD_CUTOFF", "0");
-        self.start(command).map(Job::uploading)
+        let scratch = spools
+            .then(|| TempDir::with_prefix("shamir-mod-"))
+            .transpose()?;
+        if let Some(scratch) = &scratch {
+            command.env("RCLONE_TEMP_DIR", scratch.path());
+        }
+        self.start(command, scratch).map(Job::uploading)
     }
 
     /// Renames a file, over any that has its new name.
     pub(crate) fn rename(&self, from: &str, to: &str) -> io::Result<()> {
         // Otherwise a damaged file of the same length and time would stay, and its replacement go.
         let command = self.command(&["moveto", "--ignore-times"], &[from, to]);
-        self.start(command)?.finish()
+        self.start(command, None)?.finish()
     }
 
     pub(crate) fn delete(&self, file: &str) -> io::Result<()> {
@@ -160,7 +173,7 @@ impl Remote {
     fn ask(&self, words: &[&str], files: &[&str]) -> io::Result<Job> {
         let mut command = self.command(words, files);
         default(&mut command, "RCLONE_LOW_LEVEL_RETRIES", "3");
-        self.start(command)
+        self.start(command, None)
     }
 
     fn command(&self, words: &[&str], files: &[&str]) -> Command {
@@ -188,8 +201,13 @@ impl Remote {
         command
     }
 
-    fn start(&self, command: Command) -> io::Result<Job> {
-        Job::start(command, self.timeout, secrets::parse(&self.place).secrets)
+    fn start(&self, command: Command, scratch: Option<TempDir>) -> io::Result<Job> {
+        Job::start(
+            command,
+            self.timeout,
+            passwords::parse(&self.place).secrets,
+            scratch,
+        )
     }
 }
 
@@ -201,7 +219,7 @@ fn default(command: &mut Command, variable: &str, value: &str) {
 }
 
 fn join(place: &str, file: &str) -> String {
-    let is_bare = secrets::parse(place).account == place;
+    let is_bare = passwords::parse(place).account == place;
     match is_bare || file.is_empty() || place.ends_with('/') {
         true => format!("{place}{file}"),
         false => format!("{place}/{file}"),

@@ -7,6 +7,7 @@ use std::path::Path;
 use share_set::ShareLine;
 
 use crate::ui::failure::Failure;
+use crate::ui::passwords;
 
 /// The shortest word that is taken for a share: base64 of 15 bytes.
 const SHORTEST: usize = 20;
@@ -59,7 +60,7 @@ fn is_in_a_directory(path: &Path) -> bool {
 }
 
 /// An argument as it may be repeated: unless it names a file or a place in a directory, each word
-/// in it that could be a share of any tool is left out.
+/// in it that could be a share of any tool, or a site's password, is left out.
 pub(crate) fn repeatable(argument: &OsStr) -> OsString {
     let path = Path::new(argument);
     let Some(text) = argument.to_str() else {
@@ -83,8 +84,12 @@ pub(crate) fn repeatable(argument: &OsStr) -> OsString {
     if rest.len() >= 2 * SHORTEST && ShareLine::scan(rest).is_ok_and(|all| !all.is_empty()) {
         return (kept + HIDDEN).into();
     }
+    let text = match text[flag..].contains(':') {
+        true => &passwords::parse(&text[flag..]).shown,
+        false => &text[flag..],
+    };
     let is_in_word = |c: char| c.is_ascii_alphanumeric() || "+/=-_".contains(c);
-    for part in text[flag..].split_inclusive(|c| !is_in_word(c)) {
+    for part in text.split_inclusive(|c| !is_in_word(c)) {
         let word = part.trim_end_matches(|c| !is_in_word(c));
         kept += if looks_random(word) { HIDDEN } else { word };
         kept += &part[word.len()..];

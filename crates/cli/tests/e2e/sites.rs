@@ -175,6 +175,8 @@ fn wrong_sites_are_refused_and_no_password_is_shown() {
     dir.refuses(2, "split key -t 2 --site a --site b -o c");
     dir.refuses(1, "split key -t 2 --site a --site key")
         .says("cannot write key");
+    let ran = dir.refuses(2, "split key -t 2 --site a nas,pass=xyzzy:b");
+    assert!(!ran.stderr.contains("xyzzy"));
     let bare = "exec env PATH=/nowhere \"$(command -v shamir-mod)\"";
     let ran = dir.sh(&format!(
         "{bare} split key -t 2 --site a --site nas,pass=xyzzy:b --json"
@@ -188,7 +190,7 @@ fn wrong_sites_are_refused_and_no_password_is_shown() {
         "{bare} split key -t 2 --site 'C:\\x' --site='-a *'"
     ))
     .ok();
-    assert_eq!(dir.list(r"C:\x"), ["key.1.share"]);
+    assert_eq!(dir.list(r"C:\x"), ["key.1.share", "key.public"]);
 }
 
 #[test]

@@ -1,16 +1,19 @@
 //! Another program, which must not outlive this one.
 
+use std::env;
 use std::io::{self, PipeWriter, Write};
 use std::os::fd::AsFd;
 use std::os::unix::process::CommandExt;
+use std::path::Path;
 use std::process::{Child, Command, Stdio};
 
 use rustix::process::{Pid, Signal, kill_process_group};
 
 /// The keeper leads the program's process group, and holds its input open until it reads a line.
-/// When its own input ends, as it does at our death, it kills the group. So the program is dead
-/// before it could take our death for the end of its input.
-const KEEPER: &str = "trap '' HUP INT QUIT TERM; read -r _ && exec >&- && read -r _; kill -9 0";
+/// When its own input ends, as it does at our death, it removes the program's scratch directory and
+/// kills the group. So the program is dead before it could take our death for the end of its input.
+const KEEPER: &str = r#"trap '' HUP INT QUIT TERM; read -r _ && exec >&- && read -r _
+[ $# = 0 ] || rm -rf -- "$1"; kill -9 0"#;
 
 pub(crate) struct Tethered {
     pub(crate) child: Child,
@@ -22,10 +25,16 @@ impl Tethered {
     pub(crate) const HOLDS_INPUT: bool = true;
 
     /// Starts `command`, whose input is the other end of `feed`.
-    pub(crate) fn spawn(mut command: Command, feed: &PipeWriter) -> io::Result<Self> {
+    pub(crate) fn spawn(
+        mut command: Command,
+        feed: &PipeWriter,
+        scratch: Option<&Path>,
+    ) -> io::Result<Self> {
         let mut keeper = Command::new("/bin/sh")
-            .args(["-c", KEEPER])
+            .args(["-c", KEEPER, "sh"])
+            .args(scratch)
             .env_clear()
+            .envs(env::var_os("PATH").map(|path| ("PATH", path)))
             .stdin(Stdio::piped())
             .stdout(feed.try_clone()?)
             .stderr(Stdio::null())

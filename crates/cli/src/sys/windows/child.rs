@@ -1,6 +1,7 @@
 //! Another program, which is killed when it is dropped.
 
 use std::io::{self, PipeWriter};
+use std::path::Path;
 use std::process::{Child, Command};
 
 pub(crate) struct Tethered {
@@ -11,7 +12,11 @@ impl Tethered {
     /// If we are killed, the program sees its input end.
     pub(crate) const HOLDS_INPUT: bool = false;
 
-    pub(crate) fn spawn(mut command: Command, _feed: &PipeWriter) -> io::Result<Self> {
+    pub(crate) fn spawn(
+        mut command: Command,
+        _feed: &PipeWriter,
+        _scratch: Option<&Path>,
+    ) -> io::Result<Self> {
         command.spawn().map(|child| Self { child })
     }
 

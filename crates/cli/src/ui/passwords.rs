@@ -7,16 +7,16 @@ const SHOWN: [&str; 8] = [
 ];
 
 /// A place, taken apart as rclone does.
-pub(super) struct Parsed<'a> {
+pub(crate) struct Parsed<'a> {
     /// The remote with its options and its colon.
-    pub(super) account: &'a str,
+    pub(crate) account: &'a str,
     /// The whole place, fit to print.
-    pub(super) shown: String,
+    pub(crate) shown: String,
     /// What was left out of that.
-    pub(super) secrets: Vec<String>,
+    pub(crate) secrets: Vec<String>,
 }
 
-pub(super) fn parse(place: &str) -> Parsed<'_> {
+pub(crate) fn parse(place: &str) -> Parsed<'_> {
     let (mut shown, mut secrets) = (String::new(), Vec::new());
     let mut rest = place;
     loop {
@@ -60,7 +60,7 @@ fn word_len(text: &str, is_first: bool) -> usize {
 }
 
 /// A message of rclone's, without the `secrets` or what a URL may hold of one.
-pub(super) fn scrub(message: &str, secrets: &[String]) -> String {
+pub(crate) fn scrub(message: &str, secrets: &[String]) -> String {
     let is_word = |c: Option<char>| c.is_some_and(char::is_alphanumeric);
     let hide = |text: String, secret: &String| {
         // A short value would otherwise take letters out of every word.
