@@ -149,9 +149,10 @@ impl Remote {
         let mut command = self.command(&command, &[file]);
         // A file in parts is put together only at the end, and each part can be sent again.
         default(&mut command, "RCLONE_S3_UPLOAD_CUTOFF", "0");
+        // A small file needs no such directory, and for a large one rclone says what is wrong.
         let scratch = spools
-            .then(|| TempDir::with_prefix("shamir-mod-"))
-            .transpose()?;
+            .then(|| TempDir::with_prefix("shamir-mod-").ok())
+            .flatten();
         if let Some(scratch) = &scratch {
             command.env("RCLONE_TEMP_DIR", scratch.path());
         }
