@@ -21,8 +21,10 @@ pub(crate) fn reshare(args: &Reshare, session: &mut Session) -> Result<()> {
         site: args.from_site.clone(),
         sites: args.from_sites.clone(),
     };
-    let old_name = args.from_name.as_deref().or(args.new.name.as_deref());
-    let survey = Survey::of_one_name(&from, old_name, session)?;
+    let survey = match &args.from_name {
+        Some(name) => Survey::of_one_name(&from, Some(name), session)?,
+        None => Survey::of_likely_name(&from, args.new.name.as_deref(), session)?,
+    };
     let quorum = Quorum::gather(
         (&args.from, survey),
         args.format,

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use wiped::Wiped;
 
+use crate::input::sectors::sought;
 use crate::site::job::Job;
 use crate::site::remote::Remote;
 use crate::sys::threads::lock;
@@ -126,12 +127,7 @@ impl Read for Download {
 impl Seek for Download {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         let mut progress = lock(&self.progress);
-        let offset = match to {
-            SeekFrom::Start(offset) => Some(offset),
-            SeekFrom::End(step) => self.file.len.checked_add_signed(step),
-            SeekFrom::Current(step) => progress.offset.checked_add_signed(step),
-        };
-        let offset = offset.ok_or(io::ErrorKind::InvalidInput)?;
+        let offset = sought(to, progress.offset, self.file.len)?;
         if offset != progress.offset {
             (progress.offset, progress.request, progress.run) = (offset, None, 0);
         }

@@ -20,7 +20,7 @@ use crate::ui::session::Session;
 use crate::ui::sites::SiteEntry;
 use crate::ui::words::{counted, escaped, listed};
 
-/// The most files of one name that are read at one remote. It should have two.
+/// The most files of one name that are read at one site. It should have two.
 const MAX_NAMESAKES: usize = 64;
 
 /// What the sites hold. A command that was given none has an empty one.
@@ -47,15 +47,32 @@ impl Survey {
         name: Option<&OsStr>,
         session: &mut Session,
     ) -> Result<Self> {
-        let mut name = Name::chosen(name)?;
-        let survey = Self::new(Site::all(args, session)?, name.as_ref(), session);
+        Self::of_name(Site::all(args, session)?, Name::chosen(name)?, session)
+    }
+
+    /// The same, for a `name` that the files may or may not have.
+    pub(crate) fn of_likely_name(
+        args: &Sites,
+        name: Option<&OsStr>,
+        session: &mut Session,
+    ) -> Result<Self> {
+        let survey = Self::of_one_name(args, name, session)?;
+        if name.is_none() || !survey.files.is_empty() {
+            return Ok(survey);
+        }
+        session.sites.clear();
+        Self::of_name(survey.sites, None, session)
+    }
+
+    fn of_name(sites: Vec<Site>, mut name: Option<Name>, session: &mut Session) -> Result<Self> {
+        let survey = Self::new(sites, name.as_ref(), session);
         if name.is_none() {
             let names = BTreeSet::from_iter(survey.files.iter().filter_map(|f| own_stem(&f.name)));
             if names.len() > 1 {
                 session.sites.retain(|site| site.failure.is_some());
                 let names = listed(names.into_iter().map(escaped));
                 return Err(Failure::usage(format!("the sites hold {names}"))
-                    .hint("Say which with --name. shamir-mod inspect lists them all."));
+                    .hint("Say which with --name, or for reshare --from-name. shamir-mod inspect lists them all."));
             }
             name = Name::chosen(names.first().copied())?;
         }
@@ -75,8 +92,9 @@ impl Survey {
             };
             match (&site.storage, site.clone()) {
                 (Storage::Directory(_), site) => within(timeout, move || site.list(wanted)),
-                (Storage::Remote(_), site) => site.list(wanted).and_then(few_of_each_name),
+                (Storage::Remote(_), site) => site.list(wanted),
             }
+            .and_then(few_of_each_name)
         };
         let mut survey = Self::default();
         for (site, listing) in sites.iter().zip(side_by_side(&sites, AT_ONCE, list)) {
@@ -151,32 +169,41 @@ impl Survey {
         };
         let holding = (session.sites.iter()).filter(|site| site.files(files).any(is_share));
         let (holding, given) = (holding.count(), self.sites.len());
+        let beside = (files.iter()).filter(|entry| entry.site.is_none() && is_share(entry));
         let doubt = if set.holders() < given {
             let holders = counted(set.holders(), "holder");
             format!("the set has {holders}, and {given} sites were given")
-        } else if holding < set.threshold().min(given) && !files.iter().any(|e| e.site.is_none()) {
+        } else if holding + beside.count() < set.threshold().max(2).min(given) {
             format!("its shares come from {} alone", counted(holding, "site"))
-        } else if set.threshold() == 1 && holding == 1 && given > 1 {
-            session.warn("one site alone vouches for this set: compare its fingerprint with yours");
-            return Ok(());
         } else {
             return Ok(());
         };
-        let silent = session.sites.iter().filter(|site| site.is_silent(files));
-        let silent = listed(silent.map(|site| &site.name));
+        // Files of which nothing can be made may be what is left of the true set.
+        let is_silent = |site: &&SiteEntry| {
+            site.is_silent(files)
+                || (!site.files(files).any(is_share)
+                    && site.files(files).any(|entry| entry.piece.is_none()))
+        };
+        let silent = listed(
+            session
+                .sites
+                .iter()
+                .filter(is_silent)
+                .map(|site| &site.name),
+        );
         if silent.is_empty() {
             session.warn(format!("{doubt}: compare its fingerprint with yours"));
             return Ok(());
         }
         let failure = Failure::new(format!(
-            "a site may have planted set {}: {doubt}, while {silent} did not answer",
+            "a site may have planted set {}: {doubt}, while {silent} did not answer or made no sense",
             set.fingerprint()
         ));
         Err(failure.hint("If that is the fingerprint noted at the split, give it with --set."))
     }
 }
 
-/// Each file costs a request, so a hostile remote must not be able to offer thousands.
+/// Each file costs time and memory, so a hostile site must not be able to offer thousands.
 fn few_of_each_name(files: Vec<Listed>) -> io::Result<Vec<Listed>> {
     let mut stems = Vec::from_iter(files.iter().map(|file| own_stem(&file.name)));
     stems.sort_unstable();

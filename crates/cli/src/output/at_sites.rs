@@ -4,12 +4,13 @@ use std::collections::{BTreeMap, HashMap};
 use std::ffi::OsStr;
 use std::fs;
 use std::io;
+use std::path::{Path, PathBuf};
 
 use crate::output::upload::Upload;
 use crate::output::{Output, Sink, create_directory};
 use crate::site::remote::Abilities;
 use crate::site::{AT_ONCE, Site, Storage};
-use crate::sys::stat::Stat;
+use crate::sys::stat::{FileId, Stat};
 use crate::sys::threads::side_by_side;
 use crate::ui::failure::{Failure, Result};
 use crate::ui::session::Session;
@@ -34,24 +35,41 @@ impl<'a> Receiver<'a> {
         };
         let all: Result<Vec<_>> = side_by_side(sites, AT_ONCE, ready).into_iter().collect();
         let (all, mut seen) = (all?, HashMap::new());
-        for Self { site, .. } in &all {
-            if let Storage::Directory(directory) = &site.storage
-                && let Ok(stat) = Stat::at(directory)
-                && let Some(other) = seen.insert(stat.id, site)
-            {
-                return Err(site.same_as(other));
+        for receiver in &all {
+            if let Some(other) = seen.insert(receiver.identity(), receiver.site) {
+                return Err(receiver.site.same_as(other));
             }
         }
         Ok(all)
+    }
+
+    /// What two spellings of one site have in common: a directory, or what rclone calls it.
+    fn identity(&self) -> (Option<FileId>, Option<(&str, PathBuf)>) {
+        let (remote, path) = match &self.abilities {
+            Some(Abilities {
+                root: (_, path),
+                is_local: true,
+                ..
+            }) => ("", Path::new(path)),
+            Some(Abilities {
+                root: (remote, path),
+                ..
+            }) => (&remote[..], Path::new(path)),
+            None => ("", &*self.site.name.shown),
+        };
+        match Stat::at(path) {
+            Ok(stat) if remote.is_empty() => (Some(stat.id), None),
+            _ => (None, Some((remote, path.into()))),
+        }
     }
 
     /// Starts a file, of `len` bytes if that is known. Unless it `replaces` one its name must be
     /// free, with `--force` too.
     pub(crate) fn start(&self, file: &OsStr, len: Option<u64>, replaces: bool) -> Result<Output> {
         let path = self.site.path(file);
-        let mut output = match (&self.site.storage, self.abilities) {
+        let mut output = match (&self.site.storage, &self.abilities) {
             (Storage::Remote(remote), Some(abilities)) => {
-                let upload = Upload::start(remote, abilities, file, len);
+                let upload = Upload::start(remote, abilities.clone(), file, len);
                 Output::new(&path, upload.map(|upload| Sink::Remote(upload.into())))
             }
             _ if !replaces && fs::symlink_metadata(&path).is_ok() => Err(Failure::writing(

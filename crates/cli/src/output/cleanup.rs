@@ -7,6 +7,8 @@ use std::sync::{Arc, LazyLock, Mutex, MutexGuard};
 use std::time::Duration;
 use std::{io, thread};
 
+use wiped::Wiped;
+
 use crate::site::AT_ONCE;
 use crate::site::job::Stopper;
 use crate::site::remote::Remote;
@@ -34,8 +36,8 @@ pub(crate) struct Remnant {
     pub(crate) remote: Remote,
     pub(crate) job: Stopper,
     pub(crate) hidden: Option<String>,
-    /// Its final name, once that may have been taken.
-    pub(crate) named: Option<String>,
+    /// Its final name, once that may have been taken, with its length and last bytes.
+    pub(crate) named: Option<(String, u64, Wiped)>,
 }
 
 impl Remnant {
@@ -47,7 +49,8 @@ impl Remnant {
         self.remote.timeout = self.remote.timeout.min(Self::PATIENCE);
         // The next run that writes this file deletes a hidden one that stays.
         let _ = self.hidden.map(|hidden| self.remote.delete(&hidden));
-        if let Some(name) = self.named
+        if let Some((name, len, ending)) = self.named
+            && !matches!(self.remote.ends_with(&name, len, &ending), Ok(false))
             && let Err(error) = self.remote.delete(&name)
             && error.kind() != io::ErrorKind::NotFound
         {

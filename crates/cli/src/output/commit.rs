@@ -22,7 +22,15 @@ pub(crate) fn commit(mut outputs: Vec<Output>, session: &mut Session) -> Result<
     for_all(&mut outputs, |output| match &mut output.sink {
         Sink::Unnamed(file, _) => sys::sync(file),
         Sink::Temporary(temporary) => temporary.close(),
-        Sink::Remote(upload) => upload.prepare(output.replaces == Some(true)),
+        Sink::Remote(upload) => upload.prepare(),
+        _ => Ok(()),
+    })?;
+    // No remote can refuse a name that is taken, so the last look comes after all that is slow.
+    for_all(&mut outputs, |output| match &mut output.sink {
+        Sink::Remote(upload) => upload.look(output.replaces == Some(true)),
+        _ if output.replaces == Some(false) && fs::symlink_metadata(&output.path).is_ok() => {
+            Err(io::ErrorKind::AlreadyExists.into())
+        }
         _ => Ok(()),
     })?;
     let exposed = outputs.iter().find(|output| is_exposed(output));

@@ -17,6 +17,8 @@ use crate::site::job::Job;
 use crate::site::remote::{Abilities, Remote, spelling};
 use crate::sys::Tethered;
 
+/// More than the closing line of armor.
+const ENDING_LEN: usize = 256;
 const HIDDEN_END: &str = ".shamir-mod.tmp";
 /// rclone keeps a shorter file of unknown length in memory.
 const SPOOLED_LEN: u64 = 100 << 10;
@@ -30,8 +32,8 @@ pub(super) struct Upload {
     /// The length that rclone was told, and how much has been written.
     promised: Option<u64>,
     len: u64,
-    /// A server that knows the length needs no other sign of the end than the last byte.
-    last_byte: Wiped,
+    /// The last bytes, which tell this file from that of a run beside this one.
+    ending: Wiped,
     /// Whether the remote has listed it with its whole length.
     is_confirmed: bool,
     /// What killed runs have left of this file.
@@ -68,7 +70,7 @@ impl Upload {
             job,
             promised,
             len: 0,
-            last_byte: Wiped::default(),
+            ending: Wiped::default(),
             is_confirmed: false,
             stale: Vec::new(),
             remnant: leftovers.uploads.len() - 1,
@@ -77,15 +79,21 @@ impl Upload {
 
     pub(super) fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.len += bytes.len() as u64;
-        match (self.promised, bytes.split_last()) {
-            (Some(promised), _) if self.len > promised => return Err(wrong_length()),
-            (Some(promised), Some((&last, bytes))) if self.len == promised => {
-                self.job.write_all(bytes)?;
-                self.last_byte.push(&[last]);
-            }
-            _ => self.job.write_all(bytes)?,
+        if self.promised.is_some_and(|promised| self.len > promised) {
+            return Err(wrong_length());
         }
+        self.job
+            .write_all(&bytes[..bytes.len().saturating_sub(self.withheld())])?;
+        let new = &bytes[bytes.len().saturating_sub(ENDING_LEN)..];
+        let dropped = (self.ending.len() + new.len()).saturating_sub(ENDING_LEN);
+        self.ending = Wiped::copy_of(&self.ending[dropped..]);
+        self.ending.push(new);
         Ok(bytes.len())
+    }
+
+    /// A server that knows the length needs no other sign of the end than the last byte.
+    fn withheld(&self) -> usize {
+        usize::from(self.promised == Some(self.len))
     }
 
     /// Whether rclone has had to keep the file on the local disk.
@@ -98,15 +106,17 @@ impl Upload {
         self.hidden.is_none()
     }
 
-    /// Does all that can be done without giving the file its name, which must still be free unless
-    /// it `replaces` another.
-    pub(super) fn prepare(&mut self, replaces: bool) -> io::Result<()> {
-        if self.promised.is_some_and(|promised| promised != self.len) {
-            return Err(wrong_length());
+    /// Sends all that can be sent without giving the file its name.
+    pub(super) fn prepare(&mut self) -> io::Result<()> {
+        match self.promised {
+            Some(promised) if promised != self.len => Err(wrong_length()),
+            _ if self.is_held_back() => Ok(()),
+            _ => self.end(),
         }
-        if self.hidden.is_some() {
-            self.end()?;
-        }
+    }
+
+    /// Checks that the name is still free, unless the file `replaces` another.
+    pub(super) fn look(&mut self, replaces: bool) -> io::Result<()> {
         for file in self.namesakes()? {
             let name = file.name.to_string_lossy();
             if self.hidden.as_deref() == Some(&name) {
@@ -127,7 +137,10 @@ impl Upload {
             match replaces {
                 // The old file is deleted first, and then this may be the only copy.
                 true => remnant.hidden = None,
-                false => remnant.named = Some(self.name.clone()),
+                false => {
+                    let ending = Wiped::copy_of(&self.ending);
+                    remnant.named = Some((self.name.clone(), self.len, ending));
+                }
             }
         }
         match &self.hidden {
@@ -142,6 +155,12 @@ impl Upload {
             }
             None => self.end()?,
         }
+        // A site may well let this machine write, and not read.
+        match self.remote.ends_with(&self.name, self.len, &self.ending) {
+            Ok(true) => self.is_confirmed = true,
+            Ok(false) => return Err(io::Error::other("the site has another file in its place")),
+            Err(_) => {}
+        }
         if !self.is_confirmed {
             let files = self.namesakes()?;
             let is_it = |file: &&Listed| !self.is_hidden(&file.name.to_string_lossy());
@@ -155,7 +174,8 @@ impl Upload {
     }
 
     fn end(&mut self) -> io::Result<()> {
-        self.job.write_all(&self.last_byte)?;
+        self.job
+            .write_all(&self.ending[self.ending.len() - self.withheld()..])?;
         self.job.finish()
     }
 

@@ -104,7 +104,7 @@ impl Job {
     }
 
     pub(super) fn uploading(self) -> Self {
-        self.input.as_ref().map(sys::widen_pipe);
+        self.input.iter().for_each(sys::widen_pipe);
         self
     }
 

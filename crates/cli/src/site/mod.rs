@@ -18,6 +18,7 @@ use crate::site::remote::Remote;
 use crate::sys;
 use crate::sys::stat::Stat;
 use crate::ui::failure::{Failure, Result};
+use crate::ui::redact::repeatable;
 use crate::ui::session::Session;
 use crate::ui::words::{SiteName, is_standard, shown};
 
@@ -170,7 +171,7 @@ fn is_remote(place: &[u8]) -> bool {
 
 /// The places in a file that has one on each line.
 fn listed_in(path: &Path) -> Result<Vec<OsString>> {
-    let failed = |error| Failure::reading(path, &error);
+    let failed = |error| Failure::reading(repeatable(path.as_ref()).as_ref(), &error);
     let file = match is_standard(path) {
         true => sys::stdin(),
         false => fs::File::open(path),

@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use serde_json::Value;
 use tempfile::TempDir;
+use wiped::{Wiped, same};
 
 use crate::site::Listed;
 use crate::site::job::{Job, MAX_LINE};
@@ -50,8 +51,12 @@ impl PartialEq for Remote {
 }
 
 /// What a kind of storage can do.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct Abilities {
+    /// The remote and the directory as rclone understands them, however they were spelled.
+    pub(crate) root: (String, String),
+    /// Whether that directory is one of this machine.
+    pub(crate) is_local: bool,
     pub(crate) renames: bool,
     /// Whether a file appears only once all of it is there.
     pub(crate) is_atomic: bool,
@@ -82,7 +87,10 @@ impl Remote {
         job.take(16 * MAX_LINE).read_to_end(&mut text)?;
         let answer: Value = serde_json::from_slice(&text).map_err(|_| garbled())?;
         let has = |feature| answer["Features"][feature] == true;
+        let text = |field| answer[field].as_str().unwrap_or_default().to_owned();
         Ok(Abilities {
+            root: (text("Name"), text("Root")),
+            is_local: has("IsLocal"),
             renames: has("Move"),
             is_atomic: has("BucketBased") && !has("PartialUploads"),
             streams: has("PutStream"),
@@ -139,6 +147,17 @@ impl Remote {
         job.write_all(format!("{file}\n").as_bytes())?;
         job.end_input();
         Ok(job)
+    }
+
+    /// Whether a file of `len` bytes has this `ending`, and nothing after it.
+    pub(crate) fn ends_with(&self, file: &str, len: u64, ending: &[u8]) -> io::Result<bool> {
+        let (mut found, count) = (Wiped::default(), ending.len() + 1);
+        let mut job = self.read(file, len - ending.len() as u64, count as u64)?;
+        found.read_to(&mut job, count)?;
+        match found.is_empty() {
+            true => Err(io::ErrorKind::NotFound.into()),
+            false => Ok(same(&found, ending)),
+        }
     }
 
     /// Starts to write a file, over any that has its name. If rclone `spools` it, no kill leaves that copy.

@@ -26,7 +26,21 @@ pub(crate) fn parse(place: &str) -> Parsed<'_> {
                 secrets.push(value.trim_matches(['"', '\'']).to_owned());
                 shown += &format!("{key}={HIDDEN}");
             }
-            _ => shown += word,
+            _ => {
+                let login = word
+                    .split_once("://")
+                    .and_then(|(_, url)| url.rsplit_once('@'));
+                let login = login
+                    .map(|(login, _)| login)
+                    .filter(|login| !login.is_empty());
+                shown += &login.map_or(word.into(), |login| word.replacen(login, HIDDEN, 1));
+                secrets.extend(login.map(|login| {
+                    login
+                        .split_once(':')
+                        .map_or(login, |(_, password)| password)
+                        .into()
+                }));
+            }
         }
         match after.strip_prefix(',') {
             Some(next) => (rest, shown) = (next, shown + ","),
@@ -121,6 +135,11 @@ mod tests {
                 "d,url='http://me:xyzzy@h/':x",
                 "d,url='http://me:xyzzy@h/':",
                 "d,url='http://[hidden]@h/':x",
+            ),
+            (
+                "d,url='x://me:xy zzy@h':",
+                "d,url='x://me:xy zzy@h':",
+                "d,url='x://[hidden]@h':",
             ),
             ("https://h/a?sig=xyzzy", "https:", "https://h/a?[hidden]"),
         ] {

@@ -103,6 +103,33 @@ fn no_site_gains_a_second_share_by_a_guess() {
 }
 
 #[test]
+fn no_site_gains_a_second_share_by_a_claim() {
+    let dir = at_sites(100, "");
+    let mut unsigned = dir.read("a/key.1.share")[..134].to_vec();
+    unsigned[68] = 2;
+    for (claim, hides_its_own) in [
+        (&unsigned, false),
+        (&unsigned, true),
+        (&dir.read("b/key.2.share")[..134].to_vec(), false),
+        (&dir.read("b/key.2.share")[..134].to_vec(), true),
+    ] {
+        dir.sh("cp kept/a/* a").ok();
+        if hides_its_own {
+            dir.sh("rm a/key.1.share").ok();
+        }
+        dir.write("a/key.2.share", claim);
+        for sites in [ALL, "--site c --site a --site b --site d"] {
+            dir.run(&format!("repair {sites}"));
+            assert_eq!(&dir.read("a/key.2.share"), claim);
+        }
+    }
+    dir.sh("rm -r a/* d").ok();
+    dir.sh("touch d").ok();
+    let ran = dir.run(&format!("repair {ALL} --share 4"));
+    ran.exits(1).says("does not belong at a");
+}
+
+#[test]
 fn a_set_at_a_site_is_never_replaced() {
     let dir = at_sites(100, "");
     let again = format!("split key -t 3 {ALL} --force");
@@ -139,13 +166,28 @@ fn a_planted_set_is_not_believed() {
         .says("never replaced");
     dir.run("combine --site a").ok().prints("evil");
 
+    // The true set has lost its headers, and must not be mended into the planted one.
+    dir.sh(
+        "rm a/*; echo evil | shamir-mod split - --name key -t 1 -n 5 --spread -o a; rm a/*[2-5]*",
+    )
+    .ok();
+    for file in [
+        "b/key.2.share",
+        "c/key.3.share",
+        "d/key.4.share",
+        "e/key.5.share",
+    ] {
+        dir.edit(file, |bytes| bytes[..170].fill(0));
+    }
+    dir.run(&format!("repair {ALL}")).exits(1).says("planted");
+
     dir.sh("rm -r b c d e").ok();
     dir.run(&format!("combine {ALL}"))
         .exits(1)
         .says("did not answer");
     dir.sh("rm a/*; echo evil | shamir-mod split - --name key -t 3 -n 5 --spread -o a")
         .ok();
-    dir.run(&format!("combine {ALL}"))
+    dir.run(&format!("combine {ALL} nothing"))
         .exits(1)
         .says("1 site alone");
 }
@@ -154,7 +196,7 @@ fn a_planted_set_is_not_believed() {
 fn sites_are_listed_inspected_and_reshared() {
     let dir = at_sites(100, "--spread");
     dir.write("sites", "\u{feff}# ours\r\na\r\n\r\n b \r\nc\r\n");
-    dir.run("reshare --from-sites sites --from-name key --name new -t 2 --sites sites")
+    dir.run("reshare --from-sites sites --name new -t 2 --sites sites")
         .ok()
         .says("are on one file system");
     dir.recovers("--name new --site c --site a");

@@ -55,6 +55,14 @@ pub(super) fn mend(
             copies.write_line(&share.expect("a repair gives every line").to_text())?;
         }
         written = commit_pieces(lines.into_iter().chain(files), Some(&set), session)?;
+        for site in BTreeSet::from_iter(plan.mends.iter().map(|mend| mend.site)) {
+            if given.survey.absent.contains(&site) {
+                let name = &given.survey.sites[site].name;
+                session.warn(format!(
+                    "{name} was not there, and was created: is its disk mounted?"
+                ));
+            }
+        }
         warn_of_quorums(&given.survey.sites, set.threshold(), session);
     }
     if !plan.obstacles.is_empty() {

@@ -63,6 +63,14 @@ impl Holding {
         self.pieces().filter_map(Piece::share)
     }
 
+    /// Whether a damaged share is this site's only one, and either no other's or asked for.
+    fn may_keep(&self, share: usize, all: &[Self], wanted: &[Piece]) -> bool {
+        let others = all.iter().filter(|other| other.site != self.site);
+        self.shares().all(|own| own == share)
+            && (wanted.contains(&Piece::Share(share))
+                || others.flat_map(Self::shares).all(|theirs| theirs != share))
+    }
+
     fn holds_another(&self) -> Option<&OsString> {
         let mut files = self.files.iter();
         files.find_map(|(name, condition)| (*condition == Condition::Another).then_some(name))
@@ -116,7 +124,16 @@ impl Plan {
             };
             for (file, condition) in &holding.files {
                 match *condition {
-                    Condition::Damaged(piece) if is_wanted(piece) => mend(file, piece, true),
+                    Condition::Damaged(piece) if !is_wanted(piece) => {}
+                    Condition::Damaged(Piece::Share(share))
+                        if !holding.may_keep(share, &holdings, wanted) =>
+                    {
+                        plan.obstacles.push(format!(
+                            "{} is not mended, since share {share} may not belong there: delete it, or use -o DIR",
+                            shown(&site.path(file))
+                        ));
+                    }
+                    Condition::Damaged(piece) => mend(file, piece, true),
                     _ => {}
                 }
             }
@@ -169,8 +186,11 @@ fn condition(
         }) {
             return Condition::Another;
         }
-        // Anyone can write a line with any holder's number.
-        if !has(|p| matches!(p, Problem::WrongLine | Problem::Mistyped(_))) {
+        // Anyone can write a line or a header with any holder's number. Only a signature on the
+        // header, or on every record, bears it out.
+        let is_unsigned = has(|p| *p == Problem::Header)
+            && has(|p| matches!(p, Problem::Chunks { .. } | Problem::Cut { .. }));
+        if !is_unsigned && !has(|p| matches!(p, Problem::WrongLine | Problem::Mistyped(_))) {
             pieces.extend(report.piece());
         }
     }
@@ -200,12 +220,8 @@ fn assign(
     let stands_in_order =
         |holding: &Holding| holding.shares().all(|share| share == holding.site + 1);
     let in_order = has_all && holdings.iter().all(stands_in_order);
-    let is_damaged = |share: &usize| {
-        let mut files = holdings.iter().flat_map(|holding| &holding.files);
-        files.any(|(_, condition)| *condition == Condition::Damaged(Piece::Share(*share)))
-    };
     let asked = wanted.iter().filter_map(|piece| piece.share());
-    let asked = Vec::from_iter(asked.filter(|share| !is_damaged(share)));
+    let asked = Vec::from_iter(asked.filter(|share| lost.contains(share)));
     let by_position = empty.iter().map(|&site| (site, site + 1));
     let names = listed(empty.iter().map(|&site| &session.sites[site].name));
 
@@ -223,12 +239,16 @@ fn assign(
         };
     }
     let own = Vec::from_iter(by_position.filter(|(_, share)| asked.contains(share)));
-    if in_order && own.len() == asked.len() {
+    if own.len() == asked.len() && (in_order || asked.is_empty()) {
         Ok(own)
+    } else if in_order && !empty.is_empty() {
+        Err(Failure::new(format!(
+            "by the order of the sites, share {} does not belong at {names}",
+            listed(asked)
+        ))
+        .hint("Put each new site in the place of the one that it replaces."))
     } else if asked.len() == empty.len() {
         Ok(empty.into_iter().zip(asked).collect())
-    } else if asked.iter().all(|share| !lost.contains(share)) {
-        Ok(Vec::new())
     } else {
         Err(Failure::new(format!(
             "--share asks for {}, and there {} {}",

@@ -3,13 +3,12 @@
 use std::collections::{BTreeSet, HashMap};
 use std::io;
 use std::path::Path;
-use std::sync::Arc;
 
-use share_set::{Inputs, Piece, SetInfo, Status, Typed, looks_like_text};
+use share_set::{Input, Inputs, Piece, SetInfo, Status, Typed, looks_like_text};
 
 use super::{Given, Item};
-use crate::input::download::{Download, RemoteFile};
-use crate::input::source;
+use crate::input::download::Download;
+use crate::input::source::{self, Body, HEAD_LEN, read_head};
 use crate::input::survey::Survey;
 use crate::site::Storage;
 use crate::ui::entry::Entry;
@@ -31,11 +30,18 @@ impl Given {
             let (site, first) = (&survey.sites[file.site], session.files.len());
             let path = site.path(&file.name);
             let added = match head {
-                Some(head) => head.map(|file| self.add_remote(&path, &file, session)),
+                Some(head) => head.map(|file| {
+                    self.add_one(
+                        &path,
+                        file.whole(),
+                        Item::Remote(Download::new(&file)),
+                        session,
+                    );
+                }),
                 None => (local
                     .remove(&path)
                     .unwrap_or(Err(io::ErrorKind::NotFound.into())))
-                .and_then(|body| self.unpack(&path, body, false, session)),
+                .and_then(|body| self.add_stored(&path, body, session)),
             };
             if let Err(error) = added {
                 session.reject(&path, Status::Unreadable, cause(&error));
@@ -50,15 +56,26 @@ impl Given {
         Ok(())
     }
 
-    /// A file at a remote is a short share or one file. Looking for more would cost requests.
-    fn add_remote(&mut self, path: &Path, file: &Arc<RemoteFile>, session: &mut Session) {
-        let text = file.whole().filter(|bytes| looks_like_text(bytes));
+    fn add_stored(&mut self, path: &Path, body: Body, session: &mut Session) -> io::Result<()> {
+        let Body::Stored(stored) = self.faults.watch(path, body) else {
+            return Err(io::Error::other("it is no regular file"));
+        };
+        let is_small = stored.len <= HEAD_LEN as u64;
+        let whole = is_small
+            .then(|| read_head(&mut stored.lenient_reader()))
+            .transpose()?;
+        let input = Input::file(stored.lenient_reader());
+        self.add_one(path, whole.as_deref(), Item::Stored(stored, input), session);
+        Ok(())
+    }
+
+    /// A file at a site is a short share, if it is small enough to be here `whole`, or else one
+    /// `file` of a set. Looking for more would let one site use up the limits of all.
+    fn add_one(&mut self, path: &Path, whole: Option<&[u8]>, file: Item, session: &mut Session) {
+        let text = whole.filter(|bytes| looks_like_text(bytes));
         match text.and_then(|text| Typed::scan(text).ok()) {
             Some(lines) if !lines.is_empty() => self.add_lines(path, lines, session),
-            _ => {
-                let entry = session.add(Entry::new(path, None));
-                self.items.push((entry, Item::Remote(Download::new(file))));
-            }
+            _ => self.items.push((session.add(Entry::new(path, None)), file)),
         }
     }
 
