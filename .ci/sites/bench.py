@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
 """Times `split` and `combine` at five sites against rclone alone, moving the same bytes at once.
 
-usage: .ci/sites/bench.py PATH/TO/shamir-mod [MIB [TURNS]]    1024 MiB and 5 turns unless given
+usage: .ci/sites/bench.py [--no-etags] PATH/TO/shamir-mod [MIB [TURNS]]    1024 MiB and 5 turns unless given
 needs: Linux, an rclone that has `serve s3`, and six times the size free in TMPDIR
 
+The S3 server hashes a whole file whenever it is listed or asked for, unless --no-etags is given.
 Give it a release build and a quiet machine. It prints a table, and exits 1 if a figure misses its goal.
 """
 
@@ -113,6 +114,9 @@ def report(results: dict[tuple[str, str], list[Turn]]) -> bool:
 
 
 def main() -> None:
+    etags = sys.argv[1:2] != ["--no-etags"]
+    if not etags:
+        del sys.argv[1]
     if not 2 <= len(sys.argv) <= 4:
         sys.exit(__doc__)
     mebibytes = int(sys.argv[2]) if sys.argv[2:] else 1024
@@ -126,7 +130,7 @@ def main() -> None:
         config, folders = [], []
         for number, protocol in enumerate(SITES, 1):
             root = home / "servers" / f"site{number}"
-            server = Server(protocol, root)
+            server = Server(protocol, root, etags)
             cleanup.callback(server.kill)
             config.append(section(root.name, protocol, server.port))
             folders.append(root / "bucket/sets")

@@ -64,11 +64,13 @@ def wait_until(holds: Callable[[], object], what: str) -> None:
 class Server:
     """Serves `root`. It keeps no listing, so a file may be changed there behind its back."""
 
-    def __init__(self, protocol: Protocol, root: Path) -> None:
+    def __init__(self, protocol: Protocol, root: Path, etags: bool = True) -> None:
         root.mkdir(parents=True, exist_ok=True)
         log = root.with_suffix(".log")
         keys = [f"--auth-key={USER},{PASSWORD}"] if protocol == "s3" else [f"--user={USER}", f"--pass={PASSWORD}"]
         command = [rclone(), "serve", protocol, str(root), f"--addr={LOOPBACK}:0", "--dir-cache-time=0", *keys]
+        if protocol == "s3" and not etags:
+            command.append("--etag-hash=")
         with log.open("w") as messages:
             self.process = subprocess.Popen(
                 command, env=environment(root.parent), stdin=subprocess.DEVNULL, stdout=messages, stderr=messages
