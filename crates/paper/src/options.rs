@@ -7,6 +7,9 @@ use crate::draw::font::encode;
 /// The most characters in a title.
 const MAX_TITLE_LEN: usize = 120;
 
+/// The most characters of a version that are printed.
+const MAX_VERSION_LEN: usize = 24;
+
 /// A size of paper.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -45,7 +48,7 @@ pub enum TitleError {
     TooLong(usize),
 }
 
-/// The paper, title and date of a set's sheets.
+/// The paper, title and date of a set's sheets, and the files that come with them.
 ///
 /// ```
 /// use paper::{Paper, SheetOptions, TitleError};
@@ -59,10 +62,13 @@ pub struct SheetOptions {
     pub(crate) paper: Paper,
     pub(crate) title: Option<String>,
     date: Option<SystemTime>,
+    pub(crate) recovery_page: Option<[u8; 32]>,
+    pub(crate) format_beside: bool,
+    pub(crate) version: Option<String>,
 }
 
 impl SheetOptions {
-    /// A4, with no title of its own and today's date.
+    /// A4, with no title of its own, today's date, and no file that comes with the sheets.
     pub fn new() -> Self {
         Self::default()
     }
@@ -95,6 +101,34 @@ impl SheetOptions {
     pub fn date(self, time: SystemTime) -> Self {
         let date = Some(time);
         Self { date, ..self }
+    }
+
+    /// Says that `recover.html` comes with the sheets, and has this SHA-256.
+    ///
+    /// A sheet then tells its holder to use and keep the page, and prints the hash, by which a copy
+    /// from anywhere can be checked. Otherwise it names only the program.
+    #[must_use]
+    pub fn recovery_page(mut self, sha256: [u8; 32]) -> Self {
+        self.recovery_page = Some(sha256);
+        self
+    }
+
+    /// Sets whether `format.md` comes with the sheets. Only then does a sheet mention it.
+    #[must_use]
+    pub fn format_beside(mut self, beside: bool) -> Self {
+        self.format_beside = beside;
+        self
+    }
+
+    /// Sets the version of shamir-mod that the footer names. A blank one counts as none.
+    ///
+    /// Its first 24 visible ASCII characters are printed.
+    #[must_use]
+    pub fn version(mut self, version: &str) -> Self {
+        let visible = version.chars().filter(char::is_ascii_graphic);
+        let version: String = visible.take(MAX_VERSION_LEN).collect();
+        self.version = Some(version).filter(|version| !version.is_empty());
+        self
     }
 
     /// The date as "1 March 2030", which no country reads another way.
