@@ -37,6 +37,8 @@ enum Task {
     Size,
     /// Build the recovery page, target/dist/recover.html
     Page,
+    /// Install the command line with the recovery page inside; arguments go to `cargo install`
+    Install(packaging::Arguments),
     /// Bump, test, package and tag one crate; a dry run unless given --execute
     Release(packaging::Arguments),
     /// Check that no library would break a program written against an earlier revision
@@ -56,6 +58,7 @@ fn main() -> anyhow::Result<std::process::ExitCode> {
         Task::Layers(options) => layers::run(&options),
         Task::Size => size::run(),
         Task::Page => page::run(),
+        Task::Install(arguments) => packaging::run("install", &arguments),
         Task::Release(arguments) => packaging::run("release", &arguments),
         Task::Semver(arguments) => packaging::run("semver", &arguments),
         Task::Dist(arguments) => packaging::run("dist", &arguments),

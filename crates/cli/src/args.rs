@@ -12,6 +12,7 @@ const AFTER_HELP: &str = "\
 Examples:
   shamir-mod split keys.tar -t 3 -n 5 -o shares
   shamir-mod combine shares -o keys.tar
+  shamir-mod kit wallet.key -t 3 -n 5 -o kit
   shamir-mod split backup.tar -t 2 --spread --site /mnt/usb --site nas:backups --site b2:bucket
 
 Exit status:
@@ -67,7 +68,15 @@ pub(crate) enum Command {
     /// shares and the public file, so keep several copies of the public file. With --spread, any T
     /// files suffice by themselves. With --site, each share goes to a directory or an rclone remote
     /// of its own.
+    #[command(after_help = "To put a key or a password on paper, use shamir-mod kit.")]
     Split(Split),
+    /// Make printable sheets of a key or a password, and all that an heir needs to open them
+    ///
+    /// Writes NAME.1.pdf to NAME.N.pdf, the page recover.html that recovers from photographs of
+    /// any T of them, format.md, and README.txt, which says what to do next. No share file is
+    /// written, and the secret is first recovered from what the sheets say. Past 8 KiB it also
+    /// writes NAME.public, which must be kept. A typed secret is one line, and is asked for twice.
+    Kit(Kit),
     /// Recover the secret from enough shares
     ///
     /// Files are recognised by content, in any order and under any name. If a set of short shares
@@ -98,7 +107,8 @@ pub(crate) enum Command {
     ///
     /// Give the public file and any of the shares. NAME.I.pdf holds share I and, for a secret of
     /// up to 8 KiB, the public file, as QR codes and as text, with instructions. Any T sheets
-    /// recover the secret. A PDF is as secret as its share, and printers keep copies.
+    /// recover the secret. A PDF is as secret as its share, and printers keep copies. To go
+    /// from a secret to sheets in one step, use kit.
     Sheets(Sheets),
 }
 
@@ -285,21 +295,48 @@ pub(crate) struct Reshare {
 }
 
 #[derive(Debug, Args)]
+pub(crate) struct Kit {
+    /// The secret, or - for standard input
+    #[arg(value_name = "FILE")]
+    pub(crate) file: PathBuf,
+    /// How many sheets recover the secret
+    #[arg(short, long, value_name = "T")]
+    pub(crate) threshold: usize,
+    /// How many sheets to make, at most 1000
+    #[arg(short = 'n', long, value_name = "N")]
+    pub(crate) holders: usize,
+    #[command(flatten)]
+    pub(crate) printing: Printing,
+    /// What the files' names start with [default: the input's name, or "secret"]
+    #[arg(long)]
+    pub(crate) name: Option<OsString>,
+}
+
+#[derive(Debug, Args)]
 pub(crate) struct Sheets {
     #[command(flatten)]
     pub(crate) from: Paths,
+    #[command(flatten)]
+    pub(crate) printing: Printing,
+    /// What the files' names start with [default: as in the files given]
+    #[arg(long)]
+    pub(crate) name: Option<OsString>,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Printing {
     /// The directory to write to, created if need be
     #[arg(short, long, value_name = "DIR")]
     pub(crate) output: PathBuf,
     /// The size of the paper
     #[arg(long, default_value = "a4", ignore_case = true)]
     pub(crate) paper: Paper,
-    /// A heading for each sheet, of at most 120 Western European characters
+    /// A heading for each sheet, of at most 120 Latin, Greek or Cyrillic characters
     #[arg(long, value_name = "TEXT")]
     pub(crate) title: Option<String>,
-    /// What the files' names start with [default: as in the files given]
-    #[arg(long)]
-    pub(crate) name: Option<OsString>,
+    /// The recovery page, recover.html, to go with the sheets [default: this program's, if it has one]
+    #[arg(long, value_name = "FILE")]
+    pub(crate) page: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]

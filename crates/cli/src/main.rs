@@ -55,6 +55,7 @@ fn run(command: &Command, session: &mut Session) -> Result<()> {
     let _sweeper = cleanup::start(session.options.json)?;
     match command {
         Command::Split(args) => commands::split(args, session),
+        Command::Kit(args) => commands::kit(args, session),
         Command::Combine(args) => commands::combine(args, session),
         Command::Verify(args) => commands::verify(args, session),
         Command::Inspect(args) => commands::inspect(args, session),

@@ -1,11 +1,12 @@
 //! Everything that a release offers for download.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::CommandFactory;
 use clap_complete::Shell::{Bash, Elvish, Fish, PowerShell, Zsh};
-use xshell::{Shell, cmd};
+use xshell::{Cmd, Shell, cmd};
 
 use crate::{
     args::Cli,
@@ -67,6 +68,18 @@ pub(crate) fn run(sh: &Shell, options: &Options) -> Result<Vec<PathBuf>> {
     Ok(archives)
 }
 
+/// Installs the command line of this checkout, with the page inside.
+pub(crate) fn install(sh: &Shell, arguments: &[OsString]) -> Result<()> {
+    cmd!(sh, "cargo xtask page").run()?;
+    let cargo = cmd!(sh, "cargo install --locked --force --path crates/cli {arguments...}");
+    Ok(with_page(sh, cargo).run()?)
+}
+
+/// Has the command line's build script take the page that was built last.
+fn with_page<'a>(sh: &Shell, cargo: Cmd<'a>) -> Cmd<'a> {
+    cargo.env("SHAMIR_MOD_PAGE", sh.current_dir().join(DIRECTORY).join(PAGE))
+}
+
 /// Links to the last commit.
 pub(crate) fn links(sh: &Shell, repository: &Repository) -> Result<Links> {
     Ok(Links {
@@ -96,7 +109,7 @@ fn archive(sh: &Shell, cli: &Crate, target: Option<&str>, links: &Links) -> Resu
             cmd!(sh, "rustc --print host-tuple").read()?,
         ),
     };
-    let built = build(cargo.args(["--release", "--locked", "--package", CLI]))?;
+    let built = build(with_page(sh, cargo).args(["--release", "--locked", "--package", CLI]))?;
     let binary = built
         .iter()
         .find(|built| built.is_program && built.name == BINARY);

@@ -1,4 +1,4 @@
-//! `cargo xtask release`, `semver`, `dist` and `outside`.
+//! `cargo xtask release`, `semver`, `dist`, `install` and `outside`.
 
 #[allow(dead_code, reason = "only the definition is needed, for manual pages")]
 #[path = "../../../crates/cli/src/args.rs"]
@@ -28,6 +28,12 @@ enum Task {
     },
     /// Write every .crate, the recovery page and an archive of the binary to target/dist
     Dist(dist::Options),
+    /// Install the command line with the recovery page inside
+    Install {
+        /// For `cargo install`, such as --root DIR
+        #[arg(allow_hyphen_values = true, trailing_var_arg = true)]
+        arguments: Vec<std::ffi::OsString>,
+    },
     /// Install the binary and depend on each library from outside the checkout
     Outside {
         /// Try only these libraries, and not the binary
@@ -42,6 +48,7 @@ fn main() -> anyhow::Result<()> {
         Task::Release(options) => release::run(&sh, &options),
         Task::Semver { revision } => compatibility::run(&sh, &revision),
         Task::Dist(options) => dist::run(&sh, &options).map(drop),
+        Task::Install { arguments } => dist::install(&sh, &arguments),
         Task::Outside { libraries } => outside::run(&sh, &libraries),
     }
 }

@@ -27,6 +27,8 @@ impl<'a> Stage<'a> {
         for file in files.split_terminator('\0') {
             sh.write_file(file, from.read_binary_file(file)?)?;
         }
+        // The command line holds it, and a package cannot reach outside itself.
+        from.copy_file("docs/format.md", directory.path().join("crates/cli"))?;
         edit(&sh, "Cargo.toml", |root| rename_in_root(root, all))?;
         for package in all {
             for licence in LICENCES {

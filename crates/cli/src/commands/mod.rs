@@ -4,10 +4,10 @@
 
 mod combine;
 mod inspect;
+mod paper;
 mod repair;
 mod reshare;
 mod scrub;
-mod sheets;
 mod split;
 mod vacancy;
 mod verify;
@@ -16,6 +16,6 @@ pub(crate) use combine::combine;
 pub(crate) use inspect::inspect;
 pub(crate) use repair::repair;
 pub(crate) use reshare::reshare;
-pub(crate) use sheets::sheets;
+pub(crate) use paper::{kit, sheets};
 pub(crate) use split::split;
 pub(crate) use verify::verify;

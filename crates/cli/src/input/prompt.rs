@@ -62,6 +62,31 @@ pub(crate) fn hidden_secret(file: File) -> Result<Wiped> {
     Prompt::of(file)?.read_all("Type the secret, which is not shown.", "it")
 }
 
+/// Reads a secret of one line twice, and leaves off its line end.
+pub(crate) fn confirmed_secret(file: File) -> Result<Wiped> {
+    let mut terminal = Prompt::of(file)?;
+    let mut ask = |request, tries| {
+        terminal.show(request);
+        let mut line = Wiped::default();
+        for _ in 0..tries {
+            if terminal.read_line(&mut line)? {
+                break;
+            }
+        }
+        for end in [b"\n", b"\r"] {
+            line.truncate(line.len() - usize::from(line.ends_with(end)));
+        }
+        Ok::<_, Failure>(line)
+    };
+    let secret = ask("Type the secret, which is not shown, and press Enter: ", 1)?;
+    // Whoever knows `split` may have ended the first typing with Ctrl-D as well.
+    if secret.is_empty() || secret == ask("Type it again: ", 2)? {
+        return Ok(secret);
+    }
+    Err(Failure::new("the two typings of the secret differ")
+        .hint("Nothing was written. Give a secret of several lines as a file."))
+}
+
 /// Reads shares of any kind, up to Ctrl-D.
 pub(crate) fn hidden_text() -> Result<Wiped> {
     hidden_text_from(sys::stdin().map_err(failed)?)

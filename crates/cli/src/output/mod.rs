@@ -126,6 +126,12 @@ impl Output {
         }
     }
 
+    /// A file with all its bytes.
+    pub(crate) fn holding(path: &Path, bytes: &[u8]) -> Result<Self> {
+        let mut output = Self::create(path, Content::Binary)?;
+        output.write_whole(bytes).map(|()| output)
+    }
+
     /// Starts a file, whatever now has its name.
     pub(crate) fn create_file(path: &Path) -> Result<Self> {
         Self::new(path, staged(path))
@@ -144,7 +150,7 @@ impl Output {
     }
 
     /// Writes all that the output will hold.
-    pub(crate) fn write_whole(&mut self, bytes: &[u8]) -> Result<()> {
+    fn write_whole(&mut self, bytes: &[u8]) -> Result<()> {
         self.write_all(bytes).map_err(Error::WriteSecret)?;
         self.close_stream()
     }

@@ -237,7 +237,7 @@ impl NewFiles<'_> {
             .try_for_each(|(output, line)| output.write_line(line.as_ref()))?;
         let pieces = request.lines.iter().chain(&request.binary).copied();
         let outputs = self.lines.into_iter().chain(self.binary);
-        let written = commit_pieces(pieces.zip(outputs), set, session)?;
+        let written = commit_pieces(pieces.zip(outputs), Vec::new(), set, session)?;
 
         if session.options.force && request.needs_directory() {
             warn_of_old_files(request.directory(), &self.name, &written, session);
@@ -286,9 +286,10 @@ fn warn_of_old_files(directory: &Path, name: &Name, written: &[Entry], session: 
     }
 }
 
-/// Gives finished outputs their names, and returns an entry for each.
+/// Gives finished outputs their names, and returns an entry for each. The `others` are no pieces.
 pub(crate) fn commit_pieces(
     outputs: impl IntoIterator<Item = (Piece, Copies)>,
+    others: Vec<Output>,
     set: Option<&SetInfo>,
     session: &mut Session,
 ) -> Result<Vec<Entry>> {
@@ -305,7 +306,9 @@ pub(crate) fn commit_pieces(
         )
     };
     let each = |(piece, copies): (Piece, Copies)| copies.0.into_iter().map(move |one| (piece, one));
-    let (entries, outputs) = outputs.into_iter().flat_map(each).map(entry).unzip();
+    let other = |output: Output| (Entry::new(&output.path, None), output);
+    let pieces = outputs.into_iter().flat_map(each).map(entry);
+    let (entries, outputs) = pieces.chain(others.into_iter().map(other)).unzip();
     commit(outputs, session)?;
     Ok(entries)
 }

@@ -69,7 +69,7 @@ pub(crate) fn advise(set: &SetInfo, session: &mut Session) {
     }
     if set.is_short() {
         session.say("It holds the secret encrypted, and the shares are shares of the key.");
-        session.say("For a printable page for each holder, give these files to shamir-mod sheets.");
+        session.say("For a printable page for each holder, give these files to shamir-mod sheets, or start with kit.");
     }
     if set.is_spread() {
         session.say("Each holds a share of a key and a part of the secret under it, so secrecy rests on AES-256.");

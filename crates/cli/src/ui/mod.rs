@@ -6,6 +6,7 @@ pub(crate) mod advice;
 pub(crate) mod console;
 pub(crate) mod entry;
 pub(crate) mod failure;
+pub(crate) mod owner;
 pub(crate) mod passwords;
 pub(crate) mod redact;
 pub(crate) mod session;

@@ -9,6 +9,7 @@ mod changing;
 mod commands;
 mod failing;
 mod foreign;
+mod kit;
 mod manual;
 mod messages;
 mod outputs;

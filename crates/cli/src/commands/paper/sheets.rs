@@ -1,9 +1,11 @@
 //! `sheets`: a printable PDF for each short share.
 
-use paper::{SheetOptions, Sheets};
+use paper::Sheets;
 use share_set::{Piece, Printout, Problem, Report};
 
-use crate::args::{self, Paper};
+use super::companions::{Companions, NO_PAGE};
+use super::{options, record, sheet_path};
+use crate::args;
 use crate::input::given::Given;
 use crate::input::survey::Survey;
 use crate::output::destinations::Destinations;
@@ -16,35 +18,37 @@ use crate::ui::session::Session;
 use crate::ui::words::{counted, shown};
 
 pub(crate) fn sheets(args: &args::Sheets, session: &mut Session) -> Result<()> {
-    let (name, options) = (Name::chosen(args.name.as_deref())?, options(args)?);
+    let printing = &args.printing;
+    let (name, mut options) = (Name::chosen(args.name.as_deref())?, options(printing)?);
+    let mut companions = Companions::new(printing.page.as_deref(), session)?;
     let printout = checked(args, session)?;
     session.set_facts(printout.set());
 
     let name = name.unwrap_or_else(|| Name::of_set(session));
-    let path = |holder| args.output.join(name.with(format!(".{holder}.pdf")));
-    output::create_directory(&args.output)?;
+    output::create_directory(&printing.output)?;
     let mut destinations = Destinations::new(session);
     for share in printout.shares() {
-        destinations.claim(&path(share.index()), Content::Binary)?;
+        destinations.claim(&sheet_path(printing, &name, share.index()), Content::Binary)?;
     }
-    let (sheets, mut outputs) = (Sheets::new(&printout, &options), Vec::new());
+    if companions.has_page() {
+        companions.claim(&printing.output, &mut destinations)?;
+        options = companions.named_on(options);
+    }
+    let (sheets, mut pieces) = (Sheets::new(&printout, &options), Vec::new());
     for (holder, pdf) in sheets.pdfs() {
-        let mut output = Output::create(&path(holder), Content::Binary)?;
-        output.write_whole(&pdf)?;
-        outputs.push((Piece::Share(holder), output.into()));
+        let sheet = Output::holding(&sheet_path(printing, &name, holder), &pdf)?;
+        pieces.push((Piece::Share(holder), sheet.into()));
     }
-    let written = commit_pieces(outputs, Some(printout.set()), session)?;
+    let mut written = commit_pieces(pieces, companions.write()?, Some(printout.set()), session)?;
+    written.retain(|entry| entry.piece.is_some());
+    record(&written, &printout, sheets.pages(), session);
     tell(&written, &printout, sheets.pages(), session);
-    Ok(())
-}
-
-fn options(args: &args::Sheets) -> Result<SheetOptions> {
-    let options = SheetOptions::new().paper(match args.paper {
-        Paper::A4 => paper::Paper::A4,
-        Paper::Letter => paper::Paper::Letter,
+    session.say(match companions.has_page() {
+        true => "Keep recover.html and format.md, which are beside the PDFs, with each sheet.".into(),
+        false => format!("Note that {NO_PAGE}."),
     });
-    let titled = options.title(args.title.as_deref().unwrap_or_default());
-    titled.map_err(|error| Failure::usage(error.to_string()))
+    session.say("Each PDF is as secret as its share. Try a recovery from the paper, then delete the PDFs and the share files.");
+    Ok(())
 }
 
 /// Reads the inputs, and refuses them unless every holder whose line was given gets a sheet.
@@ -80,16 +84,6 @@ fn checked(args: &args::Sheets, session: &mut Session) -> Result<Printout> {
 
 fn tell(written: &[Entry], printout: &Printout, pages: usize, session: &mut Session) {
     let (set, is_whole) = (printout.set(), printout.numbered_lines().is_some());
-    session.written_fact(written);
-    session.fact("pages", pages);
-    session.fact("public_file_printed", is_whole);
-    if !is_whole {
-        session.warn(format!(
-            "the public file must be kept too: a sheet has room for a secret of {} KiB, so these hold their share alone",
-            Printout::MAX_SECRET_LEN >> 10
-        ));
-    }
-    session.warn("printers keep copies of what they print: use your own, by cable, and not an office's or a shop's");
     session.say(format!(
         "Wrote {} of {}:",
         counted(written.len(), "sheet"),
@@ -99,9 +93,7 @@ fn tell(written: &[Entry], printout: &Printout, pages: usize, session: &mut Sess
         session.say(format!("  {}", shown(&entry.path)));
     }
     session.say(format!(
-        "\nRecovery needs any {} of the set's {}{}.\n\
-         Keep recover.html and format.md, which come with this program, with each sheet.\n\
-         Each PDF is as secret as its share. Try a recovery from the paper, then delete the PDFs.",
+        "\nRecovery needs any {} of the set's {}{}.",
         set.threshold(),
         counted(set.holders(), "sheet"),
         if is_whole { "" } else { " and the public file" },
