@@ -12,7 +12,11 @@ fn main() -> io::Result<()> {
     embed(page.as_deref().map(Path::new), "recover.html")?;
     // A package has a copy of its own.
     let own = Path::new("format.md");
-    let format = if own.exists() { own } else { "../../docs/format.md".as_ref() };
+    let format = if own.exists() {
+        own
+    } else {
+        "../../docs/format.md".as_ref()
+    };
     embed(Some(format), "format.md")
 }
 
@@ -23,5 +27,8 @@ fn embed(file: Option<&Path>, name: &str) -> io::Result<()> {
         fs::read(file).map_err(|error| io::Error::other(format!("{}: {error}", file.display())))
     };
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("Cargo sets it"));
-    fs::write(out.join(name), file.map(read).transpose()?.unwrap_or_default())
+    fs::write(
+        out.join(name),
+        file.map(read).transpose()?.unwrap_or_default(),
+    )
 }

@@ -71,13 +71,19 @@ pub(crate) fn run(sh: &Shell, options: &Options) -> Result<Vec<PathBuf>> {
 /// Installs the command line of this checkout, with the page inside.
 pub(crate) fn install(sh: &Shell, arguments: &[OsString]) -> Result<()> {
     cmd!(sh, "cargo xtask page").run()?;
-    let cargo = cmd!(sh, "cargo install --locked --force --path crates/cli {arguments...}");
+    let cargo = cmd!(
+        sh,
+        "cargo install --locked --force --path crates/cli {arguments...}"
+    );
     Ok(with_page(sh, cargo).run()?)
 }
 
 /// Has the command line's build script take the page that was built last.
 fn with_page<'a>(sh: &Shell, cargo: Cmd<'a>) -> Cmd<'a> {
-    cargo.env("SHAMIR_MOD_PAGE", sh.current_dir().join(DIRECTORY).join(PAGE))
+    cargo.env(
+        "SHAMIR_MOD_PAGE",
+        sh.current_dir().join(DIRECTORY).join(PAGE),
+    )
 }
 
 /// Links to the last commit.

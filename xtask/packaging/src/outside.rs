@@ -100,11 +100,18 @@ fn whole_kit(sh: &Shell, unpacked: &Path) -> Result<()> {
     let _inside = sh.push_dir(work.path());
     sh.copy_file(unpacked.join(BINARY), ".")?;
     let binary = work.path().join(BINARY);
-    cmd!(sh, "{binary} --quiet kit - -t 2 -n 3 -o kit").stdin("a key").run()?;
+    cmd!(sh, "{binary} --quiet kit - -t 2 -n 3 -o kit")
+        .stdin("a key")
+        .run()?;
     ensure!(
         sh.read_binary_file("kit/recover.html")? == sh.read_binary_file(unpacked.join(PAGE))?
             && sh.read_file("kit/format.md")?.starts_with("# File format")
-            && cmd!(sh, "{binary} --quiet combine kit/secret.1.pdf kit/secret.3.pdf").read()? == "a key",
+            && cmd!(
+                sh,
+                "{binary} --quiet combine kit/secret.1.pdf kit/secret.3.pdf"
+            )
+            .read()?
+                == "a key",
         "the kit is not whole"
     );
     println!("ok: the archive's binary makes a whole kit");

@@ -14,8 +14,8 @@ mod verify;
 
 pub(crate) use combine::combine;
 pub(crate) use inspect::inspect;
+pub(crate) use paper::{kit, sheets};
 pub(crate) use repair::repair;
 pub(crate) use reshare::reshare;
-pub(crate) use paper::{kit, sheets};
 pub(crate) use split::split;
 pub(crate) use verify::verify;

@@ -26,7 +26,9 @@ pub(crate) fn split(args: &Split, session: &mut Session) -> Result<()> {
     if let Some([taken, spread]) = len.and_then(|len| sizes(args, &request, len))
         && !options.quiet
     {
-        tell(format_args!("This will write {taken}, where --spread would write {spread}."));
+        tell(format_args!(
+            "This will write {taken}, where --spread would write {spread}."
+        ));
     }
     let reader = secret.reader(|terminal| {
         let typed = prompt::hidden_secret(terminal)?;
@@ -44,7 +46,8 @@ pub(crate) fn split(args: &Split, session: &mut Session) -> Result<()> {
             });
             let dealt = secret.conclude(dealt)?;
             let written = files.commit_set(&dealt, session)?;
-            session.sites = Vec::from_iter(request.sites.iter().map(|site| SiteEntry::new(&site.name)));
+            session.sites =
+                Vec::from_iter(request.sites.iter().map(|site| SiteEntry::new(&site.name)));
             if let Some([taken, spread]) = sizes(args, &request, dealt.secret_len()) {
                 session.say(format!(
                     "\nThis set takes {taken}. With --spread it would take {spread}, need no public file, and rest on AES-256."
@@ -72,10 +75,22 @@ pub(crate) fn split(args: &Split, session: &mut Session) -> Result<()> {
 /// For a default split of a large secret, what the set takes, and what a spread one would.
 fn sizes(args: &Split, request: &Request<'_>, secret_len: u64) -> Option<[DecimalBytes; 2]> {
     let new = &args.new;
-    let chosen = args.format.is_some() || new.code.is_some() || new.short || new.spread || new.local_repair;
+    let chosen =
+        args.format.is_some() || new.code.is_some() || new.short || new.spread || new.local_repair;
     let (t, n) = (new.threshold as u64, request.holders as u64);
     let columns = n + request.sites.len().max(1) as u64 * (n + 1 - t);
-    let spelled = |len: u64| DecimalBytes(if new.armor { (len / 48).saturating_mul(65) } else { len });
-    (!chosen && secret_len >= 1 << 20)
-        .then(|| [secret_len.saturating_mul(columns), secret_len.saturating_mul(n) / t].map(spelled))
+    let spelled = |len: u64| {
+        DecimalBytes(if new.armor {
+            (len / 48).saturating_mul(65)
+        } else {
+            len
+        })
+    };
+    (!chosen && secret_len >= 1 << 20).then(|| {
+        [
+            secret_len.saturating_mul(columns),
+            secret_len.saturating_mul(n) / t,
+        ]
+        .map(spelled)
+    })
 }

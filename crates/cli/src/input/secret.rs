@@ -35,7 +35,8 @@ impl Secret {
                 shown(pattern)
             )));
         };
-        let failed = |error: io::Error| Failure::reading(&source::repeatable(&path, &error), &error);
+        let failed =
+            |error: io::Error| Failure::reading(&source::repeatable(&path, &error), &error);
         let (owned, timeout) = (path.clone(), session.options.timeout);
         let open = move || {
             let file = match is_standard(&owned) {
@@ -47,15 +48,23 @@ impl Secret {
         };
         let opened = within(timeout, open).map_err(failed)?;
         let Some((stat, file)) = opened.filter(|(stat, _)| stat.kind != Kind::Directory) else {
-            return Err(Failure::new(format!("{} is a directory", shown(&path))).hint(format!(
-                "Split an archive of it: tar -c DIR | shamir-mod {command} - --name DIR.tar ..."
-            )));
+            return Err(
+                Failure::new(format!("{} is a directory", shown(&path))).hint(format!(
+                    "Split an archive of it: tar -c DIR | shamir-mod {command} - --name DIR.tar ..."
+                )),
+            );
         };
         session.protect(&path, stat.id);
         let len = (stat.kind == Kind::File).then_some(stat.len);
         let steady = len.map(|_| Steady::new(file.try_clone()?, timeout));
         let steady = steady.transpose().map_err(failed)?;
-        Ok(Self { path, len, file, steady, timeout })
+        Ok(Self {
+            path,
+            len,
+            file,
+            steady,
+            timeout,
+        })
     }
 
     /// How much is left to read, if that can be relied on. The files that the system makes up for
@@ -88,7 +97,10 @@ impl Secret {
             Error::ReadSecret(error) => failed(error),
             other => other.into(),
         })?;
-        self.steady.iter().try_for_each(Steady::check).map_err(failed)?;
+        self.steady
+            .iter()
+            .try_for_each(Steady::check)
+            .map_err(failed)?;
         Ok(done)
     }
 }

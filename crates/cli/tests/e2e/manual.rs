@@ -89,7 +89,9 @@ fn the_front_page_works() {
 
 #[test]
 fn the_page_on_paper_works() {
-    assert_eq!(run_blocks("../../docs/paper.md").list("sheets").len(), 5);
+    let dir = run_blocks("../../docs/paper.md");
+    assert_eq!(dir.list("sheets").len(), 5);
+    dir.recovers("kit/root.key.[135].pdf");
 }
 
 #[test]

@@ -301,3 +301,35 @@ fn shares_are_found_in_a_long_line() {
         assert_eq!(terminal.finish(), Some(0));
     }
 }
+
+#[test]
+fn kit_asks_twice_and_split_tells_of_a_line_end() {
+    let dir = Dir::with_secret(0);
+    let mut terminal = Terminal::start(&dir, "kit - -t 2 -n 2 -o k");
+    terminal.expect("press Enter").types("hunter2\n");
+    terminal.expect("again").types("hunter3\n").expect("differ");
+    assert_eq!(terminal.finish(), Some(1));
+    let mut terminal = Terminal::start(&dir, "kit - -t 2 -n 2 -o k");
+    terminal
+        .expect("press Enter")
+        .types("\n")
+        .expect("is empty");
+    assert_eq!(terminal.finish(), Some(1));
+    assert_eq!(dir.list("."), ["key"]);
+
+    let mut terminal = Terminal::start(&dir, "kit - -t 2 -n 2 -o k");
+    terminal.expect("press Enter").types(" hunter2\n\x04");
+    terminal
+        .expect("again")
+        .types(" hunter2\n")
+        .expect("Made a kit");
+    assert!(!terminal.screen.contains("hunter"));
+    assert_eq!(terminal.finish(), Some(0));
+    assert_eq!(dir.run("combine k/*.pdf").ok().stdout, b" hunter2");
+
+    let mut terminal = Terminal::start(&dir, "split - -t 2 -n 2 -o s");
+    terminal.expect("not shown").types("hunter2\n\x04");
+    terminal.expect("ends in a line end");
+    assert_eq!(terminal.finish(), Some(0));
+    assert_eq!(dir.run("combine s").ok().stdout, b"hunter2\n");
+}

@@ -52,15 +52,21 @@ impl Companions {
 
     /// Has the sheets speak of these files.
     pub(super) fn named_on(&self, options: SheetOptions) -> SheetOptions {
-        (self.page_hash().into_iter()).fold(options.format_beside(true), SheetOptions::recovery_page)
+        (self.page_hash().into_iter())
+            .fold(options.format_beside(true), SheetOptions::recovery_page)
     }
 
     /// Takes their names in `directory`. One that is there already, byte for byte, stays.
-    pub(super) fn claim(&mut self, directory: &Path, destinations: &mut Destinations<'_>) -> Result<()> {
+    pub(super) fn claim(
+        &mut self,
+        directory: &Path,
+        destinations: &mut Destinations<'_>,
+    ) -> Result<()> {
         let page = self.page.clone().map(|page| ("recover.html", page));
         for (name, bytes) in page.into_iter().chain([("format.md", FORMAT.into())]) {
             let path = directory.join(name);
-            let is_there = fs::metadata(&path).is_ok_and(|old| old.is_file() && old.len() == bytes.len() as u64)
+            let is_there = fs::metadata(&path)
+                .is_ok_and(|old| old.is_file() && old.len() == bytes.len() as u64)
                 && fs::read(&path).is_ok_and(|old| old == *bytes);
             if !is_there {
                 destinations.claim(&path, Content::Binary)?;
@@ -71,7 +77,9 @@ impl Companions {
     }
 
     pub(super) fn write(&self) -> Result<Vec<Output>> {
-        (self.pending.iter()).map(|(path, bytes)| Output::holding(path, bytes)).collect()
+        (self.pending.iter())
+            .map(|(path, bytes)| Output::holding(path, bytes))
+            .collect()
     }
 }
 
@@ -79,15 +87,20 @@ fn read_page(path: &Path, session: &Session) -> Result<Vec<u8>> {
     let owned = path.to_owned();
     let read = move || {
         let mut bytes = Vec::new();
-        File::open(owned)?.take(MAX_PAGE_LEN).read_to_end(&mut bytes)?;
+        File::open(owned)?
+            .take(MAX_PAGE_LEN)
+            .read_to_end(&mut bytes)?;
         Ok(bytes)
     };
     let bytes = within(session.options.timeout, read)
         .map_err(|error| Failure::reading(&repeatable(path, &error), &error))?;
     match flaw(&String::from_utf8_lossy(&bytes)) {
         None => Ok(bytes),
-        Some(flaw) => Err(Failure::new(format!("{} is not the recovery page: {flaw}", shown(path)))
-            .hint("Give recover.html as it came in a release's archive, or from cargo xtask page.")),
+        Some(flaw) => Err(Failure::new(format!(
+            "{} is not the recovery page: {flaw}",
+            shown(path)
+        ))
+        .hint("Give recover.html as it came in a release's archive, or from cargo xtask page.")),
     }
 }
 
@@ -96,9 +109,15 @@ fn flaw(text: &str) -> Option<&'static str> {
     let program = text.split_once(r#"<script type="application/octet-stream" id="program">"#);
     match program.filter(|(head, _)| head.contains("shamir-mod recovery page")) {
         None => Some("it is some other file"),
-        Some((_, program)) if program.starts_with(['{', '<']) => Some("it is the page's source, with no program in it"),
-        _ if !text.starts_with("<!doctype html>") => Some("a browser or an editor has rewritten it"),
-        _ if !text.trim_end().ends_with("</html>") => Some("it is cut short, or has bytes after its end"),
+        Some((_, program)) if program.starts_with(['{', '<']) => {
+            Some("it is the page's source, with no program in it")
+        }
+        _ if !text.starts_with("<!doctype html>") => {
+            Some("a browser or an editor has rewritten it")
+        }
+        _ if !text.trim_end().ends_with("</html>") => {
+            Some("it is cut short, or has bytes after its end")
+        }
         _ => None,
     }
 }

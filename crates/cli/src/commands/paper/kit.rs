@@ -37,7 +37,10 @@ pub(crate) fn kit(args: &Kit, session: &mut Session) -> Result<()> {
     let mut companions = Companions::new(printing.page.as_deref(), session)?;
     let mut secret = Secret::open(&args.file, "kit", session)?;
     let name = name.unwrap_or_else(|| Name::of_secret(&secret.path));
-    let (text_path, public_path) = (directory.join(OWNERS_TEXT), directory.join(name.file(Piece::Public)));
+    let (text_path, public_path) = (
+        directory.join(OWNERS_TEXT),
+        directory.join(name.file(Piece::Public)),
+    );
 
     let others = sheets_of_a_kit(directory, &text_path, session)?;
     output::create_directory(directory)?;
@@ -48,13 +51,21 @@ pub(crate) fn kit(args: &Kit, session: &mut Session) -> Result<()> {
     destinations.claim(&text_path, Content::Binary)?;
     companions.claim(directory, &mut destinations)?;
 
-    let (mut tally, mut public) = (Tally::default(), spooled_tempfile_in(KEPT_IN_MEMORY, directory));
-    let (len, reader) = (secret.len, tally.reading(secret.reader(prompt::confirmed_secret)?));
+    let (mut tally, mut public) = (
+        Tally::default(),
+        spooled_tempfile_in(KEPT_IN_MEMORY, directory),
+    );
+    let (len, reader) = (
+        secret.len,
+        tally.reading(secret.reader(prompt::confirmed_secret)?),
+    );
     let dealt = working(session.options, "Splitting", len, |run| {
         share_set::split(reader, &dealing, slice::from_mut(&mut public), run)
     });
     let dealt = match dealt {
-        Err(Error::WritePiece { source, .. }) => return Err(Failure::writing(&public_path, &source)),
+        Err(Error::WritePiece { source, .. }) => {
+            return Err(Failure::writing(&public_path, &source));
+        }
         other => secret.conclude(other)?,
     };
     if dealt.secret_len() == 0 {
@@ -79,7 +90,9 @@ pub(crate) fn kit(args: &Kit, session: &mut Session) -> Result<()> {
         pieces.push((Piece::Public, copy.into()));
     }
     let public = Some(rewound(&mut public, &public_path)?).filter(|_| !is_whole);
-    working(session.options, "Trying", len, |run| proof.check(dealt.set(), public, tally, run))?;
+    working(session.options, "Trying", len, |run| {
+        proof.check(dealt.set(), public, tally, run)
+    })?;
 
     let owner = Owner {
         set: dealt.set(),
@@ -92,7 +105,12 @@ pub(crate) fn kit(args: &Kit, session: &mut Session) -> Result<()> {
     let written = commit_pieces(pieces, texts, Some(dealt.set()), session)?;
 
     let is_new = |path: &&PathBuf| written.iter().any(|entry| entry.path == **path);
-    let old = listed(others.iter().filter(|path| !is_new(path)).map(|path| shown(path)));
+    let old = listed(
+        others
+            .iter()
+            .filter(|path| !is_new(path))
+            .map(|path| shown(path)),
+    );
     if !old.is_empty() {
         session.warn(format!("not replaced, and not part of the new kit: {old}"));
     }
@@ -119,14 +137,22 @@ fn sheets_of_a_kit(directory: &Path, text: &Path, session: &Session) -> Result<V
         let failure = Failure::new(format!("{} already has a kit", shown(directory)));
         return Err(failure.hint("Sheets of two kits do not mix. Write to another folder."));
     }
-    let paths = fs::read_dir(directory).into_iter().flatten().flatten().map(|entry| entry.path());
-    let mut paths = Vec::from_iter(paths.filter(|path| path.extension().is_some_and(|end| end == "pdf" || end == "public")));
+    let paths = fs::read_dir(directory)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path());
+    let mut paths = Vec::from_iter(paths.filter(|path| {
+        path.extension()
+            .is_some_and(|end| end == "pdf" || end == "public")
+    }));
     paths.sort();
     Ok(paths)
 }
 
 fn rewound<'a>(file: &'a mut SpooledTempFile, path: &Path) -> Result<&'a mut SpooledTempFile> {
-    file.rewind().map_err(|error| Failure::writing(path, &error))?;
+    file.rewind()
+        .map_err(|error| Failure::writing(path, &error))?;
     Ok(file)
 }
 

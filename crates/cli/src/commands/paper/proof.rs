@@ -49,7 +49,8 @@ impl Proof {
         for part in Unpacker::new().read(pdf).map_err(unsound)? {
             match part {
                 Part::Line(line) if line.error().is_none() => {
-                    self.0.extend((is_first || line.share().is_some()).then_some(line));
+                    self.0
+                        .extend((is_first || line.share().is_some()).then_some(line));
                 }
                 _ => return Err(unsound("a sheet's text does not read back")),
             }
@@ -68,14 +69,21 @@ impl Proof {
     ) -> Result<()> {
         let lines = self.0.into_iter().map(Input::typed);
         let mut inputs = Inputs::open(lines.chain(public.map(Input::file)));
-        let found = inputs.select(Some(set.fingerprint().id())).map_err(unsound)?;
+        let found = inputs
+            .select(Some(set.fingerprint().id()))
+            .map_err(unsound)?;
         let mut recovered = Tally::default();
         let outcome = inputs.combine(&mut recovered, run);
         outcome.result.map_err(unsound)?;
         let is_sound = found.shares().len() == set.holders()
-            && outcome.reports.iter().all(|report| report.status() == Status::Ok)
+            && outcome
+                .reports
+                .iter()
+                .all(|report| report.status() == Status::Ok)
             && wiped::same(&secret.0.finalize(), &recovered.0.finalize());
-        is_sound.then_some(()).ok_or_else(|| unsound("they do not give the secret"))
+        is_sound
+            .then_some(())
+            .ok_or_else(|| unsound("they do not give the secret"))
     }
 }
 
@@ -98,9 +106,13 @@ mod tests {
         let lines = dealt.lines().iter().cloned().map(Input::line);
         let inputs = Inputs::open(lines.chain([Input::file(&public[0][..])]));
         let printout = inputs.printout().result.unwrap();
-        for (sheets, secret, passes) in [(3, b"key", true), (2, b"key", false), (3, b"kex", false)] {
+        for (sheets, secret, passes) in [(3, b"key", true), (2, b"key", false), (3, b"kex", false)]
+        {
             let (mut proof, mut tally) = (Proof::default(), Tally::default());
-            for (_, pdf) in Sheets::new(&printout, &SheetOptions::new()).pdfs().take(sheets) {
+            for (_, pdf) in Sheets::new(&printout, &SheetOptions::new())
+                .pdfs()
+                .take(sheets)
+            {
                 proof.add(&pdf).unwrap();
             }
             tally.write_all(secret).unwrap();

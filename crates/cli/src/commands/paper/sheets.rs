@@ -44,7 +44,9 @@ pub(crate) fn sheets(args: &args::Sheets, session: &mut Session) -> Result<()> {
     record(&written, &printout, sheets.pages(), session);
     tell(&written, &printout, sheets.pages(), session);
     session.say(match companions.has_page() {
-        true => "Keep recover.html and format.md, which are beside the PDFs, with each sheet.".into(),
+        true => {
+            "Keep recover.html and format.md, which are beside the PDFs, with each sheet.".into()
+        }
         false => format!("Note that {NO_PAGE}."),
     });
     session.say("Each PDF is as secret as its share. Try a recovery from the paper, then delete the PDFs and the share files.");

@@ -54,7 +54,12 @@ pub(super) fn mend(
                 .find(|line| Piece::Share(line.index()) == *piece);
             copies.write_line(&share.expect("a repair gives every line").to_text())?;
         }
-        written = commit_pieces(lines.into_iter().chain(files), Vec::new(), Some(&set), session)?;
+        written = commit_pieces(
+            lines.into_iter().chain(files),
+            Vec::new(),
+            Some(&set),
+            session,
+        )?;
         for site in BTreeSet::from_iter(plan.mends.iter().map(|mend| mend.site)) {
             if given.survey.absent.contains(&site) {
                 let name = &given.survey.sites[site].name;

@@ -90,7 +90,10 @@ pub(crate) fn repair(args: &Repair, session: &mut Session) -> Result<()> {
         outputs.push((piece, output));
     }
     outputs.sort_by_key(|&(piece, _)| piece);
-    tell(&commit_pieces(outputs, Vec::new(), Some(&set), session)?, session);
+    tell(
+        &commit_pieces(outputs, Vec::new(), Some(&set), session)?,
+        session,
+    );
     Ok(())
 }
 
