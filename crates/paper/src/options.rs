@@ -3,9 +3,11 @@
 use std::time::SystemTime;
 
 use crate::draw::font::encode;
+use crate::draw::lettering::{Lettering, MAX_GLYPHS, composed};
 
 /// The most characters in a title.
 const MAX_TITLE_LEN: usize = 120;
+const _: () = assert!(MAX_TITLE_LEN <= MAX_GLYPHS);
 
 /// The most characters of a version that are printed.
 const MAX_VERSION_LEN: usize = 24;
@@ -37,8 +39,8 @@ impl Paper {
 pub enum TitleError {
     /// The font lacks this character.
     #[error(
-        "the sheet's font cannot show {:?} (U+{:04X}) in the title: it has only the letters and \
-         signs of Western European languages",
+        "the sheet's font cannot show {:?} (U+{:04X}) in the title: it has only Latin, Greek and \
+         Cyrillic letters, and common signs",
         .0,
         u32::from(*.0)
     )]
@@ -53,7 +55,7 @@ pub enum TitleError {
 /// ```
 /// use paper::{Paper, SheetOptions, TitleError};
 ///
-/// let options = SheetOptions::new().paper(Paper::Letter).title("Family vault")?;
+/// let options = SheetOptions::new().paper(Paper::Letter).title("Łucja, Ελένη, Наталья")?;
 /// assert_eq!(options.title("鍵").err(), Some(TitleError::Character('鍵')));
 /// # Ok::<(), TitleError>(())
 /// ```
@@ -61,6 +63,8 @@ pub enum TitleError {
 pub struct SheetOptions {
     pub(crate) paper: Paper,
     pub(crate) title: Option<String>,
+    /// The title's font, if the standard ones cannot show it.
+    pub(crate) lettering: Option<Lettering>,
     date: Option<SystemTime>,
     pub(crate) recovery_page: Option<[u8; 32]>,
     pub(crate) format_beside: bool,
@@ -81,19 +85,27 @@ impl SheetOptions {
 
     /// Sets the title, which anyone who sees a sheet can read. A blank one counts as none.
     ///
+    /// It may have Latin, Greek and Cyrillic letters, with their accents joined to them or apart,
+    /// and the signs of Windows-1252.
+    ///
     /// # Errors
     ///
-    /// It has more than 120 characters, or one that is not a printable one of Windows-1252.
+    /// It has more than 120 characters, or one that the fonts lack.
     pub fn title(self, title: &str) -> Result<Self, TitleError> {
-        if let Some(character) = title.chars().find(|&c| encode(c).is_none()) {
-            return Err(TitleError::Character(character));
-        }
+        let title = composed(title);
+        let is_standard = title.chars().all(|c| encode(c).is_some());
+        let lettering = (!is_standard).then(|| Lettering::new(&title));
+        let lettering = lettering.transpose().map_err(TitleError::Character)?;
         let len = title.chars().count();
         if len > MAX_TITLE_LEN {
             return Err(TitleError::TooLong(len));
         }
         let title = Some(title.trim().to_owned()).filter(|title| !title.is_empty());
-        Ok(Self { title, ..self })
+        Ok(Self {
+            title,
+            lettering,
+            ..self
+        })
     }
 
     /// Sets the date: the day in UTC on which `time` falls, from 1970 to 9999.

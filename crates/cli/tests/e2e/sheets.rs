@@ -92,6 +92,19 @@ fn sheets_are_written_like_shares() {
 }
 
 #[test]
+fn no_title_keeps_the_pdfs_from_being_read() {
+    for title in [
+        "Łucja,Ελένη,Наталья",
+        "shmod1pqzqr27jznamxdncdwz",
+        "ж)Tj/JS(\\",
+    ] {
+        let dir = Dir::with_set(32, "-t 2 -n 3 --short");
+        dir.run(&format!("sheets s -o p --title '{title}'")).ok();
+        dir.recovers("p/key.1.pdf p/key.3.pdf");
+    }
+}
+
+#[test]
 fn past_the_limit_the_public_file_must_be_kept() {
     let dir = printed(8193);
     dir.run("sheets s -o q --quiet")
@@ -116,7 +129,7 @@ fn nothing_is_printed_unchecked() {
         (1, "s/key.1.share", "public file is missing"),
         (1, "s/key.public", "no share was given"),
         (1, "long", "reshare --short"),
-        (2, "s --title ключ", "cannot show 'к' (U+043A)"),
+        (2, "s --title 鍵", "cannot show '鍵' (U+9375)"),
     ] {
         dir.refuses(status, &format!("sheets {arguments} -o p"))
             .says(reason);

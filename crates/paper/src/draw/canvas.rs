@@ -5,6 +5,7 @@ use zeroize::Zeroizing;
 
 use crate::draw::code::Code;
 use crate::draw::font::{Font, encode};
+use crate::draw::lettering::{self, Lettering};
 
 /// More than a page full of codes takes, so that the buffer never moves and leaves no copy behind.
 const ROOM: usize = 512 << 10;
@@ -28,10 +29,19 @@ impl Canvas {
     pub(crate) fn text(&mut self, x: f32, y: f32, font: Font, shade: f32, text: &str) {
         let mut bytes = Zeroizing::new(Vec::with_capacity(text.len()));
         bytes.extend(text.chars().filter_map(encode));
+        self.show([x, y], Name(font.face.name()), font.size, shade, &bytes);
+    }
+
+    /// Writes one row in the document's own font.
+    pub(crate) fn lettered(&mut self, x: f32, y: f32, font: &Lettering, size: f32, text: &str) {
+        self.show([x, y], lettering::NAME, size, BLACK, &font.encode(text));
+    }
+
+    fn show(&mut self, [x, y]: [f32; 2], font: Name, size: f32, shade: f32, codes: &[u8]) {
         (self.0.begin_text().set_fill_gray(shade))
-            .set_font(Name(font.face.name()), font.size)
+            .set_font(font, size)
             .next_line(x, -y)
-            .show(Str(&bytes))
+            .show(Str(codes))
             .end_text();
     }
 

@@ -76,23 +76,27 @@ impl Font {
         advances.map(f32::from).sum::<f32>() * self.size / 1000.0
     }
 
-    /// Breaks a text into rows of at most `width`: at spaces, or inside a word that is too wide.
     pub(crate) fn wrap(self, text: &str, width: f32) -> Vec<&str> {
-        let (mut rows, mut rest) = (Vec::new(), text.trim_matches(' '));
-        while !rest.is_empty() {
-            let mut ends = rest
-                .char_indices()
-                .map(|(at, c)| (at, at + c.len_utf8()))
-                .skip(1);
-            let cut = match ends.find(|&(_, end)| self.width(&rest[..end]) > width) {
-                Some((at, end)) => rest[..end].rfind(' ').unwrap_or(at),
-                None => rest.len(),
-            };
-            rows.push(&rest[..cut]);
-            rest = rest[cut..].trim_start_matches(' ');
-        }
-        rows
+        wrap(text, width, |row| self.width(row))
     }
+}
+
+/// Breaks a text into rows of at most `width`: at spaces, or inside a word that is too wide.
+pub(crate) fn wrap(text: &str, width: f32, measure: impl Fn(&str) -> f32) -> Vec<&str> {
+    let (mut rows, mut rest) = (Vec::new(), text.trim_matches(' '));
+    while !rest.is_empty() {
+        let mut ends = rest
+            .char_indices()
+            .map(|(at, c)| (at, at + c.len_utf8()))
+            .skip(1);
+        let cut = match ends.find(|&(_, end)| measure(&rest[..end]) > width) {
+            Some((at, end)) => rest[..end].rfind(' ').unwrap_or(at),
+            None => rest.len(),
+        };
+        rows.push(&rest[..cut]);
+        rest = rest[cut..].trim_start_matches(' ');
+    }
+    rows
 }
 
 /// The byte for a character, if the fonts can show it. A soft hyphen would show as a hard one.

@@ -4,3 +4,4 @@ pub(crate) mod canvas;
 pub(crate) mod code;
 pub(crate) mod document;
 pub(crate) mod font;
+pub(crate) mod lettering;

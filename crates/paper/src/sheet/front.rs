@@ -1,21 +1,23 @@
-//! The upper part of the first page: the head, the instructions, the blanks and the share.
+//! The upper part of the first page: the head, the share, the instructions and the blanks.
 
 use qrcode::EcLevel;
 use share_set::ShareLine;
 
 use crate::draw::canvas::{BLACK, Canvas, MUTED};
 use crate::draw::code::{Code, Symbol};
-use crate::draw::font::Face;
+use crate::draw::font::{Face, wrap};
 use crate::sheet::WIDTH;
 use crate::sheet::lines::grouped;
 use crate::sheet::words::{self, Words};
 
 /// Where each part starts. Every wording fits in its part, so that the rest of the page is known.
 const INTRODUCTION: f32 = 47.0;
-const COLUMNS: f32 = 80.0;
-const HELPER: f32 = 201.0;
-const SHARE: f32 = 216.0;
-pub(super) const BOTTOM: f32 = SHARE + SHARE_HEIGHT + 8.0;
+/// The share's box ends above the first fold of either paper.
+const SHARE: f32 = 76.0;
+const COLUMNS: f32 = SHARE + SHARE_HEIGHT + 6.0;
+const HELPER: f32 = COLUMNS + 118.0;
+const PAGE_HASH: f32 = HELPER + 9.0;
+pub(super) const BOTTOM: f32 = PAGE_HASH + 15.0;
 
 const SHARE_SYMBOL: Symbol = Symbol {
     version: 6,
@@ -34,12 +36,11 @@ pub(super) fn draw(canvas: &mut Canvas, words: &Words, share: &ShareLine) {
         Face::Plain.at(9.5),
         &words.introduction(),
     );
-    debug_assert!(end <= COLUMNS);
-    steps(canvas, words);
-    blanks(canvas);
-    let end = canvas.paragraph(0.0, HELPER, WIDTH, Face::Plain.at(7.0), words::HELPER);
     debug_assert!(end <= SHARE);
     share_box(canvas, share);
+    steps(canvas, words);
+    blanks(canvas, words);
+    helper(canvas, words);
 }
 
 fn head(canvas: &mut Canvas, words: &Words, holder: usize) {
@@ -53,18 +54,29 @@ fn head(canvas: &mut Canvas, words: &Words, holder: usize) {
         "RECOVERY SHEET  ·  DO NOT THROW AWAY",
     );
 
-    // A long title shrinks, and then wraps, within the same height.
-    let fonts = (5..=19u8).rev().map(|size| Face::Bold.at(size.into()));
-    let mut wrapped = fonts.map(|font| (font, font.wrap(&words.title, room)));
-    let fitting = wrapped.find(|(font, rows)| font.size * rows.len() as f32 <= 21.0);
-    let (font, rows) = fitting.expect("the longest title fits at the smallest size");
-    for (row, text) in rows.iter().enumerate() {
-        let above_last = (rows.len() - 1 - row) as f32;
-        canvas.text(0.0, 31.0 - 1.1 * font.size * above_last, font, BLACK, text);
-    }
+    title(canvas, words, room);
     canvas.text_to(WIDTH, 7.0, small, MUTED, &words.needs());
     canvas.text_to(WIDTH, 31.0, large, BLACK, &sheet);
     canvas.fill(0.0, 39.0, WIDTH, 1.5, BLACK);
+}
+
+/// A long title shrinks, and then wraps, within the same height.
+fn title(canvas: &mut Canvas, words: &Words, room: f32) {
+    let width = |text: &str, size| match &words.lettering {
+        Some(font) => font.width(text, size),
+        None => Face::Bold.at(size).width(text),
+    };
+    let sizes = (3..=19u8).rev().map(f32::from);
+    let mut wrapped = sizes.map(|size| (size, wrap(&words.title, room, |row| width(row, size))));
+    let fitting = wrapped.find(|(size, rows)| size * rows.len() as f32 <= 21.0);
+    let (size, rows) = fitting.expect("the longest title fits at the smallest size");
+    for (row, text) in rows.iter().enumerate() {
+        let y = 31.0 - 1.1 * size * (rows.len() - 1 - row) as f32;
+        match &words.lettering {
+            Some(font) => canvas.lettered(0.0, y, font, size, text),
+            None => canvas.text(0.0, y, Face::Bold.at(size), BLACK, text),
+        }
+    }
 }
 
 fn heading(canvas: &mut Canvas, x: f32, top: f32, text: &str) {
@@ -87,21 +99,31 @@ fn steps(canvas: &mut Canvas, words: &Words) {
     debug_assert!(top <= HELPER);
 }
 
-fn blanks(canvas: &mut Canvas) {
+fn blanks(canvas: &mut Canvas, words: &Words) {
     let left = 344.0;
     heading(canvas, left, COLUMNS, "To fill in by hand");
     let labels = ["Secret of", "Sheet kept by", "Other holders", ""];
     for (row, label) in (0u8..).zip(labels) {
         blank(canvas, left, COLUMNS + 26.0 + 16.0 * f32::from(row), label);
     }
-    canvas.paragraph(
-        left,
-        COLUMNS + 80.0,
-        WIDTH - left,
-        Face::Bold.at(7.5),
-        words::KEEP_BESIDE,
-    );
-    blank(canvas, left, COLUMNS + 111.0, "Spare copies at");
+    if let Some(note) = words.keep_beside() {
+        let font = Face::Bold.at(7.5);
+        let end = canvas.paragraph(left, COLUMNS + 80.0, WIDTH - left, font, &note);
+        debug_assert!(end <= COLUMNS + 100.0);
+        blank(canvas, left, COLUMNS + 111.0, "Spare copies at");
+    }
+}
+
+fn helper(canvas: &mut Canvas, words: &Words) {
+    let (font, fixed) = (Face::Plain.at(7.0), Face::Fixed.at(7.0));
+    let end = canvas.paragraph(0.0, HELPER, WIDTH, font, &words.helper());
+    debug_assert!(end <= PAGE_HASH);
+    if let Some(hash) = &words.page_hash {
+        let (x, y) = (font.width(words::CHECK_PAGE) + 4.0, PAGE_HASH + font.size);
+        canvas.text(0.0, y, font, BLACK, words::CHECK_PAGE);
+        canvas.text(x, y, fixed, BLACK, hash);
+        debug_assert!(x + fixed.width(hash) <= WIDTH);
+    }
 }
 
 /// A label, and a rule to write on from there to the right margin.

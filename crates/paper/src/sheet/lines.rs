@@ -1,5 +1,6 @@
-//! The public file, in bands: a row of codes, and below it the numbered lines that they hold.
+//! The public file, in bands: a row of codes, and the numbered lines that they hold.
 //!
+//! The codes stand above their lines, or below them where that keeps them off the page's folds.
 //! A band never crosses a page, and nothing stands beside a line's text but its number, so that
 //! the text comes out of the PDF in one piece.
 
@@ -11,6 +12,7 @@ use zeroize::Zeroizing;
 use crate::draw::canvas::{BLACK, Canvas, MUTED, TINT};
 use crate::draw::code::{Code, Symbol};
 use crate::draw::font::Face;
+use crate::sheet::folds::Folds;
 use crate::sheet::{WIDTH, words};
 
 /// Characters between two spaces, and such groups in each of a numbered line's two rows.
@@ -19,6 +21,8 @@ const GROUPS: usize = 16;
 /// The room for the heading on the first page, and for the caption above a code.
 const HEADING: f32 = 15.0;
 const CAPTION: f32 = 8.0;
+/// The room between two bands.
+const GAP: f32 = 8.0;
 /// The white modules that a code needs on each side.
 const QUIET: f32 = 4.0;
 
@@ -90,19 +94,35 @@ impl Scale {
         CAPTION + self.side() + 2.0 * QUIET * self.module
     }
 
+    /// Places a band of `count` lines at the start of `room`: the tops of its codes and of its
+    /// text, and its bottom, which may be past the room's.
+    fn place(self, count: usize, room: &Range<f32>, folds: Folds) -> [f32; 3] {
+        let (top, codes, text) = (room.start, self.codes_height(), count as f32 * self.line);
+        if folds.clear_from(top, codes) == top {
+            return [top, top + codes, top + codes + text];
+        }
+        let gap = (room.end - top - text - codes).clamp(0.0, GAP) / 2.0;
+        let below = folds.clear_from(top + text + gap, codes);
+        [below, top, below + codes]
+    }
+
     /// Places the bands of `count` lines in the room on the first page, and in that on later ones.
-    fn bands(self, count: usize, [first, later]: &[Range<f32>; 2]) -> Vec<Band> {
+    fn bands(self, count: usize, [first, later]: &[Range<f32>; 2], folds: Folds) -> Vec<Band> {
         let (mut page, mut room) = (0, first.start + HEADING..first.end);
         let per_band = self.lines_per_code * self.codes_per_band;
         let band = |start: usize| {
             let lines = start..count.min(start + per_band);
-            let height = self.codes_height() + lines.len() as f32 * self.line;
-            if room.start + height > room.end {
+            if self.place(lines.len(), &room, folds)[2] > room.end {
                 (page, room) = (page + 1, later.clone());
             }
-            let top = room.start;
-            room.start += height + 8.0;
-            Band { page, top, lines }
+            let [codes_top, text_top, bottom] = self.place(lines.len(), &room, folds);
+            room.start = bottom + GAP;
+            Band {
+                page,
+                codes_top,
+                text_top,
+                lines,
+            }
         };
         (0..count).step_by(per_band).map(band).collect()
     }
@@ -110,7 +130,8 @@ impl Scale {
 
 struct Band {
     page: usize,
-    top: f32,
+    codes_top: f32,
+    text_top: f32,
     /// Its lines, counted from 0.
     lines: Range<usize>,
 }
@@ -125,8 +146,8 @@ pub(super) struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     /// `rooms` are the heights that are free on the first page, and on each later one.
-    pub(super) fn new(lines: &'a [String], rooms: &[Range<f32>; 2]) -> Self {
-        let bands = |scale: Scale| scale.bands(lines.len(), rooms);
+    pub(super) fn new(lines: &'a [String], rooms: &[Range<f32>; 2], folds: Folds) -> Self {
+        let bands = |scale: Scale| scale.bands(lines.len(), rooms, folds);
         let pages = |&scale: &Scale| bands(scale).last().map_or(1, |band| band.page + 1);
         // Small modules are worth it only to keep a sheet to one page.
         let is_worth_it = |scale: &Scale| scale.module > NARROW.module || pages(scale) == 1;
@@ -173,7 +194,7 @@ impl<'a> Layout<'a> {
         let pitch = (WIDTH - scale.side()) / (across - 1) as f32;
         debug_assert!(pitch >= scale.side() + QUIET * scale.module);
         for (slot, start) in band.lines.clone().step_by(scale.lines_per_code).enumerate() {
-            let (x, y) = (slot as f32 * pitch, band.top + CAPTION);
+            let (x, y) = (slot as f32 * pitch, band.codes_top + CAPTION);
             let caption = match (start + 1, count.min(start + scale.lines_per_code)) {
                 (first, last) if first == last => format!("Line {first} of {count}"),
                 (first, last) => format!("Lines {first} to {last} of {count}"),
@@ -187,7 +208,7 @@ impl<'a> Layout<'a> {
     fn draw_text(&self, canvas: &mut Canvas, band: &Band) {
         let (size, height) = (self.scale.text, self.scale.line);
         for (slot, at) in band.lines.clone().enumerate() {
-            let top = band.top + self.scale.codes_height() + slot as f32 * height;
+            let top = band.text_top + slot as f32 * height;
             if slot % 2 == 1 {
                 canvas.fill(0.0, top, WIDTH, height, TINT);
             }
@@ -212,4 +233,40 @@ pub(super) fn grouped(line: &str, groups: usize) -> impl Iterator<Item = Zeroizi
         }
         text
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::options::Paper;
+    use crate::sheet::{ABOVE, rooms};
+
+    #[test]
+    fn at_any_count_of_lines_nothing_overlaps_and_codes_keep_off_the_folds() {
+        for paper in [Paper::A4, Paper::Letter] {
+            let (rooms, height) = (rooms(paper), paper.size()[1]);
+            for (scale, count) in (1..400).flat_map(|count| SCALES.map(|scale| (scale, count))) {
+                let mut last = (0, rooms[0].start);
+                for band in scale.bands(count, &rooms, Folds::of(paper)) {
+                    let codes = [band.codes_top, band.codes_top + scale.codes_height()];
+                    let text = [
+                        band.text_top,
+                        band.text_top + band.lines.len() as f32 * scale.line,
+                    ];
+                    for fold in [height / 3.0, height / 2.0, height / 1.5] {
+                        let distance = (codes[0] + ABOVE - fold).max(fold - ABOVE - codes[1]);
+                        assert!(distance * 25.4 / 72.0 >= 4.0);
+                    }
+                    for [top, bottom] in if codes < text {
+                        [codes, text]
+                    } else {
+                        [text, codes]
+                    } {
+                        assert!((band.page, top) >= last && bottom <= rooms[1].end);
+                        last = (band.page, bottom);
+                    }
+                }
+            }
+        }
+    }
 }

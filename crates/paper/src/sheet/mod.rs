@@ -1,10 +1,12 @@
 //! What stands where on a sheet.
 
+mod folds;
 mod front;
 mod lines;
 mod words;
 
 use std::fmt;
+use std::ops::Range;
 
 use share_set::{Printout, ShareLine};
 use zeroize::Zeroizing;
@@ -13,6 +15,7 @@ use crate::draw::canvas::{BLACK, Canvas, MUTED};
 use crate::draw::document::bind;
 use crate::draw::font::Face;
 use crate::options::{Paper, SheetOptions};
+use crate::sheet::folds::Folds;
 use crate::sheet::lines::Layout;
 use crate::sheet::words::Words;
 
@@ -47,10 +50,11 @@ pub struct Sheets<'a> {
 
 impl<'a> Sheets<'a> {
     /// Lays out the sheets on as few pages as leaves them easy to photograph.
+    ///
+    /// No code lies within 4 mm of where a page is folded in half or in thirds.
     pub fn new(printout: &'a Printout, options: &SheetOptions) -> Self {
-        let bottom = options.paper.size()[1] - ABOVE - BELOW;
-        let rooms = [front::BOTTOM..bottom, RUNNING_HEAD..bottom];
-        let layout = (printout.numbered_lines()).map(|lines| Layout::new(lines, &rooms));
+        let (rooms, folds) = (rooms(options.paper), Folds::of(options.paper));
+        let layout = (printout.numbered_lines()).map(|lines| Layout::new(lines, &rooms, folds));
         Self {
             printout,
             paper: options.paper,
@@ -90,7 +94,12 @@ impl<'a> Sheets<'a> {
             canvas
         };
         let title = format!("{}: {name}", words.title);
-        bind((0..words.pages).map(page).collect(), size, &title)
+        bind(
+            (0..words.pages).map(page).collect(),
+            size,
+            &title,
+            words.lettering.as_ref(),
+        )
     }
 }
 
@@ -101,6 +110,12 @@ impl fmt::Debug for Sheets<'_> {
             .field("pages", &self.pages())
             .finish_non_exhaustive()
     }
+}
+
+/// The heights that are free for the public file on the first page, and on each later one.
+fn rooms(paper: Paper) -> [Range<f32>; 2] {
+    let bottom = paper.size()[1] - ABOVE - BELOW;
+    [front::BOTTOM..bottom, RUNNING_HEAD..bottom]
 }
 
 fn running_head(canvas: &mut Canvas, sheet: &str) {
@@ -114,12 +129,13 @@ fn footer(canvas: &mut Canvas, top: f32, words: &Words, page: usize) {
     let (font, y) = (Face::Plain.at(7.5), top + 15.0);
     canvas.fill(0.0, top + 5.0, WIDTH, 0.5, MUTED);
     canvas.text(0.0, y, font, MUTED, "Set fingerprint");
-    canvas.text(54.0, y, Face::Fixed.at(7.5), BLACK, &words.fingerprint);
+    canvas.text(56.0, y, Face::Fixed.at(9.0), BLACK, &words.fingerprint);
+    canvas.text(0.0, y + 9.5, font, MUTED, &words.program);
     let place = format!(
         "Printed {}, page {} of {}",
         words.day,
         page + 1,
         words.pages
     );
-    canvas.text_to(WIDTH, y, font, MUTED, &place);
+    canvas.text_to(WIDTH, y + 9.5, font, MUTED, &place);
 }

@@ -1,9 +1,11 @@
 //! What a sheet says, to someone who has never heard of this program.
 //!
 //! Nothing here spells out how a line starts, which a search of the sheet's text would then find.
+//! Nor is a file named that does not come with the sheet.
 
 use share_set::Printout;
 
+use crate::draw::lettering::Lettering;
 use crate::options::SheetOptions;
 
 pub(super) const CONTINUED: &str = "The public file, continued";
@@ -12,24 +14,30 @@ pub(super) const ABOUT_PUBLIC_FILE: &str = "The locked secret. It is the same on
 pub(super) const ABOUT_SHARE: &str = "Only this sheet has it. The code and the text say the same.";
 pub(super) const ALPHABET: &str =
     "After the first six characters, no line has the letters b, i or o, or the digit 1.";
-pub(super) const KEEP_BESIDE: &str =
-    "Keep the files recover.html and format.md on a USB stick with this sheet.";
-pub(super) const HELPER: &str = "For a technical helper: both files come with the program shamir-mod, \
-    whose combine command also takes this text. format.md says how to do without either.";
+pub(super) const CHECK_PAGE: &str =
+    "Check any copy of recover.html: its SHA-256 (sha256sum) must be";
 pub(super) const MISSING_FILE: &str = "The public file must be kept too";
 pub(super) const ABOUT_MISSING_FILE: &str = "The locked secret is too large to print. It is in a computer file \
     whose name ends in “.public”. Without that file, even all the sheets together recover nothing. \
     It is not secret, so keep several copies, one of them with this sheet.";
 
+const TYPING: &str =
+    "Spaces and capitals do not matter. Type ? for a character that you cannot read.";
+
 /// The facts that all the sheets of a set have in common.
 pub(super) struct Words {
     pub(super) title: String,
+    pub(super) lettering: Option<Lettering>,
     pub(super) fingerprint: String,
+    /// The SHA-256 of the recovery page, if that comes with the sheets.
+    pub(super) page_hash: Option<String>,
+    pub(super) program: String,
     pub(super) day: String,
     pub(super) pages: usize,
     threshold: usize,
     holders: usize,
     has_public_file: bool,
+    has_format: bool,
 }
 
 impl Words {
@@ -37,12 +45,20 @@ impl Words {
         let set = printout.set();
         Self {
             title: (options.title.clone()).unwrap_or_else(|| "A share of a secret".into()),
-            fingerprint: set.fingerprint().to_string(),
+            lettering: options.lettering.clone(),
+            fingerprint: spaced(&set.fingerprint().to_string(), 4),
+            page_hash: (options.recovery_page)
+                .map(|hash| spaced(&hash.map(|byte| format!("{byte:02x}")).concat(), 8)),
+            program: match &options.version {
+                Some(version) => format!("Made with shamir-mod {version}"),
+                None => "Made with shamir-mod".into(),
+            },
             day: options.day(),
             pages,
             threshold: set.threshold(),
             holders: set.holders(),
             has_public_file: printout.numbered_lines().is_some(),
+            has_format: options.format_beside,
         }
     }
 
@@ -91,10 +107,26 @@ impl Words {
             ),
             (_, false) => format!("Gather {}, and the public file (see below).", self.quorum()),
         };
-        let (chosen, typed) = match self.has_public_file {
-            true => ("them", ", then the numbered lines from any sheet,"),
-            false => ("them and the public file", ""),
+        let (chosen, typed, named) = match self.has_public_file {
+            true => ("them", ", then the numbered lines from any sheet,", ""),
+            false => ("them and the public file", "", " NAME.public"),
         };
+        if self.page_hash.is_none() {
+            return [
+                gather,
+                "On a computer that you trust, install the free program shamir-mod. \
+                 Someone who knows the command line can help you."
+                    .into(),
+                format!(
+                    "Read every code with any QR reader that works offline, and put all the text in a file, \
+                     sheets.txt. Or type the share from each sheet{typed} into that file. {TYPING}"
+                ),
+                format!(
+                    "Run “shamir-mod combine sheets.txt{named} -o secret”. The file “secret” then holds it. \
+                     Delete sheets.txt and any photos afterwards."
+                ),
+            ];
+        }
         [
             gather,
             "On a computer or phone that you trust, open the file recover.html in a web browser. \
@@ -105,9 +137,39 @@ impl Words {
                  The secret is then offered. Delete the photos afterwards, from any online backup too."
             ),
             format!(
-                "If photos fail, type the share from each sheet{typed} into the box in recover.html. \
-                 Spaces and capitals do not matter. Type ? for a character that you cannot read."
+                "If photos fail, type the share from each sheet{typed} into the box in recover.html. {TYPING}"
             ),
         ]
     }
+
+    /// Asks the holder to keep the files that come with the sheet, if any do.
+    pub(super) fn keep_beside(&self) -> Option<String> {
+        let files = match (self.page_hash.is_some(), self.has_format) {
+            (true, true) => "files recover.html and format.md",
+            (true, false) => "file recover.html",
+            (false, true) => "file format.md",
+            (false, false) => return None,
+        };
+        Some(format!("Keep the {files} on a USB stick with this sheet."))
+    }
+
+    pub(super) fn helper(&self) -> String {
+        let program = match self.page_hash {
+            Some(_) => "the combine command of the program shamir-mod also takes this text.",
+            None => {
+                "the codes hold the same text as is printed, in capitals. The order of lines does not matter."
+            }
+        };
+        let format = match self.has_format {
+            true => " format.md says how to do without the program.",
+            false => "",
+        };
+        format!("For a technical helper: {program}{format}")
+    }
+}
+
+/// Digits in groups of `len`, to be read aloud or compared.
+fn spaced(digits: &str, len: usize) -> String {
+    let groups = digits.as_bytes().chunks(len).map(String::from_utf8_lossy);
+    groups.collect::<Vec<_>>().join(" ")
 }
