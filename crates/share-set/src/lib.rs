@@ -30,6 +30,7 @@ pub use resync::input::Input;
 pub use shamir_mod::{self, Family};
 pub use text::decode::{Likeness, MAX_TEXT_LEN, TextError, looks_like_text};
 pub use text::line::error::{LineError, Position};
+pub use text::line::on_sheet::OnSheet;
 pub use text::line::typed::Typed;
 pub use text::line::{FoundLine, ShareLine};
 pub use unpack::part::{HeldFile, Part, UnpackError};

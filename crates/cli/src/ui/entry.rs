@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
-use share_set::{Piece, Problem, Report, SetId, Status};
+use share_set::{OnSheet, Piece, Problem, Report, SetId, Status};
 
 use crate::ui::words::{SiteName, shown};
 
@@ -13,6 +13,8 @@ pub(crate) struct Entry {
     pub(crate) path: PathBuf,
     pub(crate) site: Option<SiteName>,
     pub(crate) line: Option<usize>,
+    /// Where a mistyped line is on its sheet.
+    pub(crate) on_sheet: Option<OnSheet>,
     /// Where a file starts that was taken out of an input: on a line of a text, or at a byte.
     pub(crate) block_line: Option<usize>,
     pub(crate) offset: Option<u64>,
@@ -34,6 +36,7 @@ impl Entry {
             path,
             site: None,
             line,
+            on_sheet: None,
             block_line: None,
             offset: None,
             armored: false,
@@ -72,22 +75,20 @@ impl Entry {
         }
     }
 
-    /// The name, and which piece it is if that is known.
+    /// The name, and which piece or which line of a sheet it is if that is known.
     pub(crate) fn label(&self) -> String {
-        self.name()
-            + &self
-                .piece
-                .map(|piece| format!(" ({piece})"))
-                .unwrap_or_default()
+        match (&self.on_sheet, self.piece) {
+            (Some(line), _) => format!("{} ({line})", self.name()),
+            (None, Some(piece)) => format!("{} ({piece})", self.name()),
+            (None, None) => self.name(),
+        }
     }
 
     pub(crate) fn complaint(&self) -> String {
-        format!(
-            "{}: {}: {}",
-            self.label(),
-            self.status,
-            self.problems.join("; ")
-        )
+        let groups = self.on_sheet.as_ref().and_then(OnSheet::groups);
+        let groups = groups.map(|groups| format!("on the sheet, see {groups}"));
+        let clauses = Vec::from_iter(self.problems.iter().cloned().chain(groups));
+        format!("{}: {}: {}", self.label(), self.status, clauses.join("; "))
     }
 
     pub(super) fn to_json(&self) -> Value {
@@ -105,6 +106,11 @@ impl Entry {
         }
         if let Some(site) = &self.site {
             object["site"] = site.shown.to_string_lossy().into();
+        }
+        match (self.on_sheet.as_ref()).map(|it| (it.line(), it.likely_line())) {
+            Some((Some(line), _)) => object["sheet_line"] = line.into(),
+            Some((None, Some(line))) => object["likely_sheet_line"] = line.into(),
+            _ => {}
         }
         if let Some(offset) = self.offset {
             object["offset"] = offset.into();

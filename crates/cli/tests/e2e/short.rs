@@ -83,7 +83,49 @@ fn a_typing_error_is_placed_and_never_shown() {
     dir.run("verify typed s/key.public")
         .exits(1)
         .prints("position 50; corrected");
-    dir.run("verify typed").exits(1).prints("position 50\n");
+    dir.run("verify typed")
+        .exits(1)
+        .prints("position 50; on the sheet, see group 10, character 5\n");
+}
+
+#[test]
+fn a_mistyped_line_is_named_as_on_its_sheet() {
+    let (dir, shares) = short_set();
+    let public = dir.read("s/key.public");
+    let printout = share_set::Inputs::open([share_set::Input::file(&public[..])]).printout();
+    let printout = printout.result.unwrap();
+    let mut lines = [&shares[..3], printout.numbered_lines().unwrap()].concat();
+    // A look-alike, and the "q" of its number dropped.
+    lines[6] = lines[6].replacen("1pq", "Ip", 1);
+    dir.write("typed", lines.join("\n"));
+    dir.recovers("typed").says(
+        "typed line 7 (line 4 on the sheet): damaged: a character is missing at line 7, \
+         position 8; wrong character at line 7, position 6; corrected, as the public file \
+         confirms; on the sheet, see group 2, character 1 and group 2, character 3",
+    );
+
+    // A sheet has the fingerprint in groups.
+    let files = || dir.run("verify typed --json").exits(1).json()["files"].clone();
+    let digits = files()[0]["set"].as_str().unwrap().to_uppercase();
+    let groups = Vec::from_iter((0..8).map(|at| &digits[4 * at..][..4]));
+    for gap in [" ", "-", " \u{2013} "] {
+        let id: share_set::SetId = groups.join(gap).parse().unwrap();
+        assert_eq!(id.to_string(), digits[..32].to_lowercase());
+    }
+    dir.recovers(&format!("typed --set {}", groups.join("-")));
+
+    lines[7].replace_range(40..49, "?????????");
+    lines[9].replace_range(7..16, "?????????");
+    dir.write("typed", lines.join("\n"));
+    dir.refuses(1, "combine typed -o out")
+        .says("typed line 8 (line 5 on the sheet): damaged: 9 marked")
+        .says("typed line 10 (probably line 7 on the sheet): damaged: 9 marked");
+    let files = files();
+    let numbers =
+        |at: usize| ["line", "sheet_line", "likely_sheet_line"].map(|key| files[at][key].as_u64());
+    assert_eq!(numbers(4), [Some(7), Some(4), None]);
+    assert_eq!(numbers(5), [Some(8), Some(5), None]);
+    assert_eq!(numbers(6), [Some(10), None, Some(7)]);
 }
 
 #[test]

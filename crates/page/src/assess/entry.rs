@@ -3,7 +3,7 @@
 use std::io;
 
 use share_set::foreign::{Unreadable, recognize_file};
-use share_set::{Input, MAX_TEXT_LEN, Part, Typed, Unpacker};
+use share_set::{Input, MAX_TEXT_LEN, OnSheet, Part, Typed, Unpacker};
 
 use crate::assess::words::{harmless, sentence};
 use crate::host::{Host, Reader};
@@ -42,6 +42,8 @@ pub(super) struct Item {
     pub(super) form: Form,
     /// The line on which it starts, in a text that the user can look at.
     pub(super) line: Option<usize>,
+    /// Where it is on its sheet, if it is a mistyped line.
+    pub(super) on_sheet: Option<OnSheet>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -150,6 +152,10 @@ impl<'a> Gathered<'a> {
     }
 
     fn take(&mut self, entry: usize, part: Part<'a>, has_lines: bool) -> Option<Input<'a>> {
+        let on_sheet = match &part {
+            Part::Line(typed) => typed.on_sheet().cloned(),
+            _ => None,
+        };
         let (form, line, input) = match part {
             Part::Whole(input) => (Form::Whole, None, input),
             Part::File(file) => (Form::Held, file.line(), file.input()),
@@ -164,7 +170,12 @@ impl<'a> Gathered<'a> {
             }
         };
         let line = line.filter(|_| has_lines);
-        self.items.push(Item { entry, form, line });
+        self.items.push(Item {
+            entry,
+            form,
+            line,
+            on_sheet,
+        });
         Some(input)
     }
 

@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use share_set::{LineError, Piece, Position, Problem, Report, Status};
+use share_set::{LineError, OnSheet, Piece, Problem, Report, Status};
 
-use crate::assess::entry::{Form, Gathered, Origin, UNREADABLE};
+use crate::assess::entry::{Form, Gathered, Item, Origin, UNREADABLE};
 use crate::assess::words::{capitalised, listed, sentence};
 use crate::view::{EntryView, Note, Tone};
 
@@ -35,8 +35,11 @@ pub(super) fn entries(gathered: &Gathered<'_>, reports: &[Report], depth: Depth)
         let mut notes: Vec<_> = match report.problems() {
             [] => vec![sound(report, depth)],
             [Problem::NotAShare] => vec![stray(gathered, input)],
-            all if all.contains(&Problem::OtherSet) => vec![flaw(report, &Problem::OtherSet)],
-            all => all.iter().map(|problem| flaw(report, problem)).collect(),
+            all if all.contains(&Problem::OtherSet) => vec![flaw(item, report, &Problem::OtherSet)],
+            all => all
+                .iter()
+                .map(|problem| flaw(item, report, problem))
+                .collect(),
         };
         for (note, problem) in notes.iter_mut().zip(report.problems()) {
             if depth == Depth::Recovered && report.status() == Status::Damaged {
@@ -49,10 +52,8 @@ pub(super) fn entries(gathered: &Gathered<'_>, reports: &[Report], depth: Depth)
             let (Problem::Mistyped(error) | Problem::Corrected(error)) = problem else {
                 continue;
             };
-            match (error.positions(), item.line) {
-                ([], Some(line)) => note.text = format!("Line {line}: {error}."),
-                (places, _) if is_typed => note.excerpts = excerpts(&lines, places, error),
-                _ => {}
+            if is_typed {
+                note.excerpts = excerpts(&lines, error);
             }
             if is_typed && is_unfinished(error) && input + 1 == reports.len() {
                 note.tone = Tone::Plain;
@@ -106,7 +107,12 @@ fn subject(report: &Report) -> String {
 fn sound(report: &Report, depth: Depth) -> Note {
     let subject = subject(report);
     if let (Depth::SeveralSets, Some(set)) = (depth, report.set()) {
-        return Tone::Plain.note(format!("{subject} of set {}…", &set.to_string()[..8]));
+        let digits = set.to_string();
+        return Tone::Plain.note(format!(
+            "{subject} of set {} {}…",
+            &digits[..4],
+            &digits[4..8]
+        ));
     }
     let mut note = match depth {
         Depth::Headers | Depth::SeveralSets => Tone::Plain.note(format!("{subject}.")),
@@ -131,7 +137,20 @@ fn stray(gathered: &Gathered<'_>, input: usize) -> Note {
     }
 }
 
-fn flaw(report: &Report, problem: &Problem) -> Note {
+/// Names a mistyped line as its sheet does, and says what is wrong and where.
+fn mistyped(item: &Item, error: &LineError) -> String {
+    let on_sheet = item.on_sheet.as_ref();
+    let mut text = on_sheet.map_or("This".into(), capitalised);
+    if let ([], Some(line)) = (error.positions(), item.line) {
+        text += &format!(", at line {line} of the text");
+    }
+    match on_sheet.and_then(OnSheet::groups) {
+        Some(groups) => format!("{text}: {error}. On the sheet, see {groups}."),
+        None => format!("{text}: {error}."),
+    }
+}
+
+fn flaw(item: &Item, report: &Report, problem: &Problem) -> Note {
     let subject = subject(report);
     let about = |tone: Tone, rest: &str| tone.note(format!("{subject} {rest}."));
     match problem {
@@ -150,9 +169,10 @@ fn flaw(report: &Report, problem: &Problem) -> Note {
             Tone::Bad,
             "is not genuine: the public file does not vouch for it, so it is not used",
         ),
-        Problem::Mistyped(error) => Tone::Bad.note(sentence(error)),
+        Problem::Mistyped(error) => Tone::Bad.note(mistyped(item, error)),
         Problem::Corrected(error) => Tone::Warn.note(format!(
-            "{subject}: {error}. It has been corrected, and the public file confirms the result."
+            "{} It has been corrected, and the public file confirms the result.",
+            mistyped(item, error)
         )),
         Problem::MissingLines { .. } => Tone::Plain.note("Part of the public file."),
         Problem::UnsignedLines { .. } => Tone::Bad.note(sentence(problem)),
@@ -164,22 +184,23 @@ fn flaw(report: &Report, problem: &Problem) -> Note {
     }
 }
 
-/// The lines of the typed text that hold these places, cut into plain and marked runs.
-fn excerpts(lines: &[&str], places: &[Position], error: &LineError) -> Vec<Vec<String>> {
+/// The lines of the typed text that hold the places of an error, cut into plain and marked runs.
+fn excerpts(lines: &[&str], error: &LineError) -> Vec<Vec<String>> {
     let mut columns = BTreeMap::<_, Vec<_>>::new();
-    for place in places {
+    for (nth, place) in error.positions().iter().enumerate() {
         columns
             .entry(place.line)
             .or_default()
-            .push(place.column - 1);
+            .push((nth, place.column - 1));
     }
-    let excerpt = |(line, columns): (usize, Vec<usize>)| {
+    let excerpt = |(line, columns): (usize, Vec<(usize, usize)>)| {
         let line: Vec<char> = lines.get(line - 1)?.chars().collect();
-        let (mut runs, mut at) = (Vec::new(), columns[0].saturating_sub(CONTEXT));
-        for column in columns {
+        let (mut runs, mut at) = (Vec::new(), columns[0].1.saturating_sub(CONTEXT));
+        for (nth, column) in columns {
             runs.push(line.get(at..column)?.iter().collect());
             at = match error {
                 LineError::Dropped(_) => column,
+                LineError::Shifted { slip, is_extra, .. } if *slip == nth && !is_extra => column,
                 // The other of the two may stand after a space.
                 LineError::Swapped(_) => {
                     let next = (column + 1..line.len()).find(|&at| line[at].is_alphanumeric());

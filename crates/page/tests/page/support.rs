@@ -165,6 +165,13 @@ impl Set {
         file("will.public", &self.files.last().unwrap()[..])
     }
 
+    /// The public file as a sheet prints it.
+    pub(crate) fn numbered_lines(&self) -> Vec<String> {
+        let public = share_set::Input::file(&self.files.last().unwrap()[..]);
+        let printout = share_set::Inputs::open([public]).printout().result.unwrap();
+        printout.numbered_lines().unwrap().to_vec()
+    }
+
     pub(crate) fn quorum(&self) -> Vec<Entry> {
         vec![self.share(1), self.share(2), self.share(4), self.public()]
     }

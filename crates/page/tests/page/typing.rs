@@ -74,7 +74,8 @@ fn each_kind_of_slip_is_marked_where_it_is() {
 fn a_line_that_is_still_being_typed_is_no_fault() {
     let set = short();
     let start = &set.lines[0][..40];
-    let counted = "Line 1: the share is cut short: it has 40 of its 103 characters.";
+    let counted = "Probably share 1, at line 1 of the text: \
+        the share is cut short: it has 40 of its 103 characters.";
     assert_eq!(
         assess(&[typed(start)]).notes(0),
         [format!("plain: {counted}")]
@@ -85,4 +86,34 @@ fn a_line_that_is_still_being_typed_is_no_fault() {
         assess(&[typed("shm")]).notes(0),
         ["plain: There is no share in this text yet."]
     );
+}
+
+#[test]
+fn lines_are_mended_and_named_as_on_the_sheet() {
+    let set = short();
+    let mut lines = [&set.lines[..3], &set.numbered_lines()].concat();
+    // The second and third symbols of these lines are "qz" and "qy".
+    let slipped = |line: &str| line[..7].replace('1', "l") + &line[8..];
+    (lines[1], lines[6]) = (slipped(&lines[1]), slipped(&lines[6]));
+    let shown = assess(&[typed(&lines.join("\n"))]);
+    assert_eq!(shown.secret(), Some(SECRET));
+    let said = |name: &str, row: usize| {
+        format!(
+            "warn: {name}: a character is missing at line {row}, position 8; wrong character at \
+             line {row}, position 6. On the sheet, see group 2, character 1 and group 2, \
+             character 3. It has been corrected, and the public file confirms the result."
+        )
+    };
+    assert_eq!(shown.notes(0)[1], said("Share 2", 2));
+    assert_eq!(shown.notes(0)[4], said("Line 4 on the sheet", 7));
+    assert_eq!(
+        shown.view["entries"][0]["notes"][4]["excerpts"],
+        json!([["shpub", "l", "p", "_", &lines[6][7..]]])
+    );
+
+    lines[7].replace_range(40..49, "?????????");
+    let shown = assess(&[typed(&lines.join("\n"))]);
+    assert_eq!(shown.secret(), None);
+    let start = "bad: Line 5 on the sheet, at line 8 of the text: 9 marked";
+    assert!(shown.notes(0)[5].starts_with(start), "{:?}", shown.notes(0));
 }

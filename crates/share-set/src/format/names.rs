@@ -68,7 +68,7 @@ impl Fingerprint {
 
 /// The start of a fingerprint, at least 128 bits of it.
 ///
-/// It parses from 32 to 64 hex digits in either case; spaces, hyphens and colons are ignored.
+/// It parses from 32 to 64 hex digits in either case; spaces, dashes and colons are ignored.
 ///
 /// ```
 /// let id: share_set::SetId = "0011-2233-4455-6677 8899-AABB-CCDD-EEFF".parse()?;
@@ -96,7 +96,7 @@ impl SetId {
         let (mut bytes, mut digits) = ([0; 32], 0);
         for c in text
             .chars()
-            .filter(|&c| !c.is_whitespace() && c != '-' && c != ':')
+            .filter(|&c| !c.is_whitespace() && !":-‐‑‒–—−".contains(c))
         {
             *bytes.get_mut(digits / 2)? |= (c.to_digit(16)? as u8) << (4 - digits % 2 * 4);
             digits += 1;

@@ -136,9 +136,13 @@ impl Given {
 
     fn add_lines(&mut self, path: &Path, found: Vec<Typed>, session: &mut Session) {
         for typed in found {
-            let entry = session.add(Entry::new(path, Some(typed.line())));
-            self.items.push((entry, Item::Line(typed)));
+            self.add_line(Entry::new(path, Some(typed.line())), typed, session);
         }
+    }
+
+    fn add_line(&mut self, mut entry: Entry, typed: Typed, session: &mut Session) {
+        entry.on_sheet = typed.on_sheet().cloned();
+        self.items.push((session.add(entry), Item::Line(typed)));
     }
 
     /// Reads the headers. It can be called again if [`Self::can_reopen`].
@@ -219,8 +223,7 @@ impl Given {
             && (self.survey.sites.is_empty() || self.stdin.is_some())
         {
             for (line, typed) in (1..).zip(prompt::shares(&inputs, &found)?) {
-                let entry = session.add(Entry::new("-".as_ref(), Some(line)));
-                self.items.push((entry, Item::Line(typed)));
+                self.add_line(Entry::new("-".as_ref(), Some(line)), typed, session);
             }
         } else if lacks_lines
             && self.stdin.is_none()

@@ -6,6 +6,7 @@ use super::candidate::LONG;
 
 use crate::text::decode::TextError;
 use crate::text::line::sound::decode;
+use crate::text::saved::number;
 use crate::text::slices::leading;
 
 /// Ends a line within a JSON string, which is no line of the file. [`decode`] leaves none.
@@ -120,6 +121,12 @@ fn percent(text: &[u8]) -> Option<(char, usize)> {
 }
 
 fn character(hex: &[u8]) -> Option<char> {
-    let code = u32::from_str_radix(str::from_utf8(hex).ok()?, 16).ok()?;
-    char::from_u32(code).filter(|&c| c != '\0')
+    char::from_u32(number(hex, 16)?).filter(|&c| c != '\0')
+}
+
+#[test]
+fn a_sign_is_no_hex_digit() {
+    assert_eq!(percent(b"%0A"), Some(('\n', 3)));
+    assert_eq!(escape(b"u002b"), Some(('+', 5)));
+    assert_eq!((percent(b"%+A"), escape(b"u+02b")), (None, None));
 }

@@ -81,13 +81,24 @@ pub enum LineError {
     /// A text that was parsed as one share holds none, or several.
     #[error("the text must hold exactly one share, which starts with \"{}\"", LineKind::Share.prefix())]
     NotOneShare,
+    /// A character is missing or one too many, and others are wrong or marked `?`.
+    #[error("{}", shifted(places, *slip, *is_extra))]
+    #[non_exhaustive]
+    Shifted {
+        /// All of these places, in order.
+        places: Vec<Position>,
+        /// Which of them has the missing or extra character, from 0.
+        slip: usize,
+        /// Whether that is one too many.
+        is_extra: bool,
+    },
 }
 
 impl LineError {
     /// The places in the text that the error names, in order.
     pub fn positions(&self) -> &[Position] {
         match self {
-            Self::Wrong(places) => places,
+            Self::Wrong(places) | Self::Shifted { places, .. } => places,
             Self::Swapped(place)
             | Self::Dropped(place)
             | Self::Extra(place)
@@ -110,6 +121,15 @@ impl LineError {
             LineKind::Numbered => Self::NumberedShort { found },
         }
     }
+}
+
+fn shifted(places: &[Position], slip: usize, is_extra: bool) -> String {
+    let mut wrong = places.to_vec();
+    let slip = match (wrong.remove(slip), is_extra) {
+        (place, true) => LineError::Extra(place),
+        (place, false) => LineError::Dropped(place),
+    };
+    format!("{slip}; {}", LineError::Wrong(wrong))
 }
 
 fn list(positions: &[Position]) -> String {

@@ -10,7 +10,7 @@ use super::typed::{Content, Typed};
 const ALPHABET: &[u8] = b"qpzry9x8gf2tvdw0s3jn54khce6mua7l";
 
 /// A share line and a numbered line.
-fn samples(seed: u8) -> [String; 2] {
+pub(super) fn samples(seed: u8) -> [String; 2] {
     let mut bytes = [0; 80];
     blake3::Hasher::new()
         .update(&[seed])
@@ -22,7 +22,7 @@ fn samples(seed: u8) -> [String; 2] {
 }
 
 /// The guess at `typed` and its error, when it is on line 2 between notes and before a good share.
-fn guess(typed: &[u8]) -> (Option<String>, Option<LineError>) {
+pub(super) fn guess(typed: &[u8]) -> (Option<String>, Option<LineError>) {
     let [next, _] = samples(99);
     let page = [
         b"Which one?\n",
@@ -46,7 +46,7 @@ fn guess(typed: &[u8]) -> (Option<String>, Option<LineError>) {
 
 /// Checks that `typed` mends to `line`, and returns the places named, from 0.
 #[track_caller]
-fn mends(typed: &[u8], line: &str) -> Vec<usize> {
+pub(super) fn mends(typed: &[u8], line: &str) -> Vec<usize> {
     let (text, error) = guess(typed);
     assert_eq!(text.as_deref(), Some(line), "{}", typed.escape_ascii());
     let error = error.unwrap();

@@ -13,8 +13,11 @@ mod kind;
 #[cfg(test)]
 mod mending_tests;
 pub(crate) mod numbered;
+pub(crate) mod on_sheet;
 mod scan;
-
+mod slip;
+#[cfg(test)]
+mod slip_tests;
 pub(crate) mod sound;
 #[cfg(test)]
 mod tests;

@@ -26,6 +26,8 @@ pub(super) struct RawLine {
     /// Symbols whose checksum holds: those that were typed or, beside an error, a guess.
     pub(super) body: Option<Symbols>,
     pub(super) error: Option<LineError>,
+    /// The characters of the right line that the error is about, ascending from 0.
+    pub(super) places: Vec<usize>,
 }
 
 impl RawLine {
@@ -66,6 +68,7 @@ pub(super) fn raw_lines(
         let mut body = whole.map(|len| Zeroizing::new(symbols[..len].to_vec()));
         symbols.truncate(window.len());
         let mut line = locator.find(prefix).line;
+        let mut places = Vec::new();
         let error = match whole {
             _ if !prefixed => {
                 let place = locator.find_mistyped_prefix(kind, &letters[prefix..start], prefix);
@@ -79,6 +82,7 @@ pub(super) fn raw_lines(
             None => {
                 let typo = Typo::find_vartime(kind, window, &symbols);
                 body = typo.undo_vartime(kind, &symbols);
+                places = typo.places();
                 Some(typo.error(kind, window.len(), |i| locator.find(start + i - 1)))
             }
         };
@@ -88,6 +92,7 @@ pub(super) fn raw_lines(
             start,
             body,
             error,
+            places,
         });
         let past_start = window.len().clamp(1, PREFIX_LEN + 1);
         at = (start + whole.unwrap_or(past_start)).max(locator.seen);
@@ -196,6 +201,12 @@ impl<'a> Locator<'a> {
             self.rest = rest;
         }
         self.next
+    }
+
+    /// How many bytes of the text follow a letter.
+    pub(super) fn bytes_after(&mut self, letter: usize) -> usize {
+        self.find(letter);
+        self.rest.len().saturating_sub(1)
     }
 
     /// The last place where `typed`, the letters before a body from `start` on, is not the prefix.

@@ -6,10 +6,11 @@ use std::sync::Arc;
 use super::ShareLine;
 use super::budget::LineBudget;
 use super::error::LineError;
-use super::handwriting::{Handwritten, readings_vartime};
-use super::kind::{LineKind, PREFIX_LEN};
+use super::handwriting::{Handwritten, marks, starts_vartime};
+use super::kind::{LineKind, PREFIX_LEN, is_letter};
 use super::numbered::NumberedLine;
-use super::scan::{RawLine, raw_lines};
+use super::on_sheet::{OnSheet, Sequence, Signs};
+use super::scan::{Locator, RawLine, raw_lines};
 use super::sound::decode;
 use crate::text::decode::{MAX_SHARES, TOO_MANY, TextError};
 
@@ -33,6 +34,7 @@ pub struct Typed {
     /// Beside an error, this is a guess.
     pub(crate) content: Content,
     pub(crate) error: Option<LineError>,
+    on_sheet: Option<OnSheet>,
 }
 
 #[derive(Clone, Debug)]
@@ -61,8 +63,20 @@ impl Typed {
     ) -> Result<Vec<Self>, TextError> {
         let mut found: Vec<Self> = Vec::new();
         let mut series = HashMap::new();
+        let (mut sequence, mut illegible) = (Sequence::default(), Vec::new());
+        let mut locator = Locator::new(text, is_letter);
         for raw in all_raw_lines(text, budget)? {
+            let (kind, last) = (raw.kind, raw.start.saturating_sub(1));
+            let signs = (raw.body.is_none())
+                .then(|| Signs::around(text, text.len() - locator.bytes_after(last)));
             let typed = Self::of(raw, budget)?;
+            let rank = (kind == LineKind::Numbered).then(|| {
+                sequence.push(match &typed.content {
+                    Content::Numbered(lines) => Some(&lines[0]),
+                    _ => None,
+                })
+            });
+            illegible.extend(signs.map(|signs| (found.len(), rank, signs)));
             if let (Content::Numbered(more), None) = (&typed.content, &typed.error) {
                 let first = *series.entry(more[0].series).or_insert(found.len());
                 if let Some(Content::Numbered(lines)) = found.get_mut(first).map(|t| &mut t.content)
@@ -80,6 +94,13 @@ impl Typed {
             })?;
             found.push(typed);
         }
+        for (at, rank, signs) in illegible {
+            match (&mut found[at].on_sheet, rank) {
+                (Some(line), Some(rank)) => sequence.guess(rank, signs, line),
+                (Some(share), None) => share.guess_share(signs),
+                (None, _) => {}
+            }
+        }
         Ok(found)
     }
 
@@ -91,6 +112,11 @@ impl Typed {
     /// What is wrong with it as it stands, whether or not that can be mended.
     pub fn error(&self) -> Option<&LineError> {
         self.error.as_ref()
+    }
+
+    /// Where it is on a printed sheet, if it has an [error](Self::error).
+    pub fn on_sheet(&self) -> Option<&OnSheet> {
+        self.on_sheet.as_ref()
     }
 
     /// The share, if this is a share line that needs no mending.
@@ -108,9 +134,16 @@ impl Typed {
                 .map(|line| Ok(Content::Numbered(vec![budget.hold(line)?]))),
         });
         let content = content.transpose()?;
+        let number = match &content {
+            Some(Content::Share(share)) => Some(share.index),
+            Some(Content::Numbered(lines)) => Some(lines[0].number),
+            _ => None,
+        };
+        let error = (raw.error).or(content.is_none().then_some(LineError::Malformed));
         Ok(Self {
             line: raw.line,
-            error: (raw.error).or(content.is_none().then_some(LineError::Malformed)),
+            on_sheet: (error.is_some()).then(|| OnSheet::new(raw.kind, number, raw.places)),
+            error,
             content: content.unwrap_or(Content::Illegible),
         })
     }
@@ -123,6 +156,7 @@ impl From<ShareLine> for Typed {
             line: 1,
             content: Content::Share(share),
             error: None,
+            on_sheet: None,
         }
     }
 }
@@ -139,25 +173,46 @@ fn all_raw_lines(
         all.extend(found.map(|raw| (raw.start, raw)));
     }
     let sound: Vec<_> = all.values().filter_map(RawLine::sound_letters).collect();
-    for reading in readings_vartime(text, &sound, &mut budget.tries) {
-        // Where the prefix is mistyped, the two may not agree on where it ends.
-        let start = reading.raw.start;
-        let same = all
-            .range(start.saturating_sub(PREFIX_LEN - 1)..start + PREFIX_LEN)
-            .next();
-        if same.is_none_or(|(_, plain)| is_better(&reading, plain)) {
-            all.insert(same.map_or(start, |(&at, _)| at), reading.raw);
+    let marks = marks(text, &sound);
+    let starts = starts_vartime(text, &marks, &mut budget.tries);
+    for reading in starts.iter().filter_map(|start| start.read_vartime()) {
+        enter(&mut all, reading);
+    }
+    // The search for a slip is dear, and would also fit a line that is read from one mark too early.
+    for start in &starts {
+        if near(&all, start.body_start()).is_none_or(|(_, known)| known.body.is_none())
+            && let Some(reading) = start.search_vartime(&mut budget.searches)
+        {
+            enter(&mut all, reading);
         }
     }
     Ok(all.into_values())
 }
 
+/// The line whose body starts about here. Where a prefix is mistyped, two readings may not agree on
+/// where it ends.
+fn near(all: &BTreeMap<usize, RawLine>, start: usize) -> Option<(&usize, &RawLine)> {
+    (all.range(start.saturating_sub(PREFIX_LEN - 1)..start + PREFIX_LEN)).next()
+}
+
+fn enter(all: &mut BTreeMap<usize, RawLine>, reading: Handwritten) {
+    let same = near(all, reading.raw.start);
+    if same.is_none_or(|(_, known)| is_better(&reading, known)) {
+        all.insert(same.map_or(reading.raw.start, |(&at, _)| at), reading.raw);
+    }
+}
+
 /// One that mends is better than one that does not. Otherwise the plain search says more exactly
-/// what happened, unless it has overlooked a `?`.
+/// what happened, unless it has overlooked a `?`, or taken a slip near the end for wrong characters.
 fn is_better(reading: &Handwritten, plain: &RawLine) -> bool {
     match (reading.raw.body.is_some(), plain.body.is_some()) {
         (mends, plain_mends) if mends != plain_mends => mends,
         _ if matches!(plain.error, None | Some(LineError::Version(_))) => false,
+        _ if matches!(plain.error, Some(LineError::Wrong(_)))
+            && matches!(reading.raw.error, Some(LineError::Shifted { .. })) =>
+        {
+            true
+        }
         // A `?` on an earlier line belongs to a note.
         _ => reading.is_marked && reading.raw.line >= plain.line,
     }

@@ -63,6 +63,16 @@ impl Typo {
         }
     }
 
+    /// The characters of the whole line that it is about, from 0.
+    pub(super) fn places(&self) -> Vec<usize> {
+        let places = match self {
+            Self::Wrong(places) => places,
+            Self::Swapped(i) | Self::Dropped(i) | Self::Extra(i) => std::slice::from_ref(i),
+            Self::Short | Self::Unknown => &[],
+        };
+        places.iter().map(|i| PREFIX_LEN + i).collect()
+    }
+
     /// Says it of a body that had `found` letters. `find(i)` is the position of the i-th, from 1.
     pub(super) fn error(
         &self,

@@ -171,7 +171,7 @@ fn places(text: &[u8], mark: u8) -> impl Iterator<Item = &[u8]> {
     positions(text, mark).map(|at| &text[at + 1..text.len().min(at + LAG)])
 }
 
-fn number(digits: &[u8], radix: u32) -> Option<u32> {
+pub(crate) fn number(digits: &[u8], radix: u32) -> Option<u32> {
     let digit = |c: &u8| char::from(*c).to_digit(radix);
     let push = |sum: u32, c| sum.checked_mul(radix)?.checked_add(digit(c)?);
     digits.first().and(digits.iter().try_fold(0, push))
