@@ -10,7 +10,6 @@ import puppeteer from "puppeteer-core";
 
 import { PAGE, scratch } from "./sets.mjs";
 
-const ADDRESS = pathToFileURL(PAGE).href;
 const PATIENCE_MS = 300_000;
 
 function program(...names) {
@@ -92,6 +91,8 @@ export async function until(what, check) {
 export class Visitor {
   requests = [];
   errors = [];
+  /** @type {Set<string>} */
+  loaded = new Set();
 
   static async open(name) {
     const visitor = Object.assign(new Visitor(), await BROWSERS[name]());
@@ -102,8 +103,11 @@ export class Visitor {
     return visitor;
   }
 
-  async load() {
-    await this.page.goto(ADDRESS);
+  /** @param {string} file The built page, or a copy of it. */
+  async load(file = PAGE) {
+    const address = pathToFileURL(file).href;
+    this.loaded.add(address);
+    await this.page.goto(address);
     await this.page.evaluate(() => {
       globalThis.refused = [];
       addEventListener("securitypolicyviolation", (event) => globalThis.refused.push(event.effectiveDirective));
@@ -114,7 +118,7 @@ export class Visitor {
   /** Every request that was not for the page itself or for bytes in memory, such as Firefox's own font. */
   strayRequests() {
     assert(this.requests.length > 0, "requests are not being recorded");
-    return this.requests.filter((url) => url !== ADDRESS && !/^(blob|data):/.test(url));
+    return this.requests.filter((url) => !this.loaded.has(url) && !/^(blob|data):/.test(url));
   }
 
   /** What the page's policy has refused since the last call. */

@@ -5,7 +5,8 @@ import path from "node:path";
 import { after, afterEach, before, beforeEach, describe, it } from "node:test";
 
 import { BROWSERS, Visitor, until } from "./browsers.mjs";
-import { FIXTURES, FIXTURE_SECRET, noise, photograph, printedText, sheets, split, storedShort, write } from "./sets.mjs";
+import { photograph } from "./photographs.mjs";
+import { FIXTURES, FIXTURE_SECRET, STORED_SHEETS, noise, printedText, sheets, split, storedShort, write } from "./sets.mjs";
 
 const TEXT = "<img src=x onerror=alert(1)> the key is under the third stone\n";
 const LARGE_MIB = Number(process.env.PAGE_MIB ?? 24);
@@ -24,6 +25,8 @@ const photos = once(() => [
   photograph(sheet()(3), { dpi: 170, lean: 0.06, turn: 104, blur: 0.25 }),
   photograph(sheet()(4), { dpi: 170, lean: 0.12, turn: 215, blur: 0.15 }),
 ]);
+const storedPhotos = once(() => [1, 3].map((holder) =>
+  photograph(path.join(STORED_SHEETS, `key/sheet.${holder}.pdf`), { dpi: 170, lean: 0.06, turn: 5, blur: 0.15 })));
 
 function changed(file, change, name = path.basename(file)) {
   return write(name, change(fs.readFileSync(file)));
@@ -151,6 +154,10 @@ for (const browser of process.env.PAGE_BROWSER?.split(",") ?? Object.keys(BROWSE
     it("recovers from tilted, blurred photographs of three sheets", async () => {
       assert.match(await user.add(photos()[0]), /Share 1 is good/);
       await recovers(photos().slice(1), FIXTURE_SECRET);
+    });
+
+    it("recovers from photographs of a release's sheets", async () => {
+      await recovers(storedPhotos(), fs.readFileSync(path.join(STORED_SHEETS, "key/secret")));
     });
 
     it("recovers from a sheet's text, its PDF and a scanner's PDF", async () => {

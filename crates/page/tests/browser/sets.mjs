@@ -1,4 +1,4 @@
-// Sets, sheets and photographs for the tests, made with the real program.
+// Sets, sheets and kits for the tests, made with the real program.
 import { execFileSync } from "node:child_process";
 import { createCipheriv } from "node:crypto";
 import fs from "node:fs";
@@ -8,6 +8,7 @@ import path from "node:path";
 const ROOT = path.resolve(import.meta.dirname, "../../../..");
 export const PAGE = path.join(ROOT, "target/dist/recover.html");
 export const FIXTURES = path.join(ROOT, "crates/share-set/tests/fixtures");
+export const STORED_SHEETS = path.join(ROOT, "crates/paper/tests/fixtures");
 export const FIXTURE_SECRET = Buffer.from([...Array(150).keys()]);
 const BINARY = process.env.SHAMIR_MOD ?? path.join(ROOT, "target/debug/shamir-mod");
 
@@ -29,7 +30,7 @@ export function noise(len) {
   return createCipheriv("aes-128-ctr", Buffer.alloc(16), Buffer.alloc(16)).update(Buffer.alloc(len));
 }
 
-function run(program, ...args) {
+export function run(program, ...args) {
   return execFileSync(program, args, { stdio: "pipe", encoding: "utf8" });
 }
 
@@ -60,25 +61,18 @@ export function sheets(set) {
   return (holder) => path.join(folder, `will.${holder}.pdf`);
 }
 
-export function printedText(pdf) {
-  return run("pdftotext", "-layout", pdf, "-");
+/**
+ * A fresh 3-of-5 kit with the built page.
+ * @param {Buffer} secret
+ * @param {string} paper
+ * @returns {{page: string, sheet: (holder: number) => string}}
+ */
+export function kit(secret, paper) {
+  const folder = path.join(scratch(), "kit");
+  run(BINARY, "kit", write("will", secret), "-t", "3", "-n", "5", "-o", folder, "--paper", paper, "--page", PAGE);
+  return { page: path.join(folder, "recover.html"), sheet: (holder) => path.join(folder, `will.${holder}.pdf`) };
 }
 
-/**
- * The first page as a phone would see it: on a table, at an angle, unevenly lit, out of focus and
- * grainy. `lean` narrows its top, `turn` is in degrees, and `blur` is a sigma in millimetres.
- */
-export function photograph(pdf, { dpi, lean, turn, blur, name = "photo.jpg" }) {
-  const page = path.join(scratch(), "page");
-  run("pdftoppm", "-gray", "-singlefile", "-r", `${dpi}`, pdf, page);
-  const [w, h] = run("identify", "-format", "%w %h", `${page}.pgm`).split(" ").map(Number);
-  const corners = `0,0 ${lean * w},${0.03 * h}  ${w},0 ${(1 - lean) * w},${0.05 * h}  0,${h} 0,${0.98 * h}  ${w},${h} ${w},${h}`;
-  const photo = path.join(path.dirname(page), name);
-  run(
-    "convert", `${page}.pgm`, "+level", "14%,88%", "-background", "gray35", "-virtual-pixel", "background",
-    "-filter", "point", "-distort", "Perspective", corners, "+distort", "SRT", `${turn}`, "+repage",
-    "(", "+clone", "-sparse-color", "Barycentric", `0,0 white ${w},${h} gray60`, ")", "-compose", "multiply", "-composite",
-    "-blur", `0x${(blur * dpi) / 25.4}`, "-seed", "1", "-attenuate", "0.25", "+noise", "Gaussian", "-quality", "70", photo,
-  );
-  return photo;
+export function printedText(pdf) {
+  return run("pdftotext", "-layout", pdf, "-");
 }
