@@ -232,6 +232,7 @@ def check(binary: str, mode: str, size: int, piped: bool) -> Iterator[str]:
 
     if "--short" in mode:
         yield from run(f"sheets {given} -o sheets")
+        yield from run(f"kit <k -t 2 -n {HOLDERS} -o kit")
     if "vault" in mode:
         keys = [Path(name).read_text().strip() for name in names]
         init = json.dumps({"unseal_keys_b64": keys}, indent=1).replace("/", "\\/").replace("A", "\\u0041")

@@ -334,7 +334,7 @@ pub(crate) struct Printing {
     /// A heading for each sheet, of at most 120 Latin, Greek or Cyrillic characters
     #[arg(long, value_name = "TEXT")]
     pub(crate) title: Option<String>,
-    /// The recovery page, recover.html, to go with the sheets [default: this program's, if it has one]
+    /// The recovery page, recover.html, to go with the sheets [default for kit: this program's, if it has one]
     #[arg(long, value_name = "FILE")]
     pub(crate) page: Option<PathBuf>,
 }

@@ -128,6 +128,7 @@ fn archive(sh: &Shell, cli: &Crate, target: Option<&str>, links: &Links) -> Resu
 
     sh.copy_file(&binary.context("Cargo built no binary")?.path, &top)?;
     sh.copy_file(dist.join(PAGE), &top)?;
+    sh.copy_file("crates/paper/font/LICENSE", top.join("LICENSE-FONT"))?;
     sh.copy_file(cli.directory.join("CHANGELOG.md"), &top)?;
     let texts = cmd!(sh, "git ls-files -z README.md docs {LICENCES...}").read()?;
     let texts = Vec::from_iter(texts.split_terminator('\0').map(Path::new));

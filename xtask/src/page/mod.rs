@@ -67,6 +67,11 @@ pub(crate) fn run() -> Result<ExitCode> {
     parts.push(("script-hashes", hashes.join(" ")));
 
     let html = filled(&read("page.html")?, &parts)?;
+    // By this `kit --page` tells a damaged copy.
+    let html = format!(
+        "{html}<!-- sha256 {} -->\n",
+        hex::encode(Sha256::digest(&html))
+    );
     let len = html.len();
     ensure!(len <= MAX_LEN, "the page has {len} bytes, over {MAX_LEN}");
     sh.write_file(OUTPUT, &html)?;

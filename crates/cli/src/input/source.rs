@@ -17,6 +17,7 @@ use crate::sys;
 use crate::sys::stat::{FileId, Kind, Stat};
 use crate::sys::threads::lock;
 use crate::ui::failure::{Failure, Result, cause};
+use crate::ui::owner::{KIT_HEADING, OWNERS_TEXT};
 use crate::ui::redact;
 use crate::ui::session::Session;
 use crate::ui::words::{is_standard, shown};
@@ -236,8 +237,9 @@ fn list(directory: &Path) -> io::Result<Vec<PathBuf>> {
     let files = fs::read_dir(directory)?.filter(|entry| !entry.as_ref().is_ok_and(is_directory));
     let paths = files.map(|entry| entry.map(|entry| entry.path()));
     let mut paths = paths.take(MAX_FILES + 1).collect::<io::Result<Vec<_>>>()?;
-    if !paths.iter().all(|path| is_clutter(path)) {
-        paths.retain(|path| !is_clutter(path));
+    let is_passed_over = |path: &PathBuf| is_clutter(path) || is_companion(path);
+    if !paths.iter().all(is_passed_over) {
+        paths.retain(|path| !is_passed_over(path));
     }
     paths.sort_by_cached_key(|path| {
         let bytes = path.as_os_str().as_encoded_bytes();
@@ -249,6 +251,22 @@ fn list(directory: &Path) -> io::Result<Vec<PathBuf>> {
         runs.map(key).collect::<Vec<_>>()
     });
     Ok(paths)
+}
+
+/// Whether a regular file has these words near its start.
+pub(crate) fn starts_with_words(path: &Path, words: &str) -> bool {
+    let head = path.is_file().then(|| read_head(&mut File::open(path)?));
+    matches!(head, Some(Ok(head)) if head.windows(words.len()).any(|run| run == words.as_bytes()))
+}
+
+/// Whether `kit` has put this file beside its sheets.
+pub(crate) fn is_companion(path: &Path) -> bool {
+    let known = [
+        (OWNERS_TEXT, KIT_HEADING),
+        ("format.md", "# File format"),
+        ("recover.html", "<title>Recover a secret</title>"),
+    ];
+    (known.iter()).any(|(name, words)| path.ends_with(name) && starts_with_words(path, words))
 }
 
 /// Whether macOS or Windows has put this file beside the user's.

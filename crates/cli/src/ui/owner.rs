@@ -2,8 +2,9 @@
 
 use share_set::SetInfo;
 
-use crate::ui::words::listed;
+use crate::ui::words::{hex, listed};
 
+pub(crate) const OWNERS_TEXT: &str = "README.txt";
 pub(crate) const KIT_HEADING: &str = "Your shamir-mod recovery kit";
 const WIDTH: usize = 76;
 
@@ -18,7 +19,7 @@ pub(crate) struct Owner<'a> {
 
 impl Owner<'_> {
     pub(crate) fn page_hex(&self) -> Option<String> {
-        (self.page_hash).map(|hash| hash.iter().map(|byte| format!("{byte:02x}")).collect())
+        self.page_hash.map(|hash| hex(&hash))
     }
 
     pub(crate) fn text(&self) -> String {
@@ -53,7 +54,7 @@ impl Owner<'_> {
             format!(
                 "3. Hand out. Fill in the blanks by hand. Give each holder one sheet, and a USB stick with {kept}. No file on it is secret. A sheet may be folded in half or in thirds."
             ),
-            "4. Delete. Remove the PDFs from this computer, its trash and its backups.".into(),
+            "4. Delete. Remove the PDFs from this computer, its trash and its backups, and the secret's own file if it is not to stay here.".into(),
         ];
         paragraphs.extend(public.map(|file| {
             format!("The secret is too large for paper. Without {file}, even all the sheets recover nothing, so keep several copies.")
@@ -64,7 +65,7 @@ impl Owner<'_> {
         }
         text += &format!(
             "This text holds nothing secret. The set's fingerprint is\n{}\n",
-            self.set.fingerprint()
+            Vec::from_iter(self.set.fingerprint().as_bytes().chunks(2).map(hex)).join(" ")
         );
         if let Some(hash) = self.page_hex() {
             text += &format!("and the SHA-256 of recover.html is\n{hash}\n");

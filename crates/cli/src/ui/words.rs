@@ -63,3 +63,7 @@ pub(crate) fn destination(path: &Path) -> String {
 pub(crate) fn listed(items: impl IntoIterator<Item = impl Display>) -> String {
     words::listed(items, 12)
 }
+
+pub(crate) fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}

@@ -5,7 +5,7 @@ use sha2::{Digest, Sha256};
 use crate::support::Dir;
 
 /// As much of the recovery page as `--page` looks at.
-const PAGE: &str = "<!doctype html>\n<p>shamir-mod recovery page 0.1.0.</p>\n\
+const PAGE: &str = "<!doctype html>\n<title>Recover a secret</title><p>shamir-mod recovery page 0.1.0.</p>\n\
     <script type=\"application/octet-stream\" id=\"program\">eJw=</script>\n</html>\n";
 
 fn with_page(len: usize) -> Dir {
@@ -43,6 +43,7 @@ fn a_kit_has_sheets_and_the_page_and_no_share_file() {
         include_str!("../../../../docs/format.md")
     );
     dir.recovers("k/key.1.pdf k/key.3.pdf");
+    dir.run("verify k").ok();
     dir.run("combine k/key.2.pdf k/README.txt").exits(1);
 
     let hash = String::from_iter(
@@ -98,12 +99,17 @@ fn bad_input_writes_nothing() {
         (PAGE.replace("eJw=", "{{program}}"), "source"),
         (PAGE.replace("doctype", "DOCTYPE"), "rewritten"),
         (PAGE.replace("</html>", ""), "cut short"),
+        (
+            format!("{PAGE}<!-- sha256 {} -->\n", "0".repeat(64)),
+            "damaged",
+        ),
     ] {
         dir.write("other", page);
         let ran = dir.refuses(1, "kit key -t 2 -n 3 -o k --page other");
         ran.says("not the recovery page").says(cause);
     }
     dir.run("kit key -t 2 -n 3 -o k").ok();
+    dir.sh("rm k/README.txt").ok();
     let before = dir.list("k");
     dir.run("kit key -t 2 -n 3 -o k --name second")
         .exits(1)

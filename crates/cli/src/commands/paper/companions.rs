@@ -14,7 +14,7 @@ use crate::output::destinations::Destinations;
 use crate::output::{Content, Output};
 use crate::ui::failure::{Failure, Result};
 use crate::ui::session::Session;
-use crate::ui::words::shown;
+use crate::ui::words::{hex, shown};
 
 /// Empty in a binary that was built without it.
 const PAGE: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/recover.html"));
@@ -107,6 +107,11 @@ fn read_page(path: &Path, session: &Session) -> Result<Vec<u8>> {
 /// What shows that a text is no whole page of any release. It finds mistakes, and no forgery.
 fn flaw(text: &str) -> Option<&'static str> {
     let program = text.split_once(r#"<script type="application/octet-stream" id="program">"#);
+    // A page ends with the hash of all the rest, unless it is one of version 0.1.0.
+    let stamped = text.rsplit_once("<!-- sha256 ");
+    let is_altered =
+        stamped.is_some_and(|(page, stamp)| stamp != hex(&Sha256::digest(page)) + " -->\n");
+    let text = stamped.map_or(text, |(page, _)| page);
     match program.filter(|(head, _)| head.contains("shamir-mod recovery page")) {
         None => Some("it is some other file"),
         Some((_, program)) if program.starts_with(['{', '<']) => {
@@ -118,6 +123,6 @@ fn flaw(text: &str) -> Option<&'static str> {
         _ if !text.trim_end().ends_with("</html>") => {
             Some("it is cut short, or has bytes after its end")
         }
-        _ => None,
+        _ => is_altered.then_some("it is damaged, or has been changed"),
     }
 }

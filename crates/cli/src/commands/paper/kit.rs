@@ -14,6 +14,7 @@ use super::{options, record, sheet_path};
 use crate::args::Kit;
 use crate::input::prompt;
 use crate::input::secret::Secret;
+use crate::input::source::{is_companion, starts_with_words};
 use crate::output::destinations::Destinations;
 use crate::output::name::Name;
 use crate::output::new_set::commit_pieces;
@@ -21,11 +22,10 @@ use crate::output::{self, Content, Output};
 use crate::ui::console::working;
 use crate::ui::entry::Entry;
 use crate::ui::failure::{Failure, Result};
-use crate::ui::owner::{KIT_HEADING, Owner};
+use crate::ui::owner::{OWNERS_TEXT, Owner};
 use crate::ui::session::Session;
 use crate::ui::words::{counted, escaped, listed, shown};
 
-const OWNERS_TEXT: &str = "README.txt";
 /// A longer public file, which is no secret, waits in a file without a name.
 const KEPT_IN_MEMORY: usize = 1 << 20;
 
@@ -42,7 +42,7 @@ pub(crate) fn kit(args: &Kit, session: &mut Session) -> Result<()> {
         directory.join(name.file(Piece::Public)),
     );
 
-    let others = sheets_of_a_kit(directory, &text_path, session)?;
+    let others = files_of_a_kit(directory, session)?;
     output::create_directory(directory)?;
     let mut destinations = Destinations::new(session);
     for holder in 1..=args.holders {
@@ -127,26 +127,24 @@ pub(crate) fn kit(args: &Kit, session: &mut Session) -> Result<()> {
     Ok(())
 }
 
-/// The PDFs in a directory that already has a kit, which is an error without `--force`.
-fn sheets_of_a_kit(directory: &Path, text: &Path, session: &Session) -> Result<Vec<PathBuf>> {
-    let is_small = fs::metadata(text).is_ok_and(|text| text.is_file() && text.len() < 1 << 16);
-    if !is_small || !fs::read(text).is_ok_and(|text| text.starts_with(KIT_HEADING.as_bytes())) {
+/// The files in a directory that has a kit or sheets already, which is an error without `--force`.
+fn files_of_a_kit(directory: &Path, session: &Session) -> Result<Vec<PathBuf>> {
+    let entries = fs::read_dir(directory).into_iter().flatten().flatten();
+    let mut paths = Vec::from_iter(entries.map(|entry| entry.path()));
+    paths.sort();
+    let is_sheet = |path: &PathBuf| {
+        path.extension().is_some_and(|end| end == "pdf")
+            && starts_with_words(path, "/Producer (shamir-mod)")
+    };
+    let is_owners = |path: &PathBuf| path.ends_with(OWNERS_TEXT) && is_companion(path);
+    if !paths.iter().any(|path| is_sheet(path) || is_owners(path)) {
         return Ok(Vec::new());
     }
     if !session.options.force {
         let failure = Failure::new(format!("{} already has a kit", shown(directory)));
         return Err(failure.hint("Sheets of two kits do not mix. Write to another folder."));
     }
-    let paths = fs::read_dir(directory)
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| entry.path());
-    let mut paths = Vec::from_iter(paths.filter(|path| {
-        path.extension()
-            .is_some_and(|end| end == "pdf" || end == "public")
-    }));
-    paths.sort();
+    paths.retain(|path| is_sheet(path) || path.extension().is_some_and(|end| end == "public"));
     Ok(paths)
 }
 

@@ -3,7 +3,7 @@
 use paper::Sheets;
 use share_set::{Piece, Printout, Problem, Report};
 
-use super::companions::{Companions, NO_PAGE};
+use super::companions::Companions;
 use super::{options, record, sheet_path};
 use crate::args;
 use crate::input::given::Given;
@@ -30,7 +30,8 @@ pub(crate) fn sheets(args: &args::Sheets, session: &mut Session) -> Result<()> {
     for share in printout.shares() {
         destinations.claim(&sheet_path(printing, &name, share.index()), Content::Binary)?;
     }
-    if companions.has_page() {
+    // Scripts count on finding nothing here but the PDFs, so the program's own page is left out.
+    if printing.page.is_some() {
         companions.claim(&printing.output, &mut destinations)?;
         options = companions.named_on(options);
     }
@@ -43,11 +44,9 @@ pub(crate) fn sheets(args: &args::Sheets, session: &mut Session) -> Result<()> {
     written.retain(|entry| entry.piece.is_some());
     record(&written, &printout, sheets.pages(), session);
     tell(&written, &printout, sheets.pages(), session);
-    session.say(match companions.has_page() {
-        true => {
-            "Keep recover.html and format.md, which are beside the PDFs, with each sheet.".into()
-        }
-        false => format!("Note that {NO_PAGE}."),
+    session.say(match printing.page.is_some() {
+        true => "Keep recover.html and format.md, which are beside the PDFs, with each sheet.",
+        false => "These sheets send an heir to this program. For recovery in a browser, give --page recover.html.",
     });
     session.say("Each PDF is as secret as its share. Try a recovery from the paper, then delete the PDFs and the share files.");
     Ok(())
