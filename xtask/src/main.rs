@@ -1,6 +1,7 @@
 //! The workspace's own tasks: `cargo xtask --help`.
 
 mod bench;
+mod credits;
 mod ct;
 mod fuzz;
 mod layers;
@@ -39,7 +40,7 @@ enum Task {
     Page,
     /// Install the command line with the recovery page inside; arguments go to `cargo install`
     Install(packaging::Arguments),
-    /// Bump, test, package and tag one crate; a dry run unless given --execute
+    /// Bump, test, package and tag crates; a dry run unless given --execute
     Release(packaging::Arguments),
     /// Check that no library would break a program written against an earlier revision
     Semver(packaging::Arguments),

@@ -4,22 +4,21 @@
 //! would build every dependency once for each crate and revision. Features, and the other crates
 //! that show in a library's interface, are judged here.
 
-use std::{collections::BTreeSet, process::Command};
+use std::collections::{BTreeMap, BTreeSet, btree_map::Entry};
+use std::process::Command;
 
 use anyhow::{Context, Result, bail, ensure};
 use semver::{Version, VersionReq};
 use xshell::{Shell, cmd};
 
 use crate::{
+    history::{self, OLD_RELEASES},
     interface::{self, Interface, Interfaces},
     tree::{self, Crate},
 };
 
-/// The commit of the first release, which has no tags.
-pub(crate) const FIRST_RELEASE: &str = "5ef5f5e";
-
 /// What Cargo lets a version change without asking the dependent.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Allowance {
     Fixes,
     Additions,
@@ -39,76 +38,95 @@ impl Allowance {
     }
 }
 
-/// `cargo xtask semver`: no library may have broken since `revision`, whatever its version.
-pub(crate) fn run(sh: &Shell, revision: &str) -> Result<()> {
-    require(sh, revision)?;
+/// `cargo xtask semver`: no library may have broken since `revision`, or else since any release
+/// that is checked, whatever its version.
+pub(crate) fn run(sh: &Shell, revision: Option<String>) -> Result<()> {
     let all = tree::crates(sh)?;
     let libraries = Vec::from_iter(all.iter().filter(|c| c.is_library()));
-    let old = interface::read(sh, sh, Some(revision), &libraries)?;
-    let new = interface::read(sh, sh, None, &libraries)?;
-    let mut faults = Vec::new();
-    for name in old.keys() {
-        faults.extend(breaks(sh, name, &old, &new, Allowance::Additions)?);
-    }
-    let faults = faults.join("\n");
-    ensure!(faults.is_empty(), "since {revision}:\n{faults}");
-    println!("{} libraries are compatible with {revision}", old.len());
-    Ok(())
-}
-
-/// Refuses the version that `package` has in `clone` if it is too low for what has changed.
-pub(crate) fn check_level(sh: &Shell, clone: &Shell, package: &Crate, all: &[Crate]) -> Result<()> {
-    if !package.is_library() {
-        return Ok(());
-    }
-    let tags = format!("{}-v[0-9]*", package.public_name());
-    let tags = cmd!(
-        clone,
-        "git tag --merged HEAD --sort=-version:refname --list {tags}"
-    )
-    .read()?;
-    let revision = tags.lines().next().unwrap_or(FIRST_RELEASE);
-    require(clone, revision)?;
-
-    let needed = Vec::from_iter(all.iter().filter(|c| package.needs(c, all)));
-    let (name, version) = (package.library_name(), &package.version);
-    let old = interface::read(sh, clone, Some(revision), &needed)?;
-    let Some(released) = old.get(&name) else {
-        println!("{name} has no earlier release to stay compatible with");
-        return Ok(());
+    let revisions = match revision {
+        Some(revision) => BTreeSet::from([revision]),
+        None => (releases(sh, &libraries)?.into_keys())
+            .chain(OLD_RELEASES.map(String::from))
+            .collect(),
     };
-    let allowance = Allowance::between(&released.version, version);
-    if allowance == Allowance::Anything {
-        return Ok(());
+    require_tool(sh)?;
+    let new = interface::read(sh, sh, None, &libraries)?;
+    for revision in revisions {
+        history::require(sh, &revision)?;
+        let old = interface::read(sh, sh, Some(&revision), &libraries)?;
+        let mut faults = Vec::new();
+        for name in old.keys() {
+            faults.extend(breaks(sh, name, &old, &new, Allowance::Additions)?);
+        }
+        let faults = faults.join("\n");
+        ensure!(faults.is_empty(), "since {revision}:\n{faults}");
+        println!("{} libraries are compatible with {revision}", old.len());
     }
-    let new = interface::read(sh, clone, None, &needed)?;
-    let mut faults = Vec::new();
-    for shown in shown_by(&name, &old) {
-        faults.extend(breaks(sh, shown, &old, &new, allowance)?);
-    }
-    ensure!(
-        faults.is_empty(),
-        "{version} is too low a version for {}, whose dependents would take it unasked. \
-         Choose a higher level, or undo this, which is new since {revision}:\n{}",
-        package.name,
-        faults.join("\n")
-    );
-    println!("{name} {version} is compatible with {revision}");
     Ok(())
 }
 
-fn require(sh: &Shell, revision: &str) -> Result<()> {
-    let commit = format!("{revision}^{{commit}}");
-    (cmd!(sh, "git rev-parse --quiet --verify {commit}").read()).with_context(|| {
-        format!(
-            "this clone has no commit {revision}; if it is shallow, run `git fetch --unshallow`"
-        )
-    })?;
-    (cmd!(sh, "cargo semver-checks --version")
-        .ignore_stderr()
-        .read())
-    .context("run `cargo install --locked cargo-semver-checks`, or .ci/install")?;
+/// Each commit that released the present version of some of these libraries, with their names in code.
+pub(crate) fn releases(sh: &Shell, libraries: &[&Crate]) -> Result<BTreeMap<String, Vec<String>>> {
+    let mut releases = BTreeMap::<_, Vec<_>>::new();
+    for library in libraries.iter().filter(|c| c.is_library()) {
+        for commit in history::releases(sh, library)? {
+            releases
+                .entry(commit)
+                .or_default()
+                .push(library.library_name());
+        }
+    }
+    Ok(releases)
+}
+
+/// Refuses the versions in `clone` if one is too low for what has changed since the `releases`.
+pub(crate) fn check_levels(
+    sh: &Shell,
+    clone: &Shell,
+    releases: &BTreeMap<String, Vec<String>>,
+    all: &[Crate],
+) -> Result<()> {
+    if releases.is_empty() {
+        return Ok(());
+    }
+    require_tool(sh)?;
+    let libraries = Vec::from_iter(all.iter().filter(|c| c.is_library()));
+    let new = interface::read(sh, clone, None, &libraries)?;
+    for (revision, names) in releases {
+        let old = interface::read(sh, clone, Some(revision), &libraries)?;
+        let mut known = BTreeMap::<_, Vec<String>>::new();
+        for name in names.iter().filter(|name| old.contains_key(*name)) {
+            let version = &new[name].version;
+            let allowance = Allowance::between(&old[name].version, version);
+            let mut faults = Vec::new();
+            for shown in shown_by(name, &old)
+                .into_iter()
+                .filter(|_| allowance != Allowance::Anything)
+            {
+                faults.extend_from_slice(match known.entry((shown, allowance)) {
+                    Entry::Occupied(found) => found.into_mut(),
+                    Entry::Vacant(place) => place.insert(breaks(sh, shown, &old, &new, allowance)?),
+                });
+            }
+            ensure!(
+                faults.is_empty(),
+                "{version} is too low a version for {name}, whose dependents would take it unasked. \
+                 Choose a higher level, or undo this, which is new since {revision}:\n{}",
+                faults.join("\n")
+            );
+            println!("{name} {version} may follow {revision}");
+        }
+    }
     Ok(())
+}
+
+fn require_tool(sh: &Shell) -> Result<()> {
+    let version = cmd!(sh, "cargo semver-checks --version")
+        .ignore_stderr()
+        .read();
+    version
+        .map(drop)
+        .context("run `cargo install --locked cargo-semver-checks`, or .ci/install")
 }
 
 /// The library, and each of ours that its dependents can reach through it.

@@ -1,4 +1,4 @@
-//! Everything that a release offers for download.
+//! Everything that a release offers for download. One commit and one toolchain give the same bytes.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -6,10 +6,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use clap::CommandFactory;
 use clap_complete::Shell::{Bash, Elvish, Fish, PowerShell, Zsh};
+use toml_edit::Array;
 use xshell::{Cmd, Shell, cmd};
 
 use crate::{
     args::Cli,
+    credits,
     links::{Links, Repository},
     stage::Stage,
     tree::{self, CLI, Crate, LICENCES},
@@ -18,6 +20,7 @@ use crate::{
 
 pub(crate) const DIRECTORY: &str = "target/dist";
 pub(crate) const BINARY: &str = "shamir-mod";
+pub(crate) const THIRD_PARTY: &str = "LICENSE-THIRD-PARTY";
 pub(crate) const PAGE: &str = "recover.html";
 
 #[derive(clap::Args, Default)]
@@ -111,10 +114,17 @@ fn archive(sh: &Shell, cli: &Crate, target: Option<&str>, links: &Links) -> Resu
     let (cargo, target) = match target {
         Some(target) => (cross(sh, target, "build"), target.into()),
         None => (
-            cmd!(sh, "cargo build"),
+            cmd!(sh, "cargo build --target-dir target/packaging/dist"),
             cmd!(sh, "rustc --print host-tuple").read()?,
         ),
     };
+    let packages = credits::compiled_in(sh, CLI, &target)?;
+    let time = cmd!(sh, "git log -1 --format=%ct").read()?;
+    // Panic messages name source files.
+    let remap = |store: &Path| format!("--remap-path-prefix={}=crates", store.display());
+    let flags = Array::from_iter(credits::stores(&packages).into_iter().map(remap));
+    let cargo = cargo.arg(format!("--config=target.'cfg(all())'.rustflags={flags}"));
+    let cargo = cargo.env("SOURCE_DATE_EPOCH", &time);
     let built = build(with_page(sh, cargo).args(["--release", "--locked", "--package", CLI]))?;
     let binary = built
         .iter()
@@ -128,9 +138,20 @@ fn archive(sh: &Shell, cli: &Crate, target: Option<&str>, links: &Links) -> Resu
 
     sh.copy_file(&binary.context("Cargo built no binary")?.path, &top)?;
     sh.copy_file(dist.join(PAGE), &top)?;
-    sh.copy_file("crates/paper/font/LICENSE", top.join("LICENSE-FONT"))?;
+    let (libraries, font) = (
+        credits::text(sh, &packages)?,
+        sh.read_file("crates/paper/font/LICENSE")?,
+    );
+    sh.write_file(
+        top.join(THIRD_PARTY),
+        format!("{libraries}\n==== The font of the sheets' titles\n\n{font}\n==== {PAGE}\n\nThe page has its own list, under \"Licences\".\n"),
+    )?;
     sh.copy_file(cli.directory.join("CHANGELOG.md"), &top)?;
-    let texts = cmd!(sh, "git ls-files -z README.md docs {LICENCES...}").read()?;
+    let texts = cmd!(
+        sh,
+        "git ls-files -z README.md SECURITY.md docs {LICENCES...}"
+    )
+    .read()?;
     let texts = Vec::from_iter(texts.split_terminator('\0').map(Path::new));
     for file in &texts {
         let mut bytes = sh.read_binary_file(file)?;
@@ -154,18 +175,36 @@ fn archive(sh: &Shell, cli: &Crate, target: Option<&str>, links: &Links) -> Resu
         }
         write_checksums(&work)?;
     }
-    let (file, pack) = if is_windows(&target) {
-        (
-            format!("{name}.zip"),
-            cmd!(work, "zip --quiet --recurse-paths -X"),
-        )
-    } else {
-        let tar = cmd!(work, "tar --owner=0 --group=0 --numeric-owner -czf");
-        (format!("{name}.tar.gz"), tar)
-    };
-    pack.args([&file, &name]).run()?;
+    let file = pack(&work, &name, is_windows(&target), &time)?;
     work.copy_file(&file, &dist)?;
     Ok(dist.join(file))
+}
+
+/// Packs a directory with no trace of who did that, when, or in what order its files were made.
+fn pack(sh: &Shell, name: &str, as_zip: bool, time: &str) -> Result<String> {
+    let found = cmd!(sh, "find {name}").read()?;
+    let mut paths = Vec::from_iter(found.lines());
+    paths.sort_unstable();
+    let paths = &paths;
+    cmd!(sh, "chmod a=rX,u+w {paths...}").quiet().run()?;
+    cmd!(sh, "touch --date=@{time} {paths...}").quiet().run()?;
+    if as_zip {
+        let zip = cmd!(sh, "zip --quiet -X {name}.zip {paths...}");
+        zip.env("TZ", "UTC").quiet().run()?;
+        return Ok(format!("{name}.zip"));
+    }
+    let options = [
+        "--format=ustar",
+        "--owner=0",
+        "--group=0",
+        "--numeric-owner",
+        "--no-recursion",
+    ];
+    cmd!(sh, "tar {options...} -cf {name}.tar {paths...}")
+        .quiet()
+        .run()?;
+    cmd!(sh, "gzip --no-name {name}.tar").run()?;
+    Ok(format!("{name}.tar.gz"))
 }
 
 /// Lists every file under the shell's directory in `SHA256SUMS` there.

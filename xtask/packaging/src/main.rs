@@ -4,7 +4,10 @@
 #[path = "../../../crates/cli/src/args.rs"]
 mod args;
 mod compatibility;
+#[path = "../../src/credits.rs"]
+mod credits;
 mod dist;
+mod history;
 mod interface;
 mod links;
 mod outside;
@@ -19,12 +22,12 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
-    /// Bump, test, package and tag one crate; a dry run unless given --execute
+    /// Bump, test, package and tag crates; a dry run unless given --execute
     Release(release::Options),
     /// Check that no library would break a program written against an earlier revision
     Semver {
-        #[arg(default_value = compatibility::FIRST_RELEASE)]
-        revision: String,
+        /// [default: both commits of version 0.1.0, and each library's latest release]
+        revision: Option<String>,
     },
     /// Write every .crate, the recovery page and an archive of the binary to target/dist
     Dist(dist::Options),
@@ -46,7 +49,7 @@ fn main() -> anyhow::Result<()> {
     let (task, sh) = (Task::parse(), workspace::shell()?);
     match task {
         Task::Release(options) => release::run(&sh, &options),
-        Task::Semver { revision } => compatibility::run(&sh, &revision),
+        Task::Semver { revision } => compatibility::run(&sh, revision),
         Task::Dist(options) => dist::run(&sh, &options).map(drop),
         Task::Install { arguments } => dist::install(&sh, &arguments),
         Task::Outside { libraries } => outside::run(&sh, &libraries),

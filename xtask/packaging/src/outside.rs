@@ -7,7 +7,8 @@ use toml_edit::{DocumentMut, Value};
 use xshell::{Shell, cmd};
 
 use crate::{
-    dist::{self, BINARY, PAGE},
+    dist::{self, BINARY, PAGE, THIRD_PARTY},
+    history::OLD_RELEASES,
     links::Repository,
     tree::{self, CLI, Crate},
 };
@@ -46,6 +47,8 @@ pub(crate) fn run(checkout: &Shell, names: &[String]) -> Result<()> {
         round_trip(sh, &installed.join("bin").join(BINARY))?;
     }
 
+    update(sh, checkout, &libraries)?;
+
     // The unpacked packages stand in for a registry.
     let links = dist::links(checkout, &Repository::default())?;
     let mut patches = String::from("[patch.crates-io]\n");
@@ -72,6 +75,65 @@ pub(crate) fn run(checkout: &Shell, names: &[String]) -> Result<()> {
     Ok(())
 }
 
+/// A project that took these libraries from the last release of 0.1.0 by git URL, and has their
+/// examples of that time, moves to the last commit with no edit.
+fn update(sh: &Shell, checkout: &Shell, libraries: &[&Crate]) -> Result<()> {
+    let (old, head) = (
+        OLD_RELEASES[1],
+        cmd!(checkout, "git rev-parse HEAD").read()?,
+    );
+    let (root, origin) = (checkout.current_dir(), sh.current_dir().join("origin.git"));
+    cmd!(sh, "git clone --quiet --bare --no-tags {root} {origin}").run()?;
+    cmd!(sh, "git -C {origin} symbolic-ref HEAD refs/heads/released").run()?;
+    cmd!(sh, "git -C {origin} update-ref HEAD {old}").run()?;
+    let _inside = sh.push_dir(sh.create_dir("dependent")?);
+    cmd!(sh, "cargo init --quiet --vcs none").run()?;
+    let (url, mut names) = (format!("file://{}", origin.display()), Vec::new());
+    for Crate {
+        name, directory, ..
+    } in libraries
+    {
+        let readme = format!("{old}:{}/README.md", directory.display());
+        if let Ok(readme) = cmd!(checkout, "git show {readme}").ignore_stderr().read() {
+            cmd!(sh, "cargo add --quiet --git {url} {name}").run()?;
+            let example =
+                first_example(&readme).with_context(|| format!("{name} had no example"))?;
+            sh.write_file(format!("examples/{name}_then.rs"), program(example))?;
+            names.push(name);
+        }
+    }
+    cmd!(sh, "cargo generate-lockfile --quiet").run()?;
+    ensure!(
+        names.is_empty() || sh.read_file("Cargo.lock")?.contains(old),
+        "{old} was not taken"
+    );
+
+    cmd!(sh, "git -C {origin} update-ref HEAD {head}").run()?;
+    cmd!(sh, "cargo update --quiet").run()?;
+    ensure!(
+        names.is_empty() || sh.read_file("Cargo.lock")?.contains(&head),
+        "{head} was not taken"
+    );
+    for name in &names {
+        cmd!(sh, "cargo run --quiet --example {name}_then")
+            .quiet()
+            .run()?;
+    }
+    println!(
+        "ok: a project with {} libraries of {old} updates with no edit",
+        names.len()
+    );
+    Ok(())
+}
+
+/// An example with a `main`, as rustdoc gives it one.
+fn program(example: &str) -> String {
+    match example.contains("fn main") {
+        true => example.into(),
+        false => format!("fn main() {{\n{example}}}"),
+    }
+}
+
 fn try_archive(sh: &Shell, archive: &Path) -> Result<()> {
     let unpacked = sh.create_dir("archive")?;
     cmd!(sh, "tar -xzf {archive} -C {unpacked} --strip-components=1").run()?;
@@ -84,6 +146,8 @@ fn try_archive(sh: &Shell, archive: &Path) -> Result<()> {
         ("man/shamir-mod-split.1", "split"),
         ("completions/shamir-mod.bash", "split"),
         (PAGE, "WebAssembly"),
+        (THIRD_PARTY, "curve25519-dalek"),
+        (THIRD_PARTY, "Bitstream"),
     ] {
         ensure!(
             sh.read_file(unpacked.join(page))?.contains(word),
@@ -133,10 +197,7 @@ fn run_examples(sh: &Shell, all: &[Crate], dependency: &str, examples: &[&str]) 
         format!("{package}[dependencies]\n{dependency}"),
     )?;
     for example in examples {
-        // As rustdoc does.
-        let wrapped = format!("fn main() {{\n{example}}}");
-        let has_main = example.contains("fn main");
-        sh.write_file("src/main.rs", if has_main { *example } else { &wrapped })?;
+        sh.write_file("src/main.rs", program(example))?;
         cmd!(sh, "cargo run --quiet").quiet().run()?;
     }
 

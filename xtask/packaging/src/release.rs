@@ -1,12 +1,13 @@
-//! Releasing one crate. All the work is done on a clone, so a dry run or a failure changes nothing.
+//! Releasing crates. All the work is done on a clone, so a dry run or a failure changes nothing.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
+use clap::ValueEnum;
 use semver::Version;
 use toml_edit::{DocumentMut, value};
 use xshell::{Shell, cmd};
 
 use crate::{
-    compatibility,
+    compatibility, history,
     links::{Links, Repository},
     stage::Stage,
     tree::{self, Crate, edit},
@@ -14,27 +15,28 @@ use crate::{
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
-    /// The crate, such as gf or shamir-mod-cli
-    #[arg(value_name = "CRATE")]
-    name: String,
-    /// The part of the version to raise
-    level: Level,
+    /// The crates, such as gf or shamir-mod-cli, and then the part of their versions to raise:
+    /// major, minor, patch, or current for none, as for a first release or another try at an upload
+    #[arg(value_name = "CRATE... LEVEL", required = true)]
+    words: Vec<String>,
+    /// Also release every crate that has changed since its last release
+    #[arg(long)]
+    changed: bool,
     /// Commit and tag the release in this checkout
     #[arg(long)]
     execute: bool,
-    /// Then upload the package
+    /// Then upload the packages
     #[arg(long, requires = "execute")]
     publish: bool,
     #[command(flatten)]
     repository: Repository,
 }
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Level {
     Major,
     Minor,
     Patch,
-    /// None: for a first release, or to upload one that is tagged
     Current,
 }
 
@@ -71,85 +73,127 @@ pub(crate) fn run(sh: &Shell, options: &Options) -> Result<()> {
     )
     .run()?;
 
+    let (level, names) = options.words.split_last().expect("one is required");
+    let level = Level::from_str(level, false)
+        .map_err(|_| anyhow!("end with a level: major, minor, patch or current"))?;
     let before = tree::crates(&clone)?;
-    let old = tree::find(&before, &options.name)?;
-    let version = options.level.raise(&old.version);
-    let tag = format!("{}-v{version}", old.public_name());
-    let is_tagged = !cmd!(sh, "git tag --list {tag}").read()?.is_empty();
-    let is_here = !cmd!(sh, "git tag --list {tag} --points-at HEAD")
-        .read()?
-        .is_empty();
-    ensure!(
-        !is_tagged || (is_here && options.level == Level::Current),
-        "the tag {tag} exists"
-    );
-    if options.level != Level::Current {
-        bump(&clone, old, &version)?;
-        cmd!(clone, "git --no-pager diff --unified=1").run()?;
+    let chosen = chosen(&clone, &before, names, options.changed)?;
+    let releases = compatibility::releases(&clone, &chosen)?;
+    for old in &chosen {
+        if level == Level::Current {
+            let is_first = history::releases(&clone, old)?.is_empty();
+            ensure!(
+                is_first || !history::has_changed(&clone, old)?,
+                "{} has changed since it was released as {}",
+                old.name,
+                old.version
+            );
+        } else {
+            bump(&clone, old, &level.raise(&old.version))?;
+        }
     }
+    cmd!(clone, "git --no-pager diff --unified=1").run()?;
 
     let all = tree::crates(&clone)?;
-    let package = tree::find(&all, &options.name)?;
-    compatibility::check_level(sh, &clone, package, &all)?;
-    let dependents: Vec<_> = all.iter().filter(|c| c.needs(package, &all)).collect();
-    let tested = dependents.iter().map(|c| format!("--package={}", c.name));
+    let released = chosen.iter().map(|old| tree::find(&all, &old.name));
+    let released: Vec<_> = released.collect::<Result<_>>()?;
+    compatibility::check_levels(sh, &clone, &releases, &all)?;
+    let dependents = all
+        .iter()
+        .filter(|c| released.iter().any(|one| c.needs(one, &all)));
+    let tested = dependents.map(|c| format!("--package={}", c.name));
     cmd!(
         clone,
         "cargo test --quiet --locked {tested...} --target-dir {target}"
     )
     .run()?;
-    let needed: Vec<_> = all.iter().filter(|c| package.needs(c, &all)).collect();
+    let needed = Vec::from_iter(
+        all.iter()
+            .filter(|c| released.iter().any(|one| one.needs(c, &all))),
+    );
     let links = Links {
         repository: options.repository.url.clone(),
-        revision: tag.clone(),
+        revision: tag(released[released.len() - 1]),
         root: clone.current_dir(),
     };
     let stage = Stage::new(&clone, &all, &links)?;
     stage.package(&needed, &target, &[])?;
-    println!(
-        "packaged {}/package/{}.crate",
-        target.display(),
-        package.stem()
-    );
+    println!("packaged in {}/package", target.display());
 
+    let versions =
+        Vec::from_iter(released.iter().map(|c| format!("{} {}", c.name, c.version))).join(", ");
     if !options.execute {
-        println!("dry run: nothing has changed. Add --execute to commit and to tag {tag}.");
+        println!("dry run: nothing has changed. Add --execute to release {versions}.");
         return Ok(());
     }
     ensure!(
         cmd!(sh, "git rev-parse HEAD").read()? == head,
         "HEAD has moved; start again"
     );
-    let message = format!("Release {} {version}", package.name);
-    if options.level != Level::Current {
+    if level != Level::Current {
         let patch = cmd!(clone, "git diff-index --patch HEAD").output()?.stdout;
+        let message = match released.len() {
+            1 => format!("Release {versions}"),
+            count => format!("Release {count} crates\n\n{versions}."),
+        };
         cmd!(sh, "git apply --index").stdin(patch).run()?;
         cmd!(sh, "git commit --quiet --message {message}").run()?;
     }
-    if !is_tagged {
-        cmd!(sh, "git tag --annotate {tag} --message {message}").run()?;
+    // Tags are for people and for the hosted workflow.
+    for tag in released.iter().map(|package| tag(package)) {
+        if cmd!(sh, "git tag --list {tag}").read()?.is_empty() {
+            cmd!(sh, "git tag --annotate {tag} --message {tag}").run()?;
+        }
     }
-    if options.publish {
-        let mut again = format!(
-            "cargo xtask release {} current --execute --publish",
-            package.name
-        );
-        again.extend(
-            links
-                .repository
-                .iter()
-                .map(|url| format!(" --repository {url}")),
-        );
-        (stage.publish(package, &target))
-            .with_context(|| format!("not uploaded; to try again: {again}"))?;
+    for (done, package) in released.iter().enumerate().filter(|_| options.publish) {
+        stage.publish(package, &target).with_context(|| {
+            let left = Vec::from_iter(released[done..].iter().map(|c| c.name.as_str())).join(" ");
+            let url = (links.repository.as_ref()).map(|url| format!(" --repository {url}"));
+            let url = url.unwrap_or_default();
+            format!("not uploaded; to try again: cargo xtask release {left} current --execute --publish{url}")
+        })?;
     }
-    println!("tagged {tag}; push it with `git push --follow-tags`");
-    if !semver::VersionReq::parse(&old.version.to_string())?.matches(&version) {
-        for dependent in dependents.iter().filter(|c| c.name != package.name) {
-            println!("{} needs a release of its own to use it", dependent.name);
+    println!("released {versions}; push that with `git push --follow-tags`");
+    for (old, new) in chosen.iter().zip(&released) {
+        if !semver::VersionReq::parse(&old.version.to_string())?.matches(&new.version) {
+            let is_left =
+                |c: &&Crate| c.needs(new, &all) && released.iter().all(|one| one.name != c.name);
+            for dependent in all.iter().filter(is_left) {
+                println!(
+                    "{} needs a release of its own to use {}",
+                    dependent.name, new.name
+                );
+            }
         }
     }
     Ok(())
+}
+
+/// The crates with these `names`, and perhaps those that have `changed`, each after all that it needs.
+fn chosen<'a>(
+    sh: &Shell,
+    all: &'a [Crate],
+    names: &[String],
+    changed: bool,
+) -> Result<Vec<&'a Crate>> {
+    let named = names.iter().map(|name| Ok(&tree::find(all, name)?.name));
+    let named: Vec<_> = named.collect::<Result<_>>()?;
+    let mut chosen = Vec::new();
+    for package in all {
+        if named.contains(&&package.name) || (changed && history::has_changed(sh, package)?) {
+            chosen.push(package);
+        }
+    }
+    ensure!(
+        !chosen.is_empty(),
+        "no crate was named, and with --changed none has changed"
+    );
+    chosen.sort_by_key(|package| all.iter().filter(|c| package.needs(c, all)).count());
+    Ok(chosen)
+}
+
+fn tag(package: &Crate) -> String {
+    format!("{}-v{}", package.public_name(), package.version)
 }
 
 /// Sets the crate's version, its dependents' requirement, the lock files and its changelog.

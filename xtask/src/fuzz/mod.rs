@@ -3,7 +3,8 @@
 mod coverage;
 mod target;
 
-use std::{num::NonZero, process::ExitCode, sync::Mutex, thread};
+use std::path::{Path, PathBuf};
+use std::{fs, io, num::NonZero, process::ExitCode, sync::Mutex, thread};
 
 use anyhow::{Result, ensure};
 use xshell::{Shell, cmd};
@@ -57,7 +58,8 @@ pub(crate) fn run(options: &Options) -> Result<ExitCode> {
     let sh = shell()?;
     let root = sh.current_dir();
     sh.change_dir("fuzz");
-    let targets = build_targets(&sh, options)?;
+    let campaign = new_folder(&sh.create_dir("target/campaign")?)?;
+    let targets = build_targets(&sh, &campaign, options)?;
     let jobs = options.jobs.or(thread::available_parallelism().ok());
     let jobs = jobs.map_or(1, NonZero::get);
 
@@ -82,12 +84,25 @@ pub(crate) fn run(options: &Options) -> Result<ExitCode> {
     })?;
 
     coverage::report(&sh, &root, &targets)?;
+    if findings == 0 {
+        sh.remove_path(campaign)?;
+    }
     let passed = targets.len() - findings;
     println!("fuzz: {passed} passed, {findings} failed");
     Ok(ExitCode::from(u8::from(findings > 0)))
 }
 
-fn build_targets(sh: &Shell, options: &Options) -> Result<Vec<Target>> {
+/// A folder for one campaign's logs and counts, which no other can have.
+fn new_folder(parent: &Path) -> io::Result<PathBuf> {
+    let mut folders = (1..).map(|number: u32| parent.join(number.to_string()));
+    let taken = folders.find_map(|folder| match fs::create_dir(&folder) {
+        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => None,
+        made => Some(made.map(|()| folder)),
+    });
+    taken.expect("some number is free")
+}
+
+fn build_targets(sh: &Shell, campaign: &Path, options: &Options) -> Result<Vec<Target>> {
     let chosen = options.targets.iter().flat_map(|name| ["--bin", name]);
     let wrapper = sh.current_dir().join("instrument");
     // Cargo does not know what the wrapper adds, so nothing else may share these directories.
@@ -103,7 +118,7 @@ fn build_targets(sh: &Shell, options: &Options) -> Result<Vec<Target>> {
     built.sort_by(|a, b| a.name.cmp(&b.name));
     built
         .into_iter()
-        .map(|built| Target::new(sh, built))
+        .map(|built| Target::new(sh, campaign, built))
         .collect()
 }
 
@@ -127,6 +142,13 @@ mod tests {
         for bad in ["0", "0.001", "-1", "inf", "NaN", "soon"] {
             assert!(seconds(bad).is_err(), "{bad}");
         }
+    }
+
+    #[test]
+    fn two_campaigns_get_two_folders() {
+        let parent = Shell::new().unwrap().create_temp_dir().unwrap();
+        let [first, second] = [(); 2].map(|()| new_folder(parent.path()).unwrap());
+        assert!(first != second && first.is_dir() && second.is_dir());
     }
 
     #[test]

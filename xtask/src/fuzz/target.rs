@@ -28,14 +28,17 @@ pub(super) struct Target {
 }
 
 impl Target {
-    pub(super) fn new(sh: &Shell, Artifact { name, path, .. }: Artifact) -> Result<Self> {
-        let work = format!("target/campaign/{name}");
-        sh.remove_path(&work)?;
+    /// With a folder in that of its `campaign`.
+    pub(super) fn new(
+        sh: &Shell,
+        campaign: &Path,
+        Artifact { name, path, .. }: Artifact,
+    ) -> Result<Self> {
         Ok(Self {
             program: path,
             corpus: sh.create_dir(format!("corpus/{name}"))?,
             findings: sh.create_dir(format!("artifacts/{name}"))?,
-            work: sh.create_dir(work)?,
+            work: sh.create_dir(campaign.join(&name))?,
             name,
         })
     }
@@ -55,6 +58,9 @@ impl Target {
             (runs, edges) = (runs + own_runs, edges.max(own_edges));
         }
 
+        // Two campaigns that minimised at once could each drop what the other keeps.
+        let turn = File::create(self.corpus.with_extension("lock"))?;
+        turn.lock()?;
         let smaller = self.work.join("corpus");
         fs::create_dir(&smaller)?;
         let before = names(&self.corpus)?;

@@ -1,18 +1,15 @@
 //! Builds `recover.html`: the page's HTML with its style, scripts and WebAssembly inside.
 
-mod credits;
-
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
 use base64ct::{Base64, Encoding};
 use miniz_oxide::deflate::compress_to_vec_zlib;
-use serde::Deserialize;
 use sha2::{Digest, Sha256};
 use xshell::{Shell, cmd};
 
+use crate::credits::{self, Package};
 use crate::workspace::{build, cross, shell};
 
 const TRIPLE: &str = "wasm32-unknown-unknown";
@@ -22,28 +19,15 @@ const MAX_LEN: usize = 2_000_000;
 /// The scripts that the document runs. The worker's is only text to it.
 const SCRIPTS: [&str; 3] = ["jobs.js", "view.js", "page.js"];
 
-#[derive(Deserialize)]
-struct Metadata {
-    packages: Vec<Package>,
-}
-
-#[derive(Deserialize)]
-struct Package {
-    name: String,
-    version: String,
-    license: Option<String>,
-    /// `None` for one of the workspace.
-    source: Option<String>,
-    manifest_path: PathBuf,
-}
-
 pub(crate) fn run() -> Result<ExitCode> {
     let sh = shell()?;
-    let packages = compiled_in(&sh)?;
-    let page = packages.iter().find(|package| package.name == "page");
+    let packages = credits::compiled_in(&sh, "page", TRIPLE)?;
+    // The page is released with the command line, and under its version.
+    let cli = cmd!(sh, "cargo pkgid --locked --package shamir-mod-cli").read()?;
+    let version = cli.rsplit(['@', '#']).next().unwrap_or_default();
     let program = compress_to_vec_zlib(&program(&sh, &packages)?, 6);
     let mut parts = vec![
-        ("version", page.context("no page crate")?.version.clone()),
+        ("version", version.to_owned()),
         ("licences", escaped(&credits::text(&sh, &packages)?)),
         ("program", Base64::encode_string(&program)),
     ];
@@ -80,26 +64,6 @@ pub(crate) fn run() -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-/// The packages that the WebAssembly is made of, by name.
-fn compiled_in(sh: &Shell) -> Result<Vec<Package>> {
-    let tree = cmd!(
-        sh,
-        "cargo tree --locked --package page --target {TRIPLE} --edges normal,no-proc-macro --prefix none"
-    );
-    let tree = tree.read()?;
-    let metadata = cmd!(
-        sh,
-        "cargo metadata --locked --format-version 1 --filter-platform {TRIPLE}"
-    );
-    let Metadata { mut packages } = serde_json::from_str(&metadata.read()?)?;
-    packages.retain(|Package { name, version, .. }| {
-        let wanted = [name.as_str(), &format!("v{version}")];
-        tree.lines().any(|line| line.split(' ').take(2).eq(wanted))
-    });
-    packages.sort_by(|a, b| (&a.name, &a.version).cmp(&(&b.name, &b.version)));
-    Ok(packages)
-}
-
 /// Compiles the WebAssembly. Panic messages name source files, so each place that sources come
 /// from gets a name that is the same on every machine.
 fn program(sh: &Shell, packages: &[Package]) -> Result<Vec<u8>> {
@@ -117,11 +81,11 @@ fn program(sh: &Shell, packages: &[Package]) -> Result<Vec<u8>> {
         // Where `.ci/cross` builds it from.
         ("/usr/lib/rustlib/src/rust".into(), "rust".into()),
     ];
-    let outside = packages.iter().filter(|package| package.source.is_some());
-    let stores: BTreeSet<_> = outside
-        .filter_map(|package| package.manifest_path.ancestors().nth(2))
-        .collect();
-    places.extend(stores.iter().map(|&store| (store.into(), "crates".into())));
+    places.extend(
+        credits::stores(packages)
+            .into_iter()
+            .map(|store| (store.into(), "crates".into())),
+    );
 
     let mut flags = vec![r#"--cfg=getrandom_backend="custom""#.to_owned()];
     let remap = |(from, to): &(PathBuf, _)| format!("--remap-path-prefix={}={to}", from.display());
