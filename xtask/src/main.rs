@@ -5,6 +5,7 @@ mod credits;
 mod ct;
 mod fuzz;
 mod layers;
+mod mutants;
 mod packaging;
 mod page;
 mod size;
@@ -32,6 +33,8 @@ enum Task {
     Ct(ct::Options),
     /// Fuzz the parsers, the decoders and the kernels
     Fuzz(fuzz::Options),
+    /// Change the trusted code a little at a time, and check that a test fails each time
+    Mutants(mutants::Options),
     /// Check the direction of dependencies and imports, `unsafe` and `no_std`, and test each crate alone
     Layers(layers::Options),
     /// Measure what each library's calls add to a binary, and hold `plain` and `stored` to their limits
@@ -56,6 +59,7 @@ fn main() -> anyhow::Result<std::process::ExitCode> {
         Task::Bench { sections } => bench::run(&sections),
         Task::Ct(options) => ct::run(&options),
         Task::Fuzz(options) => fuzz::run(&options),
+        Task::Mutants(options) => mutants::run(&options),
         Task::Layers(options) => layers::run(&options),
         Task::Size => size::run(),
         Task::Page => page::run(),
