@@ -16,7 +16,7 @@ import unicodedata
 import zlib
 from pathlib import Path
 
-from fontTools.ttLib import TTFont
+from fontTools.ttLib import TTFont  # type: ignore[import-not-found]
 
 EM = 500
 SCRIPTS = ("LATIN ", "GREEK ", "CYRILLIC ")
@@ -38,7 +38,9 @@ def outline(font: TTFont, name: str) -> str:
     words = [str(round(font["hmtx"][name][0] * scale))]
     last_x = last_y = start = 0
     for end in ends:
-        points = [("l" if flags[at] & 1 else "q", *places[at]) for at in range(start, end + 1)]
+        points: list[tuple[str, float, float]] = [
+            ("l" if flags[at] & 1 else "q", places[at][0], places[at][1]) for at in range(start, end + 1)
+        ]
         start = end + 1
         if all(kind == "q" for kind, _, _ in points):
             (_, x0, y0), (_, x1, y1) = points[0], points[-1]
