@@ -46,7 +46,7 @@ pub(crate) fn run(options: &Options) -> Result<ExitCode> {
         println!("Valgrind ran every back end of this CPU");
     } else if options.valgrind_only {
         println!(
-            "not checked, since Valgrind cannot run them: {}",
+            "SKIPPED back ends, since Valgrind cannot run them: {}",
             others.join(", ")
         );
     } else {

@@ -146,7 +146,9 @@ fn archive(sh: &Shell, cli: &Crate, target: Option<&str>, links: &Links) -> Resu
         top.join(THIRD_PARTY),
         format!("{libraries}\n==== The font of the sheets' titles\n\n{font}\n==== {PAGE}\n\nThe page has its own list, under \"Licences\".\n"),
     )?;
-    sh.copy_file(cli.directory.join("CHANGELOG.md"), &top)?;
+    let changelog = cli.directory.join("CHANGELOG.md");
+    let changes = links.rewrite(&changelog, &sh.read_file(&changelog)?, |_| false)?;
+    sh.write_file(top.join("CHANGELOG.md"), changes)?;
     let texts = cmd!(
         sh,
         "git ls-files -z README.md SECURITY.md docs {LICENCES...}"

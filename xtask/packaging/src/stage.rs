@@ -34,12 +34,11 @@ impl<'a> Stage<'a> {
             for licence in LICENCES {
                 from.copy_file(licence, directory.path().join(&package.directory))?;
             }
-            // A registry shows the README by itself, so not even links within the package work.
-            let readme = package.directory.join("README.md");
-            sh.write_file(
-                &readme,
-                links.rewrite(&readme, &sh.read_file(&readme)?, |_| false)?,
-            )?;
+            // A registry shows a page by itself, so not even links within the package work.
+            for page in ["README.md", "CHANGELOG.md"].map(|name| package.directory.join(name)) {
+                let text = links.rewrite(&page, &sh.read_file(&page)?, |_| false)?;
+                sh.write_file(&page, text)?;
+            }
             edit(&sh, package.manifest(), |manifest| {
                 manifest["package"]["name"] = value(package.public_name());
                 if let Some(url) = &links.repository {
