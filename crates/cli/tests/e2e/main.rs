@@ -7,6 +7,7 @@
 mod bad_input;
 mod changing;
 mod commands;
+mod conformance;
 mod failing;
 mod foreign;
 mod kit;
