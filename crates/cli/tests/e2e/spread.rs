@@ -65,3 +65,15 @@ fn a_large_default_split_says_what_spreading_would_take() {
         assert_eq!(ran.stderr.contains("--spread"), says);
     }
 }
+
+#[test]
+fn a_long_fill_inside_the_magic_is_not_taken_for_base64() {
+    let dir = Dir::with_set(1000, "-t 2 -n 2 --spread");
+    for (holder, fill) in [(1, b'A'), (2, b'7')] {
+        let name = format!("s/key.{holder}.share");
+        let whole = dir.read(&name);
+        dir.edit(&name, |bytes| drop(bytes.splice(3..3, vec![fill; 400_000])));
+        dir.recovers("s");
+        dir.write(&name, whole);
+    }
+}

@@ -7,11 +7,11 @@ pub(crate) mod transfer;
 
 use std::io;
 
-use wiped::Wiped;
+use wiped::{Wiped, same};
 
 use crate::format::header::magics;
 use crate::format::params::MAGIC;
-use crate::format::shape::REACH;
+use crate::format::shape::{PLAIN_FRAME, REACH};
 use crate::io::filter::Filter;
 use crate::io::stream::Stream;
 use crate::report::{Problem, Report};
@@ -62,12 +62,16 @@ impl Spelling {
             let is_all = bytes.len() < window || window == NOTES_LEN;
             let (reading, text) = read_start(bytes);
             let is_long = bytes.len() == NOTES_LEN;
+            let is_one_digit =
+                is_long && same(&bytes[HEAD_LEN..NOTES_LEN - 1], &bytes[HEAD_LEN + 1..]);
             let first = outermost(&text).next();
             if matches!(&first, Some(block) if is_in_binary(bytes, block)) {
                 break;
             }
-            let headless =
-                || Block::headless(&text).filter(|_| is_long && !holds_magic(stream, reach));
+            let headless = || {
+                Block::headless(&text)
+                    .filter(|_| is_long && !leads_to_binary(stream, reach, is_one_digit))
+            };
             if let Some(block) = first.or_else(headless)
                 && (is_all || block.whole.start + 2 * MAGIC_REACH <= text.len())
             {
@@ -94,8 +98,11 @@ fn read_start(bytes: &[u8]) -> (Reading, Wiped) {
     sound.unwrap_or_else(|| read(chosen.reading))
 }
 
-fn holds_magic(stream: &mut Stream<'_>, reach: usize) -> bool {
-    magics(stream.peek(reach + MAGIC.len())).next().is_some()
+/// Whether digits are junk before a binary file. A fill of one byte may also have split its magic.
+fn leads_to_binary(stream: &mut Stream<'_>, reach: usize, is_one_digit: bool) -> bool {
+    let bytes = stream.peek(reach + MAGIC.len());
+    let end = &bytes[bytes.len().saturating_sub(PLAIN_FRAME)..];
+    magics(bytes).next().is_some() || (is_one_digit && !end.is_ascii())
 }
 
 /// What is known of a file before its header is read.
