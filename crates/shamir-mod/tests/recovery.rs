@@ -347,3 +347,31 @@ fn short_secrets_get_the_bytes_of_a_plan() {
         }
     }
 }
+
+#[test]
+fn findings_are_clean_only_with_no_liar_and_nothing_mended() {
+    for scheme in schemes(3, 5) {
+        let secret = noise(&mut rng(1), scheme.secret_unit());
+        let (shares, public) = scheme.split(&secret, &mut rng(2)).unwrap();
+        let public = Vec::from_iter(public.columns().iter().flatten().map(Vec::as_slice));
+        let numbers = Vec::from_iter(0..public.len());
+        let recoverer = scheme.recoverer(&[1, 2, 3, 4, 5], &numbers).unwrap();
+        let has_local_repair = scheme.layout().is_some_and(|it| it.expansion().is_some());
+        for flip in [0, 1] {
+            let mut second = shares[1].as_bytes().to_vec();
+            second[0] ^= flip;
+            let mut given = Vec::from_iter(shares.iter().map(Share::as_bytes));
+            given[1] = &second;
+            let mut found = vec![0; secret.len()];
+            let findings = recoverer.recover(&given, &public, &mut found).unwrap();
+            assert_eq!(found, secret);
+            let expected: [&[usize]; 2] = match (flip, has_local_repair) {
+                (0, _) => [&[], &[]],
+                (_, false) => [&[2], &[]],
+                (_, true) => [&[], &[2]],
+            };
+            assert_eq!([findings.liars(), findings.mended()], expected);
+            assert_eq!(findings.is_clean(), flip == 0, "{scheme:?}");
+        }
+    }
+}

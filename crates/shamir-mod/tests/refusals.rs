@@ -4,7 +4,8 @@ mod common;
 
 use common::{rng, schemes};
 use shamir_mod::{
-    Error, Family, MAX_SPLIT_BYTES, Public, Scheme, Share, gf, recover, ring_mp, stored,
+    Error, Family, MAX_SPLIT_BYTES, Public, Scheme, Share, gf, plain::Format, recover, ring_mp,
+    stored,
 };
 
 #[test]
@@ -235,6 +236,18 @@ fn absurd_sizes_are_errors() {
         Error::TooLarge {
             bytes: 40_000 * (65 + 39_999 * 32),
             most: stored::MAX_STORED_BYTES
+        }
+    );
+}
+
+#[test]
+fn the_limit_on_plain_shares_counts_their_points() {
+    let len = 270_000_000;
+    assert_eq!(
+        (Format::SHARKS.split_with(&vec![0; len], 2, 255, &mut rng(1))).unwrap_err(),
+        Error::TooLarge {
+            bytes: 255 * (len as u64 + 1),
+            most: MAX_SPLIT_BYTES
         }
     );
 }

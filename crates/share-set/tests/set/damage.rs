@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use share_set::{Error, Piece, Problem};
 
-use crate::support::{Mode, Set, data, named, ruin};
+use crate::support::{Mode, RS, Set, data, named, ruin};
 
 /// Two chunks, as small as they can be.
 fn tiny(mode: Mode, threshold: usize, holders: usize) -> Set {
@@ -296,5 +296,19 @@ proptest! {
         if result.is_ok() {
             prop_assert_eq!(named(&reports), changed);
         }
+    }
+}
+
+#[test]
+fn a_file_alone_finds_the_length_of_its_last_chunk() {
+    let mut set = RS.set(2, 3);
+    let last = set.last_chunk();
+    let mended = [Problem::ChunksMended {
+        first: last as u64,
+        count: 1,
+    }];
+    for input in 0..set.files.len() {
+        set.record_mut(input, last, 0)[..4].fill(0xff);
+        assert_eq!(set.only(input).verify()[0].problems(), mended, "{input}");
     }
 }

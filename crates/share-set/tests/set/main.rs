@@ -5,6 +5,7 @@ mod damage;
 mod fixtures;
 mod hostile;
 mod lengths;
+mod memory;
 mod refusals;
 mod rescue;
 mod reserves;
