@@ -93,7 +93,7 @@ fn llvm_tools(sh: &Shell) -> Result<Option<[PathBuf; 2]>> {
     let tools = find("llvm-profdata").zip(find("llvm-cov"));
     if tools.is_none() {
         println!(
-            "For a report of lines, run `rustup component add llvm-tools` or install llvm-{major}."
+            "SKIPPED the report of lines: run `rustup component add llvm-tools` or install llvm-{major}"
         );
     }
     Ok(tools.map(Into::into))

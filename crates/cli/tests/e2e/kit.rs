@@ -57,6 +57,9 @@ fn a_kit_has_sheets_and_the_page_and_no_share_file() {
             .replace(' ', "")
             .contains(&hash[..32])
     );
+    let version = format!("shamir-mod {}", env!("CARGO_PKG_VERSION"));
+    dir.run("--version").ok().prints(&version);
+    assert!(sheet(&dir, "k/key.2.pdf").contains(&version));
     let text = dir.text("k/README.txt");
     for word in ["Print.", "Try.", "Hand out.", "Delete.", &hash] {
         assert!(text.contains(word), "{word}");
