@@ -14,8 +14,8 @@ use super::target::Target;
 /// For each line of a file that holds code, whether an input reached it.
 type Lines = BTreeMap<usize, bool>;
 
-/// Prints a row for each source file, and writes the details into `fuzz/coverage`.
-pub(super) fn report(sh: &Shell, root: &Path, targets: &[Target]) -> Result<()> {
+/// Prints a row for each source file, and writes the details into the folder of the `campaign`.
+pub(super) fn report(sh: &Shell, root: &Path, campaign: &Path, targets: &[Target]) -> Result<()> {
     let Some([profdata, cov]) = llvm_tools(sh)? else {
         return Ok(());
     };
@@ -65,9 +65,10 @@ pub(super) fn report(sh: &Shell, root: &Path, targets: &[Target]) -> Result<()> 
     if !untouched.is_empty() {
         println!("No input reached any line of: {}", untouched.join(" "));
     }
-    sh.write_file("coverage/unreached.txt", listing)?;
-    sh.write_file("coverage/lcov.info", lcov)?;
-    println!("The text of those lines is in fuzz/coverage/unreached.txt.");
+    let unreached = campaign.join("unreached.txt");
+    sh.write_file(&unreached, listing)?;
+    sh.write_file(campaign.join("lcov.info"), lcov)?;
+    println!("The text of those lines is in {}.", unreached.display());
     Ok(())
 }
 

@@ -83,16 +83,18 @@ pub(crate) fn run(options: &Options) -> Result<ExitCode> {
             .sum::<Result<_>>()
     })?;
 
-    coverage::report(&sh, &root, &targets)?;
+    coverage::report(&sh, &root, &campaign, &targets)?;
     if findings == 0 {
-        sh.remove_path(campaign)?;
+        for target in &targets {
+            sh.remove_path(&target.work)?;
+        }
     }
     let passed = targets.len() - findings;
     println!("fuzz: {passed} passed, {findings} failed");
     Ok(ExitCode::from(u8::from(findings > 0)))
 }
 
-/// A folder for one campaign's logs and counts, which no other can have.
+/// A folder for one campaign's logs, counts and report, which no other can have.
 fn new_folder(parent: &Path) -> io::Result<PathBuf> {
     let mut folders = (1..).map(|number: u32| parent.join(number.to_string()));
     let taken = folders.find_map(|folder| match fs::create_dir(&folder) {
