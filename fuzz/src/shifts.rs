@@ -6,7 +6,7 @@ use share_set::{Piece, SetInfo};
 
 use crate::{Result, Unstructured, noise};
 
-/// Loses or adds bytes at one place, and returns the old bytes that were touched.
+/// Loses or adds bytes at one place, and returns the old bytes that may have been touched.
 pub fn shift(input: &mut Unstructured<'_>, file: &mut Vec<u8>) -> Result<Range<usize>> {
     let at = input.int_in_range(0..=file.len())?;
     let bits = input.int_in_range(0..=20)?;
@@ -17,8 +17,11 @@ pub fn shift(input: &mut Unstructured<'_>, file: &mut Vec<u8>) -> Result<Range<u
         4 => (at, vec![input.arbitrary()?; count]),
         _ => (at, file[at.saturating_sub(count)..at].to_vec()),
     };
+    // Where the lost bytes start as those after them do, a later loss would leave the same file.
+    let pairs = file[at..].iter().zip(&file[end..]).filter(|_| at < end);
+    let alike = pairs.take_while(|(lost, next)| lost == next).count();
     file.splice(at..end, added);
-    Ok(at..end)
+    Ok(at..end + alike)
 }
 
 /// Whether the records outside these ranges, one for each of the set's files, give the secret.

@@ -141,6 +141,25 @@ fn bytes_between_records_cost_nothing_and_repair_leaves_them_out() {
 }
 
 #[test]
+fn a_record_that_mends_its_lost_end_does_not_hide_the_next() {
+    for mode in Mode::local() {
+        // A bare quorum, which needs every record.
+        let whole = Set::new(&mode.options(2, 3).chunk_size(500), data(1400)).with([1, 2]);
+        let columns = whole.info.scheme().public_columns();
+        for (input, (piece, _)) in whole.files.iter().enumerate() {
+            let columns = if *piece == Piece::Public { columns } else { 1 };
+            for (chunk, column) in
+                (0..whole.last_chunk()).flat_map(|i| (0..columns).map(move |j| (i, j)))
+            {
+                let (mut set, end) = (whole.clone(), whole.record(input, chunk, column).end);
+                set.file(input).drain(end - 8..end);
+                assert_eq!(set.recovers(), [input], "{:?} {chunk} {column}", set.info);
+            }
+        }
+    }
+}
+
+#[test]
 fn every_file_may_have_lost_the_start_of_its_magic() {
     for options in every_mode(2, 2) {
         let mut set = Set::new(&options, data(32));

@@ -1,10 +1,15 @@
 //! Reading a file's batches in order, and finding the way back after lost or added bytes.
 
+use wiped::same;
+
 use crate::format::record::{Health, Inbox};
 use crate::format::shape::REACH;
 use crate::io::stream::Stream;
 use crate::recover::candidates::ReadNotes;
 use crate::resync::find::search::Search;
+
+/// So many bytes of one record are not those of another by chance.
+const END_LEN: usize = 8;
 
 /// A file, and where its next batch should start.
 pub(crate) struct Cursor<'a> {
@@ -129,7 +134,13 @@ impl<'a> Cursor<'a> {
             match found {
                 Some(at) => {
                     self.search.pass_to(at);
-                    self.step_to(at + len(batch) as u64);
+                    self.expected = at + len(batch) as u64;
+                    // Local repair also mends a body that has lost bytes, and so ends in the next record.
+                    let anchor = match self.ends_as_read(batch, column) {
+                        true => self.expected,
+                        false => at + track.shape.frame as u64,
+                    };
+                    self.search.found(anchor);
                 }
                 None => self.expected += len(batch) as u64,
             }
@@ -148,6 +159,13 @@ impl<'a> Cursor<'a> {
             shifted,
             hopeful: is_credible && (!self.ended || self.search.first_hope().is_some()),
         }
+    }
+
+    /// Whether a good record, after which the next is expected, needed no mending at its end.
+    fn ends_as_read(&mut self, batch: &Inbox<'_>, column: usize) -> bool {
+        let record = batch.unverified(column, batch.likely_length());
+        let read = self.stream.window(self.expected - END_LEN as u64, END_LEN);
+        same(read, &record[record.len() - END_LEN..])
     }
 
     /// Consumes the bytes in which no record can turn up any more.

@@ -23,7 +23,7 @@ const EFFORT: u64 = 16;
 /// records are numbered through the whole track.
 #[derive(Default)]
 pub(crate) struct Search {
-    /// The end of the last good record.
+    /// The end of the last good record, or of its frame if the next may start within its body.
     anchor: u64,
     /// Whether a record after that has been given up.
     missed: bool,
@@ -57,7 +57,7 @@ impl Search {
         self.passed += start.saturating_sub(self.anchor);
     }
 
-    /// Notes that a good record ends at `anchor`.
+    /// Notes a good record, after which the next starts no sooner than `anchor`.
     pub(crate) fn found(&mut self, anchor: u64) {
         self.later = self.later.filter(|(_, frame)| frame.at >= anchor);
         self.anchor = anchor;
