@@ -137,7 +137,7 @@ def an_existing_name_is_refused(world: World) -> None:
     assert contents(sites) == before
 
 
-@case(("-my [a-z]* {b,c}?", "-the *[1]? {x,y} set"), ("é $HOME; 'a' \"b\" #%41", "ü $(x) 'c' &#+%41"))
+@case(("-my [a-z]* {b,c}?", "-the *[1]? {x,y} set"), ("é $HOME; 'a' \"b\" #%41", "ü $(x) 'c' &#+%41"), ("long", "n" * 240))
 def odd_places_and_names(world: World, folder: str, name: str) -> None:
     sites, secret = world.sites("s3", "webdav", "directory", folder=folder), world.secret(100_000)
     world.run("split", NAME, f"--name={name}", "-t2", "--spread", *at(sites))
@@ -147,6 +147,14 @@ def odd_places_and_names(world: World, folder: str, name: str) -> None:
     world.run("repair", f"--name={name}", *at(sites))
     assert contents(sites) == whole
     world.recovers(secret, f"--name={name}", *at(sites[:2]))
+
+
+@case()
+def a_name_that_rclone_would_change_is_refused(world: World) -> None:
+    sites = world.sites("directory", "webdav")
+    world.secret(1000)
+    assert "--name" in world.run("split", NAME, "--name=a\u201bb", "-t2", *at(sites), status=1).json["error"]
+    assert not contents(sites)
 
 
 @case()

@@ -281,7 +281,7 @@ def case(*variants: object, waits: bool = False) -> Callable[[Callable[..., None
     def register(function: Callable[..., None]) -> None:
         for variant in variants or [()]:
             arguments = variant if isinstance(variant, tuple) else (variant,)
-            name = " ".join([function.__name__, *map(str, arguments)]).strip()
+            name = " ".join([function.__name__, *(str(argument)[:40] for argument in arguments)]).strip()
             CASES[name] = partial(call, function, arguments)
             if waits:
                 WAITING.add(name)

@@ -69,7 +69,7 @@ impl<'a> Receiver<'a> {
         let path = self.site.path(file);
         let mut output = match (&self.site.storage, &self.abilities) {
             (Storage::Remote(remote), Some(abilities)) => {
-                let upload = Upload::start(remote, abilities.clone(), file, len);
+                let upload = Upload::start(remote, abilities.clone(), file, len, replaces);
                 Output::new(&path, upload.map(|upload| Sink::Remote(upload.into())))
             }
             _ if !replaces && fs::symlink_metadata(&path).is_ok() => Err(Failure::writing(

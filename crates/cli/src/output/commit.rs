@@ -27,7 +27,7 @@ pub(crate) fn commit(mut outputs: Vec<Output>, session: &mut Session) -> Result<
     })?;
     // No remote can refuse a name that is taken, so the last look comes after all that is slow.
     for_all(&mut outputs, |output| match &mut output.sink {
-        Sink::Remote(upload) => upload.look(output.replaces == Some(true)),
+        Sink::Remote(upload) => upload.look(),
         _ if output.replaces == Some(false) && fs::symlink_metadata(&output.path).is_ok() => {
             Err(io::ErrorKind::AlreadyExists.into())
         }
@@ -99,9 +99,7 @@ pub(crate) fn commit(mut outputs: Vec<Output>, session: &mut Session) -> Result<
 fn publish_uploads(outputs: &mut Vec<Output>, session: &mut Session) -> Result<()> {
     for held_back in [true, false] {
         for_all(outputs, |output| match &mut output.sink {
-            Sink::Remote(upload) if upload.is_held_back() == held_back => {
-                upload.publish(output.replaces == Some(true))
-            }
+            Sink::Remote(upload) if upload.is_held_back() == held_back => upload.publish(),
             _ => Ok(()),
         })?;
     }

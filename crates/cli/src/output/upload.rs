@@ -9,6 +9,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::io::{self, Write};
 use std::time::Duration;
 
+use sha2::{Digest, Sha256};
 use wiped::Wiped;
 
 use crate::output::cleanup::{Remnant, leftovers};
@@ -16,10 +17,13 @@ use crate::site::Listed;
 use crate::site::job::Job;
 use crate::site::remote::{Abilities, Remote, spelling};
 use crate::sys::Tethered;
+use crate::ui::words::hex;
 
 /// More than the closing line of armor.
 const ENDING_LEN: usize = 256;
 const HIDDEN_END: &str = ".shamir-mod.tmp";
+/// A longer name would give a hidden one that no file system takes, or none under rclone's `crypt`.
+const MAX_HIDDEN_STEM: usize = 100;
 /// rclone keeps a shorter file of unknown length in memory.
 const SPOOLED_LEN: u64 = 100 << 10;
 
@@ -28,6 +32,10 @@ pub(super) struct Upload {
     abilities: Abilities,
     name: String,
     hidden: Option<String>,
+    /// Whether a file that has its name is to go.
+    replaces: bool,
+    /// Whether rclone keeps it on the local disk until its end, unless it is short.
+    spools: bool,
     job: Job,
     /// The length that rclone was told, and how much has been written.
     promised: Option<u64>,
@@ -48,11 +56,18 @@ impl Upload {
         abilities: Abilities,
         name: &OsStr,
         promised: Option<u64>,
+        replaces: bool,
     ) -> io::Result<Self> {
         let name = spelling(name)?;
+        if name.contains('‛') {
+            return Err(io::Error::other(
+                "rclone changes a name that has ‛ in it; use another --name",
+            ));
+        }
         let holds_back = abilities.is_atomic && !abilities.renames && Tethered::HOLDS_INPUT;
         let tag = RandomState::new().hash_one(()) >> 40;
-        let hidden = (!holds_back).then(|| format!(".{name}.{tag:06x}{HIDDEN_END}"));
+        let hidden =
+            (!holds_back).then(|| format!(".{}.{tag:06x}{HIDDEN_END}", hidden_stem(&name)));
         let spools = promised.is_none() && !abilities.streams;
         let mut leftovers = leftovers();
         let job = remote.write(hidden.as_ref().unwrap_or(&name), promised, spools)?;
@@ -67,6 +82,8 @@ impl Upload {
             abilities,
             name,
             hidden,
+            replaces,
+            spools,
             job,
             promised,
             len: 0,
@@ -98,7 +115,7 @@ impl Upload {
 
     /// Whether rclone has had to keep the file on the local disk.
     pub(super) fn was_spooled(&self) -> bool {
-        self.promised.is_none() && !self.abilities.streams && self.len >= SPOOLED_LEN
+        self.spools && self.len >= SPOOLED_LEN
     }
 
     /// Whether most of what can go wrong is still to come after [`Self::prepare`].
@@ -115,15 +132,15 @@ impl Upload {
         }
     }
 
-    /// Checks that the name is still free, unless the file `replaces` another.
-    pub(super) fn look(&mut self, replaces: bool) -> io::Result<()> {
+    /// Checks that the name is still free, unless the file replaces another.
+    pub(super) fn look(&mut self) -> io::Result<()> {
         for file in self.namesakes()? {
             let name = file.name.to_string_lossy();
             if self.hidden.as_deref() == Some(&name) {
                 self.confirm(Some(&file))?;
             } else if self.is_hidden(&name) {
                 self.stale.push(name.into());
-            } else if !replaces {
+            } else if !self.replaces {
                 return Err(io::Error::other("it already exists"));
             }
         }
@@ -131,10 +148,10 @@ impl Upload {
     }
 
     /// Gives the file its name.
-    pub(super) fn publish(&mut self, replaces: bool) -> io::Result<()> {
+    pub(super) fn publish(&mut self) -> io::Result<()> {
         {
             let remnant = &mut leftovers().uploads[self.remnant];
-            match replaces {
+            match self.replaces {
                 // The old file is deleted first, and then this may be the only copy.
                 true => remnant.hidden = None,
                 false => {
@@ -195,7 +212,7 @@ impl Upload {
             .and_then(|name| name.strip_suffix(HIDDEN_END));
         inner
             .and_then(|inner| inner.rsplit_once('.'))
-            .is_some_and(|(name, _)| name == self.name)
+            .is_some_and(|(stem, _)| stem == self.name || stem == hidden_stem(&self.name))
     }
 
     fn confirm(&mut self, file: Option<&Listed>) -> io::Result<()> {
@@ -206,6 +223,14 @@ impl Upload {
             None => "the site has taken it, and does not list it".into(),
         };
         Err(io::Error::other(cause))
+    }
+}
+
+/// What stands for a name in its hidden form.
+fn hidden_stem(name: &str) -> String {
+    match name.len() {
+        ..=MAX_HIDDEN_STEM => name.into(),
+        _ => hex(&Sha256::digest(name)[..16]),
     }
 }
 
