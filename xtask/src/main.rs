@@ -26,7 +26,7 @@ enum Task {
     },
     /// Time our code beside its peers; a run of all sections rewrites docs/performance.md
     Bench {
-        /// Run only these: parities, sharing, liars, claims, files, scaling
+        /// Run only these: shards, words, parities, sharing, liars, claims, files, scaling
         sections: Vec<String>,
     },
     /// Check that no secret steers a branch, an address or the time taken

@@ -153,7 +153,10 @@ pub(crate) fn run(sh: &Shell, options: &Options) -> Result<()> {
             format!("not uploaded; to try again: cargo xtask release {left} current --execute --publish{url}")
         })?;
     }
-    println!("released {versions}; push that with `git push --follow-tags`");
+    println!("released {versions}");
+    println!(
+        "push the commit, and then each tag by itself: GitHub runs nothing for more than three at once"
+    );
     for (old, new) in chosen.iter().zip(&released) {
         if !semver::VersionReq::parse(&old.version.to_string())?.matches(&new.version) {
             let is_left =

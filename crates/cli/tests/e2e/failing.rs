@@ -11,7 +11,7 @@ const SILENT: &str = "it delivered nothing for";
 /// one until its result `holds`.
 #[track_caller]
 fn patiently(dir: &Dir, script: &str, holds: impl Fn(&Ran) -> bool) -> Ran {
-    let stall = r#"stall() { mkfifo "$1"; exec 7<> "$1"; head -c "$3" "$2" >&7; }"#;
+    let stall = r#"stall() { mkfifo "$1"; exec 7<> "$1"; [ "$3" = 0 ] || head -c "$3" "$2" >&7; }"#;
     let mut said = String::new();
     for limit in [0.25, 1.0, 4.0, 16.0] {
         let pause = limit / 4.0;
