@@ -10,7 +10,7 @@ use wiped::Wiped;
 
 use crate::sys::{self, END_KEY, Keyboard};
 use crate::ui::failure::{Failure, Result};
-use crate::ui::words::{counted, is_standard};
+use crate::ui::words::{counted, in_groups, is_standard};
 
 struct Prompt(Keyboard);
 
@@ -80,11 +80,14 @@ pub(crate) fn confirmed_secret(file: File) -> Result<Wiped> {
     };
     let secret = ask("Type the secret, which is not shown, and press Enter: ", 1)?;
     // Whoever knows `split` may have ended the first typing with Ctrl-D as well.
-    if secret.is_empty() || secret == ask("Type it again: ", 2)? {
+    let cause = if !secret.is_empty() && secret != ask("Type it again: ", 2)? {
+        "the two typings of the secret differ"
+    } else if terminal.0.has_text() {
+        "what was typed or pasted has more lines than the secret and its repetition"
+    } else {
         return Ok(secret);
-    }
-    Err(Failure::new("the two typings of the secret differ")
-        .hint("Nothing was written. Give a secret of several lines as a file."))
+    };
+    Err(Failure::new(cause).hint("Nothing was written. Give a secret of several lines as a file."))
 }
 
 /// Reads shares of any kind, up to Ctrl-D.
@@ -134,7 +137,12 @@ pub(crate) fn shares(inputs: &Inputs<'_>, set: &Found) -> Result<Vec<Typed>> {
             terminal.show("That is not a share: a share starts with \"shmod1\".\n");
         }
         for found in found {
-            let error = found.error().map(LineError::to_string);
+            let error = found
+                .error()
+                .map(|error| match in_groups(found.on_sheet()) {
+                    Some(groups) => format!("{error}; {groups}"),
+                    None => error.to_string(),
+                });
             let verdict = match (found.share().or(inputs.mended(&found)), &error) {
                 (Some(line), _) => judge(line, inputs, set, &have),
                 (None, Some(error)) => Err(error.clone()),

@@ -67,6 +67,11 @@ impl Editor {
         Ok(text.len() - start)
     }
 
+    /// Whether any key that was read and not used stands for text, as in the rest of a paste.
+    pub(super) fn has_text(&self) -> bool {
+        self.typed[self.used..].iter().any(|&key| key > b' ')
+    }
+
     /// Whether every key that was read has been used, as it has not in the middle of a paste.
     pub(super) fn is_idle(&self) -> bool {
         self.used == self.typed.len()

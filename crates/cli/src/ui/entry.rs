@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 use share_set::{OnSheet, Piece, Problem, Report, SetId, Status};
 
-use crate::ui::words::{SiteName, shown};
+use crate::ui::words::{SiteName, in_groups, shown};
 
 /// One file, or one share in a text.
 #[derive(Clone)]
@@ -85,8 +85,7 @@ impl Entry {
     }
 
     pub(crate) fn complaint(&self) -> String {
-        let groups = self.on_sheet.as_ref().and_then(OnSheet::groups);
-        let groups = groups.map(|groups| format!("on the sheet, see {groups}"));
+        let groups = in_groups(self.on_sheet.as_ref());
         let clauses = Vec::from_iter(self.problems.iter().cloned().chain(groups));
         format!("{}: {}: {}", self.label(), self.status, clauses.join("; "))
     }

@@ -15,7 +15,7 @@ use crate::ui::console::{self, tell, warn};
 use crate::ui::entry::Entry;
 use crate::ui::failure::{Failure, Result};
 use crate::ui::sites::SiteEntry;
-use crate::ui::words::{listed, steers_display};
+use crate::ui::words::{listed, shown, steers_display};
 
 #[derive(Default)]
 pub(crate) struct Session {
@@ -124,6 +124,15 @@ impl Session {
     /// Adds a line to what is said after a success.
     pub(crate) fn say(&mut self, line: impl Into<String>) {
         self.summary.push(line.into());
+    }
+
+    /// Adds a `heading`, and under it the files that were `written`.
+    pub(crate) fn say_written(&mut self, heading: String, written: &[Entry]) {
+        self.say(heading);
+        let lines = written
+            .iter()
+            .map(|entry| format!("  {}", shown(&entry.path)));
+        self.summary.extend(lines);
     }
 
     /// Prints a listing that includes the files' problems, unless JSON or silence is asked for.

@@ -4,8 +4,8 @@ use std::ffi::OsStr;
 use std::fmt::{self, Display, Write};
 use std::path::{Path, PathBuf};
 
-use share_set::words;
 pub(crate) use share_set::words::{counted, steers_display};
+use share_set::{OnSheet, words};
 
 /// How a site is named.
 #[derive(Clone, PartialEq)]
@@ -62,6 +62,11 @@ pub(crate) fn destination(path: &Path) -> String {
 /// "1, 2 and 4", cut short when there are very many.
 pub(crate) fn listed(items: impl IntoIterator<Item = impl Display>) -> String {
     words::listed(items, 12)
+}
+
+/// Where the slips of a mistyped line are among the printed groups.
+pub(crate) fn in_groups(line: Option<&OnSheet>) -> Option<String> {
+    Some(format!("on the sheet, see {}", line?.groups()?))
 }
 
 pub(crate) fn hex(bytes: &[u8]) -> String {

@@ -136,7 +136,8 @@ fn the_prompt_hides_and_checks_each_share() {
     terminal.types(&forged(&dir)).expect("not the share 7");
     terminal
         .types(&mistyped(&line(1), 40))
-        .expect("Share 1 accepted, once corrected: wrong character at line 1, position 41");
+        .expect("Share 1 accepted, once corrected: wrong character at line 1, position 41")
+        .expect("on the sheet, see group 9, character 1.");
     terminal
         .types(&line(5))
         .expect("share 5 has already been given");
@@ -315,14 +316,22 @@ fn kit_asks_twice_and_split_tells_of_a_line_end() {
         .types("\n")
         .expect("is empty");
     assert_eq!(terminal.finish(), Some(1));
+    // A paste that goes on is a secret of several lines, even if its first two are the same.
+    for pasted in ["AAAA\nAAAA\nkey\n", "AAAA\nAAAA\n\nk", "\nkey\n"] {
+        let echo = pasted.trim_end().lines().last().unwrap();
+        let mut terminal = Terminal::after(&dir, pasted, echo, "kit - -t 2 -n 2 -o k");
+        terminal.expect("more lines");
+        assert_eq!(terminal.finish(), Some(1));
+    }
+    dir.sh("rm go").ok();
     assert_eq!(dir.list("."), ["key"]);
 
     let mut terminal = Terminal::start(&dir, "kit - -t 2 -n 2 -o k");
     terminal.expect("press Enter").types(" hunter2\n\x04");
     terminal
         .expect("again")
-        .types(" hunter2\n")
-        .expect("Made a kit");
+        .types(" hunter2\n\n\x04")
+        .expect("the secret's 8 bytes");
     assert!(!terminal.screen.contains("hunter"));
     assert_eq!(terminal.finish(), Some(0));
     assert_eq!(dir.run("combine k/*.pdf").ok().stdout, b" hunter2");

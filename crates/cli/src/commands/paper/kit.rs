@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, slice};
 
 use paper::Sheets;
-use share_set::{Error, Input, Inputs, Piece, Printout, SplitOptions};
+use share_set::{Error, Input, Inputs, Piece, SplitOptions};
 use tempfile::{SpooledTempFile, spooled_tempfile_in};
 
 use super::companions::{Companions, NO_PAGE};
@@ -20,7 +20,6 @@ use crate::output::name::Name;
 use crate::output::new_set::commit_pieces;
 use crate::output::{self, Content, Output};
 use crate::ui::console::working;
-use crate::ui::entry::Entry;
 use crate::ui::failure::{Failure, Result};
 use crate::ui::owner::{OWNERS_TEXT, Owner};
 use crate::ui::session::Session;
@@ -123,7 +122,20 @@ pub(crate) fn kit(args: &Kit, session: &mut Session) -> Result<()> {
     session.fact("bytes", dealt.secret_len());
     session.fact("page_sha256", owner.page_hex());
     record(&written, &printout, sheets.pages(), session);
-    tell(&written, &printout, sheets.pages(), &text_path, session);
+    let heading = format!(
+        "Made a kit with {} of {}, and recovered the secret's {} from what they say:",
+        counted(args.holders, "sheet"),
+        counted(sheets.pages(), "page"),
+        counted(dealt.secret_len(), "byte")
+    );
+    session.say_written(heading, &written);
+    session.say(format!(
+        "\nRecovery needs any {} of the sheets{}. Together in this folder they give the secret away,\n\
+         so print them, try the paper, hand it out, and delete the PDFs. {} says how.",
+        args.threshold,
+        if is_whole { "" } else { " and the public file" },
+        shown(&text_path)
+    ));
     Ok(())
 }
 
@@ -152,23 +164,4 @@ fn rewound<'a>(file: &'a mut SpooledTempFile, path: &Path) -> Result<&'a mut Spo
     file.rewind()
         .map_err(|error| Failure::writing(path, &error))?;
     Ok(file)
-}
-
-fn tell(written: &[Entry], printout: &Printout, pages: usize, text: &Path, session: &mut Session) {
-    let (set, is_whole) = (printout.set(), printout.numbered_lines().is_some());
-    session.say(format!(
-        "Made a kit with {} of {}, and recovered the secret from what they say:",
-        counted(set.holders(), "sheet"),
-        counted(pages, "page")
-    ));
-    for entry in written {
-        session.say(format!("  {}", shown(&entry.path)));
-    }
-    session.say(format!(
-        "\nRecovery needs any {} of the sheets{}. Together in this folder they give the secret away,\n\
-         so print them, try the paper, hand it out, and delete the PDFs. {} says how.",
-        set.threshold(),
-        if is_whole { "" } else { " and the public file" },
-        shown(text)
-    ));
 }

@@ -15,7 +15,7 @@ use crate::output::{self, Content, Output};
 use crate::ui::entry::Entry;
 use crate::ui::failure::{Failure, Result};
 use crate::ui::session::Session;
-use crate::ui::words::{counted, shown};
+use crate::ui::words::counted;
 
 pub(crate) fn sheets(args: &args::Sheets, session: &mut Session) -> Result<()> {
     let printing = &args.printing;
@@ -85,14 +85,12 @@ fn checked(args: &args::Sheets, session: &mut Session) -> Result<Printout> {
 
 fn tell(written: &[Entry], printout: &Printout, pages: usize, session: &mut Session) {
     let (set, is_whole) = (printout.set(), printout.numbered_lines().is_some());
-    session.say(format!(
+    let heading = format!(
         "Wrote {} of {}:",
         counted(written.len(), "sheet"),
         counted(pages, "page")
-    ));
-    for entry in written {
-        session.say(format!("  {}", shown(&entry.path)));
-    }
+    );
+    session.say_written(heading, written);
     session.say(format!(
         "\nRecovery needs any {} of the set's {}{}.",
         set.threshold(),

@@ -18,7 +18,7 @@ use crate::ui::console::working;
 use crate::ui::entry::Entry;
 use crate::ui::failure::Result;
 use crate::ui::session::Session;
-use crate::ui::words::{counted, shown};
+use crate::ui::words::counted;
 
 pub(crate) fn repair(args: &Repair, session: &mut Session) -> Result<()> {
     let name = Name::chosen(args.name.as_deref())?;
@@ -154,13 +154,8 @@ fn tell(written: &[Entry], session: &mut Session) {
         return session
             .say("Nothing to repair: an intact copy of every file of the set was given.");
     }
-    session.say(format!(
-        "Rebuilt {}, byte for byte:",
-        counted(written.len(), "file")
-    ));
-    for entry in written {
-        session.say(format!("  {}", shown(&entry.path)));
-    }
+    let heading = format!("Rebuilt {}, byte for byte:", counted(written.len(), "file"));
+    session.say_written(heading, written);
     session.say(
         "The other holders keep their shares. If a lost share may be in other hands, reshare.",
     );

@@ -83,6 +83,11 @@ impl Keyboard {
         Ok(len)
     }
 
+    /// Whether more text came with the last line.
+    pub(crate) fn has_text(&self) -> bool {
+        self.editor.has_text()
+    }
+
     pub(crate) fn show(&mut self, text: &str) {
         let _ = self.terminal.write_all(text.as_bytes());
     }

@@ -76,6 +76,11 @@ impl Keyboard {
         Ok(len)
     }
 
+    /// Whether more text came with the last line.
+    pub(crate) fn has_text(&self) -> bool {
+        self.0.has_text()
+    }
+
     pub(crate) fn show(&mut self, text: &str) {
         let screen = File::options().write(true).open("CONOUT$");
         let _ = screen.and_then(|mut screen| screen.write_all(text.as_bytes()));
