@@ -430,3 +430,30 @@ fn the_headers_of_a_tar_are_no_part_of_the_keys_in_it() {
     dir.sh("tar -cf keys.tar s").ok();
     dir.recovers("--format vault -t 3 keys.tar").says("confirm");
 }
+
+#[test]
+fn vault_keys_in_a_tar_may_each_have_their_own_encoding() {
+    let dir = Dir::with_set(32, "-t 3 -n 3 --format vault");
+    let spellings: [fn(&str) -> Vec<u8>; 4] = [
+        |text| text.into(),
+        |text| text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        |text| {
+            text.chars()
+                .map(u32::from)
+                .flat_map(u32::to_le_bytes)
+                .collect()
+        },
+    ];
+    for chosen in [[1, 1, 1], [2, 2, 2], [3, 3, 3], [0, 1, 2]] {
+        for (start, end) in [("\u{feff}", "\r\n"), ("\u{feff}", ""), ("", "\n")] {
+            for (holder, spelling) in (1..).zip(chosen) {
+                let key = dir.text(&format!("s/key.{holder}.share"));
+                let text = format!("{start}{}{end}", key.trim());
+                dir.write(&format!("{holder}.txt"), spellings[spelling](&text));
+            }
+            dir.sh("tar -cf keys.tar 1.txt 2.txt 3.txt").ok();
+            dir.recovers("--format vault keys.tar");
+        }
+    }
+}

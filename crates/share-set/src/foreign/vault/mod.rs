@@ -190,7 +190,7 @@ impl VaultReader {
     pub fn read(&mut self, bytes: &[u8]) -> Result<()> {
         let text = self.read;
         self.read += 1;
-        let members = unescape::untarred(bytes).filter(|_| bytes.len() <= MAX_TEXT_LEN);
+        let members = unescape::untarred(bytes)?;
         let bytes = members.as_deref().unwrap_or(bytes);
         self.kept.keep(text, bytes);
         scrubbed(|| Ok(self.all.read(text, bytes, &decode(bytes)?)?))

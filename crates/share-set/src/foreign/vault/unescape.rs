@@ -4,33 +4,44 @@ use wiped::{Wiped, same};
 
 use super::candidate::LONG;
 
-use crate::text::decode::TextError;
+use crate::text::decode::{MAX_TEXT_LEN, TextError};
 use crate::text::line::sound::decode;
 use crate::text::saved::number;
-use crate::text::slices::leading;
+use crate::text::slices::{first, leading};
 
 /// Ends a line within a JSON string, which is no line of the file. [`decode`] leaves none.
 pub(super) const INNER_BREAK: u8 = b'\r';
+const TAR_BLOCK: usize = 512;
 
 /// The members of a tar, with blank lines for their headers. A header's digits would otherwise
 /// run into the key after it, alike in every member, so that spare keys confirm a wrong secret.
-pub(super) fn untarred(bytes: &[u8]) -> Option<Wiped> {
-    let is_header = |block: &[u8]| {
-        let magic = block.get(257..263);
-        matches!(magic, Some(b"ustar\0" | b"ustar ")) && block.contains(&0)
+///
+/// A member in UTF-16 or UTF-32 is decoded by itself, since what stands between members is not.
+pub(super) fn untarred(bytes: &[u8]) -> Result<Option<Wiped>, TextError> {
+    let is_header = |at: &usize| {
+        let block = first(&bytes[*at..], TAR_BLOCK);
+        matches!(block.get(257..263), Some(b"ustar\0" | b"ustar ")) && block.contains(&0)
     };
-    let blocks = bytes.chunks(512);
-    is_header(blocks.clone().next()?).then(|| {
-        let mut text = Wiped::default();
-        for block in blocks {
-            let padding = block.iter().rev().take_while(|&&c| c == 0).count();
-            text.push(match is_header(block) {
-                true => b"\n\n",
-                false => &block[..block.len() - padding],
-            });
+    if bytes.len() > MAX_TEXT_LEN || !is_header(&0) {
+        return Ok(None);
+    }
+    let blocks = (0..bytes.len()).step_by(TAR_BLOCK);
+    let (mut headers, mut text) = (blocks.filter(is_header).peekable(), Wiped::default());
+    while let Some(at) = headers.next() {
+        let end = headers.peek().map_or(bytes.len(), |&next| next);
+        let padded = bytes.get(at + TAR_BLOCK..end).unwrap_or_default();
+        // Its last character may end in zeros, so the stated size counts, unless text follows that.
+        let size = str::from_utf8(&bytes[at + 124..at + 136]).unwrap_or_default();
+        let size = usize::from_str_radix(size.trim_matches([' ', '\0']), 8).unwrap_or(0);
+        let padding = padded.iter().rev().take_while(|&&c| c == 0).count();
+        let member = first(padded, size.max(padded.len() - padding));
+        text.push(b"\n\n");
+        match member.contains(&0) {
+            true => text.push(&decode(member)?),
+            false => text.push(member),
         }
-        text
-    })
+    }
+    Ok(Some(text))
 }
 
 /// A decoded text with the escapes of JSON, Markdown and URLs undone.
